@@ -18,3 +18,13 @@ lda_mllt:
   leaves: 2000
   gaussians: 15000
   iterations: 35
+
+nnet:
+  width: 192 # units of a hidden layer
+  blocks: 8
+  rounds: 100 # each ends with a checkpoint
+  examples: 5120 # a round; about 1.1 h of speech
+  learning_rate: 0.012
+  weight_decay: 0.02
+  cross_entropy: 0.3 # its share of the objective; lattice-free MMI has the rest
+  seed: 0

@@ -31,10 +31,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_paths(parser, "grammar data out", "lexicon model test bystanders")
     args = parser.parse_args()
-    rivals = {
+    methods = {
         name: load_settings(*args.settings, BASE, *change) for name, change in VARIATIONS.items()
     }
-    print(compare_methods(inputs_of(args), rivals, "base", args.out).markdown())
+    print(compare_methods(inputs_of(args), methods, "base", args.out).markdown())
 
 
 if __name__ == "__main__":

@@ -5,24 +5,21 @@ import resource
 import time
 from pathlib import Path
 
-from pronlearn.acoustic.confusion import load_confusion
-from pronlearn.acoustic.model import shipped_model_dir
+from pronlearn.acoustic.directories import load_confusion, shipped_gmm
 from pronlearn.formats.grammar import read_grammar
 from pronlearn.phonetics.baseline import Pronouncer
 from pronlearn.phonetics.distance import NameSpace
 from pronlearn.phonetics.phones import unstressed
 from pronlearn.settings import load_settings
-from pronlearn.workflows.directory import directory_of
+from pronlearn.workflows.lang import prepare_lang
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--grammar", type=Path, required=True)
-    directory = directory_of(read_grammar(parser.parse_args().grammar), Pronouncer(), unstressed)
-    names, confusion = directory.names, load_confusion(shipped_model_dir(telephone=False))
-    readings = [
-        list(names.readings(each, directory.lexicon)) for each in range(len(names.sentences))
-    ]
+    lang = prepare_lang(read_grammar(parser.parse_args().grammar), Pronouncer(), unstressed)
+    names, confusion = lang.names, load_confusion(shipped_gmm(telephone=False))
+    readings = [list(names.readings(each, lang.lexicon)) for each in range(len(names.sentences))]
     start = time.process_time()
     matrix = NameSpace(readings, confusion.combined, load_settings().indel_cost).matrix(readings)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024

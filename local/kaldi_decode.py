@@ -10,11 +10,11 @@ from pathlib import Path
 
 import kaldi_hmm_gmm as khg
 
-from pronlearn.decoding.hmms import ACOUSTIC_SCALE
+from pronlearn.acoustic.gmm.scoring import ACOUSTIC_SCALE, GmmModel
 from pronlearn.decoding.kaldi_search import KaldiGraph
 from pronlearn.decoding.recogniser import compile_names
 from pronlearn.settings import load_settings
-from pronlearn.workflows.bench import Bench, Inputs
+from pronlearn.workflows.setup import Inputs, Setup
 
 BEAM = 16.0
 
@@ -23,24 +23,26 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for flag in ("--grammar", "--data", "--lexicon"):
         parser.add_argument(flag, type=Path, required=True)
-    parser.add_argument("--model", type=Path)
+    parser.add_argument("--model", type=Path, default=Path("gmm"))
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         inputs = Inputs(args.grammar, args.data, args.lexicon, args.model)
-        bench = Bench.open(inputs, load_settings("nj=1"), Path(scratch))
-        corpus, acoustics = bench.labelled(args.data), bench.recogniser.acoustics
-        model, names = acoustics.model, bench.directory.names
-        phone_graph = compile_names(names, bench.directory.lexicon, acoustics)
-        graph = KaldiGraph(phone_graph, model, acoustics.phones.silence)
-        gmms = model.kaldi_gmms()
+        setup = Setup.open(inputs, load_settings("nj=1"), Path(scratch))
+        corpus, model = setup.labelled(args.data), setup.models[args.data]
+        if not isinstance(model, GmmModel):
+            parser.error("--model must be a GMM")
+        names = setup.lang.names
+        phone_graph = compile_names(names, setup.lang.lexicon, model)
+        graph = KaldiGraph(phone_graph, model)
+        gmms, transitions = model.kaldi.kaldi_gmms(), model.kaldi.kaldi_transition_model()
         decoder = khg.FasterDecoder(graph.fst, khg.FasterDecoderOptions(beam=BEAM))
         start, errors = time.process_time(), 0
         for utterance, meant in zip(corpus.utterances, corpus.meant, strict=True):
             found = []
-            if utterance.frames:
-                features = utterance.features(model)
+            if utterance.has_speech:
+                features = utterance.encoded().copy()
                 decoder.decode(
-                    khg.DecodableAmDiagGmmScaled(gmms, graph.transitions, features, ACOUSTIC_SCALE)
+                    khg.DecodableAmDiagGmmScaled(gmms, transitions, features, ACOUSTIC_SCALE)
                 )
                 found = graph.best_sentences(decoder, 2)
             # Homophones go to the earlier name, as in pronlearn.

@@ -4,7 +4,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from pronlearn.acoustic.model import load_model, shipped_model_dir
+from pronlearn.acoustic.directories import shipped_gmm
+from pronlearn.acoustic.gmm.model import load_model
 from pronlearn.cli.train import read_sentences
 from pronlearn.corpora.command import at_least, run_script
 from pronlearn.corpora.name_task import make_name_task
@@ -17,7 +18,7 @@ def build(args: argparse.Namespace) -> None:
     counts = make_name_task(
         read_sentences(args.data),
         args.out,
-        load_model(args.model or shipped_model_dir(args.telephone)),
+        load_model(args.model or shipped_gmm(args.telephone)),
         Pronouncer(g2p_dir=args.g2p),
         Executor(args.nj),
         size=args.names,

@@ -26,8 +26,8 @@ def learn(
     `settings` are overrides such as `["method=paper", "K1=2"]`. Bad input raises InputError.
     """
     from pronlearn.settings import load_settings
-    from pronlearn.workflows.bench import Inputs
     from pronlearn.workflows.learn import learn
+    from pronlearn.workflows.setup import Inputs
 
     inputs = Inputs(
         Path(grammar),
@@ -53,8 +53,8 @@ def recognize(
 ) -> dict[str, Any]:
     """Do what `pronlearn recognize` does, and return its metrics. The names are in out/hyp.txt."""
     from pronlearn.settings import load_settings
-    from pronlearn.workflows.bench import Inputs
     from pronlearn.workflows.recognize import recognize
+    from pronlearn.workflows.setup import Inputs
 
     inputs = Inputs(
         Path(grammar),

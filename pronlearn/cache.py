@@ -1,15 +1,28 @@
-"""Results stored under a hash of everything they depend on. Safe to share and to delete."""
+"""Results stored under a hash of everything they depend on. Safe to share and to delete.
+
+Each job has a folder of packs. A pack holds the answers for a chunk of items, after a line that
+lists each item's key and size. An item is found in whichever pack has it, so other items joining
+or leaving a run cost it nothing.
+"""
 
 import hashlib
 import json
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
+from zlib import crc32
 
-from pronlearn.atomic import write_text
+from pronlearn.atomic import write_bytes
+from pronlearn.executor import Executor
+
+T = TypeVar("T")
 
 # Part of every key. Raise it when a change alters what a cached computation gives.
-CACHE_VERSION = 1
+CACHE_VERSION = 2
+
+CHUNK = 32  # items in one task and one pack
 
 
 def fingerprint(*parts: Any) -> str:
@@ -18,19 +31,69 @@ def fingerprint(*parts: Any) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
+class Entry(NamedTuple):
+    pack: Path
+    offset: int
+    size: int
+
+    def read(self) -> bytes:
+        with self.pack.open("rb", buffering=0) as file:
+            file.seek(self.offset)
+            return file.read(self.size)
+
+
 @dataclass(frozen=True)
 class Cache:
     directory: Path
+    executor: Executor
 
-    def path(self, key: str, suffix: str = ".json") -> Path:
-        return self.directory / key[:2] / f"{key[2:]}{suffix}"
+    def map(
+        self,
+        job: Callable[[T], bytes],
+        job_key: str,
+        items: Sequence[T],
+        keys: Sequence[str],
+        description: str,
+    ) -> list[Entry]:
+        """Where each item's answer is. `job` runs only on the keys that no pack has."""
+        folder, wanted = self.directory / job_key, dict(zip(keys, items, strict=True))
+        entries: dict[str, Entry] = {}
+        for pack in sorted(folder.glob("[!.]*.pack")):
+            entries |= _entries_in(pack, wanted)
+        missing = [(key, item) for key, item in wanted.items() if key not in entries]
+        chunks = [missing[at : at + CHUNK] for at in range(0, len(missing), CHUNK)]
+        for written in self.executor.map(partial(_write_pack, job, folder), chunks, description):
+            entries |= written
+        return [entries[key] for key in keys]
 
-    def load(self, key: str) -> Any | None:
-        """None if the entry is absent or damaged."""
-        try:
-            return json.loads(self.path(key).read_bytes())
-        except (FileNotFoundError, ValueError):
-            return None
 
-    def store(self, key: str, value: Any) -> None:
-        write_text(self.path(key), json.dumps(value, separators=(",", ":")))
+def _write_pack(
+    job: Callable[[T], bytes], folder: Path, chunk: Sequence[tuple[str, T]]
+) -> dict[str, Entry]:
+    answers = {key: job(item) for key, item in chunk}
+    sizes, body = {key: len(answer) for key, answer in answers.items()}, b"".join(answers.values())
+    head = json.dumps([sizes, crc32(body)]).encode() + b"\n"
+    # Named for its content, so that no run changes a pack that another is reading.
+    pack = folder / f"{hashlib.sha256(head).hexdigest()[:32]}.pack"
+    write_bytes(pack, head + body)
+    return _located(pack, len(head), sizes)
+
+
+def _entries_in(pack: Path, wanted: dict[str, Any]) -> dict[str, Entry]:
+    """None, if the pack is damaged."""
+    try:
+        with pack.open("rb") as file:
+            sizes, checksum = json.loads(head := file.readline())
+            if any(key in wanted for key in sizes) and crc32(body := file.read()) == checksum:
+                return _located(pack, len(head), sizes) if sum(sizes.values()) == len(body) else {}
+    except (FileNotFoundError, AttributeError, TypeError, ValueError):
+        pass
+    return {}
+
+
+def _located(pack: Path, offset: int, sizes: dict[str, int]) -> dict[str, Entry]:
+    entries = {}
+    for key, size in sizes.items():
+        entries[key] = Entry(pack, offset, size)
+        offset += size
+    return entries

@@ -1,7 +1,9 @@
 """What goes wrong with users' input, in words they can act on."""
 
+import importlib
 from dataclasses import dataclass
 from pathlib import Path
+from types import ModuleType
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,3 +43,12 @@ def report(problem: Problem, problems: list[Problem] | None) -> None:
     if problems is None:
         raise InputError(problem.cause, problem.path, problem.line, problem.remedy)
     problems.append(problem)
+
+
+def import_extra(module: str, user: str, extra: str) -> ModuleType:
+    """An optional dependency, which `user` needs and pronlearn's `extra` installs."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        remedy = f"Install pronlearn with its [{extra}] extra, as in: pip install '.[{extra}]'"
+        raise InputError(f"{user} needs the package {module}", remedy=remedy) from None

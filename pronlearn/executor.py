@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 from threadpoolctl import threadpool_limits
 
 from pronlearn.console import track
-from pronlearn.errors import InputError
+from pronlearn.errors import InputError, import_extra
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -67,13 +67,9 @@ class Executor:
                 pool.shutdown(cancel_futures=True)
 
     def _on_dask(self, job: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
+        distributed = import_extra("distributed", "the setting dask=", "dask")
         try:
-            from distributed import Client
-        except ImportError:
-            remedy = "Install pronlearn with its [dask] extra."
-            raise InputError("the setting dask= needs Dask", remedy=remedy) from None
-        try:
-            client = Client(self.dask, timeout=_CONNECT_SECONDS, set_as_default=False)
+            client = distributed.Client(self.dask, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"no Dask scheduler answers at {self.dask}: {error}") from None
         with client:

@@ -8,7 +8,7 @@ import sys
 from dataclasses import asdict
 from pathlib import Path
 
-from pronlearn.acoustic.training.config import TrainConfig
+from pronlearn.acoustic.training_config import TrainConfig
 from pronlearn.atomic import write_text
 from pronlearn.config import load_config
 from pronlearn.errors import InputError

@@ -20,12 +20,12 @@ def shared_data():
 
 
 @pytest.fixture(scope="session")
-def acoustics():
+def gmm():
     """The shipped wide-band model."""
-    from pronlearn.acoustic.model import load_model, shipped_model_dir
-    from pronlearn.decoding.listener import Acoustics
+    from pronlearn.acoustic.directories import shipped_gmm
+    from pronlearn.acoustic.loading import open_model
 
-    return Acoustics.of(load_model(shipped_model_dir(telephone=False)))
+    return open_model(shipped_gmm(telephone=False))
 
 
 @pytest.fixture(scope="session")

@@ -1,32 +1,39 @@
 """Features drawn from the model itself, so that a test knows exactly what was said."""
 
 from dataclasses import dataclass
+from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 
-from pronlearn.acoustic.confusion import load_confusion
+from pronlearn.acoustic.ctc.scoring import CtcModel
+from pronlearn.acoustic.gmm.scoring import GmmModel
+from pronlearn.acoustic.hmms import row_of
+from pronlearn.acoustic.loading import open_model
 from pronlearn.cache import Cache, fingerprint
-from pronlearn.decoding.hmms import row_of
-from pronlearn.decoding.listener import Listener
 from pronlearn.decoding.names import Names
-from pronlearn.decoding.recogniser import Recogniser
+from pronlearn.decoding.recogniser import HmmRecogniser
+from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.executor import Executor
 from pronlearn.learning.task import Task
+from pronlearn.phonetics.phones import PHONES
 from pronlearn.settings import SearchSettings
+from tests.acoustic.model_builders import KINDS, build_model
 
 INF = float("inf")
+ALL_KINDS = ["gmm", "neural", "ctc", *KINDS]
 
 
 def phones(text):
     return tuple(text.split())
 
 
-def say(acoustics, text, seed=0, noise=1.0):
+def say(gmm, text, seed=0, noise=1.0):
     """`text` is phones, with | between words and SIL as a word for a pause."""
-    random, hmms, gmms = np.random.default_rng(seed), acoustics.hmms, acoustics.model.gmms
+    random, hmms, gmms = np.random.default_rng(seed), gmm.hmms, gmm.kaldi.gmms
     ids = [hmms.silence]
     for word in map(phones, text.split("|")):
-        ids += [hmms.silence] if word == ("SIL",) else acoustics.phones.ids(word)
+        ids += [hmms.silence] if word == ("SIL",) else gmm.phones.ids(word)
     ids.append(hmms.silence)
     frames = []
     for left, phone, right in zip(ids, ids[1:], ids[2:], strict=False):
@@ -41,8 +48,28 @@ def say(acoustics, text, seed=0, noise=1.0):
     return np.concatenate(frames).astype(np.float32)
 
 
-def listen(acoustics, text, seed=0, noise=1.0):
-    return Listener(acoustics, say(acoustics, text, seed, noise), INF)
+def listen(gmm, text, seed=0, noise=1.0):
+    return HmmScorer(gmm, say(gmm, text, seed, noise), INF)
+
+
+def model_of_kind(kind, directory):
+    """A model for each topology and phone set that the searches meet."""
+    if kind in ("gmm", "neural"):
+        return open_model(Path(kind))
+    if kind == "ctc":
+        emitter = SimpleNamespace(tokens=["<blank>", *PHONES], digest="", frame_seconds=0.02)
+        return CtcModel.of(emitter, directory / "tokens.txt")
+    return open_model(build_model(directory, **KINDS[kind]))
+
+
+def listen_with_any(model, text, seed=0):
+    """Only a GMM can say `text`. Other models hear noise."""
+    if isinstance(model, GmmModel):
+        return listen(model, text, seed)
+    width = (
+        1 + len(PHONES) if isinstance(model, CtcModel) else model.network.weights["output"].shape[1]
+    )
+    return HmmScorer(model, np.random.default_rng(seed).normal(size=(26, width)).astype("f4"), INF)
 
 
 @dataclass
@@ -50,25 +77,26 @@ class Spoken:
     """Stands in for an Utterance."""
 
     matrix: np.ndarray
+    model: str
 
     def __post_init__(self):
-        self.key, self.frames = fingerprint(self.matrix), len(self.matrix)
+        self.key, self.has_speech = fingerprint(self.matrix), True
 
-    def features(self, model):
+    def encoded(self):
         return self.matrix
 
 
-def make_task(acoustics, cache_dir, lexicon, names, recordings, noise=1.0, seed=0):
+def make_task(gmm, cache_dir, lexicon, names, recordings, noise=1.0, seed=0):
     """`lexicon` has phones as text; `recordings` are (name, phones said). The search is exact."""
     exact = SearchSettings("compiled", INF, 0, INF)
     return Task(
-        Recogniser(acoustics, exact, Executor(1), Cache(cache_dir)),
+        HmmRecogniser([gmm], exact, Cache(cache_dir, Executor(1))),
         Names.of([phones(name) for name in names]),
         {word: {phones(each): 1.0 for each in said.split(",")} for word, said in lexicon.items()},
-        load_confusion(acoustics.model.directory),
+        gmm.confusion(),
         lambda words, count: {word: [] for word in words},
         [
-            Spoken(say(acoustics, said, 1000 * seed + number, noise))
+            Spoken(say(gmm, said, 1000 * seed + number, noise), gmm.digest)
             for number, (_, said) in enumerate(recordings)
         ],
         [names.index(name) for name, _ in recordings],

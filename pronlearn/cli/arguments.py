@@ -4,7 +4,7 @@ import argparse
 from dataclasses import fields
 from pathlib import Path
 
-from pronlearn.workflows.bench import Inputs
+from pronlearn.workflows.setup import Inputs
 
 _HELP = {
     "grammar": ("FILE", "the names: a list, a CSV, TSV or xlsx export, SRGS or JSGF"),
@@ -13,7 +13,7 @@ _HELP = {
     "test": ("PATH", "other recordings, to measure the gain on"),
     "bystanders": ("PATH", "recordings of names that --data lacks, to measure the harm on"),
     "lexicon": ("FILE", "your pronunciations; CMUdict and spelling-to-sound supply the rest"),
-    "model": ("DIR", "a Kaldi GMM directory; by default, the shipped model for the bandwidth"),
+    "model": ("MODEL", "neural (the default), gmm, hama, or a model's directory"),
     "changes": ("FILE", "an edited changes.tsv, whose vetoes and additions are honoured"),
 }
 

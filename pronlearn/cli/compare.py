@@ -19,6 +19,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     settings = load_settings(*args.settings)
-    rivals = {method: replace(settings, method=method) for method in METHODS}
-    print(compare_methods(inputs_of(args), rivals, settings.method, args.out).markdown())
+    methods = {method: replace(settings, method=method) for method in METHODS}
+    print(compare_methods(inputs_of(args), methods, settings.method, args.out).markdown())
     print(f"Also as CSV, LaTeX and JSON in {args.out}")

@@ -8,9 +8,10 @@ import argparse
 import os
 from pathlib import Path
 
-from pronlearn.acoustic.confusion import write_confusion
-from pronlearn.acoustic.model import CONFUSION_FILE, load_model
-from pronlearn.acoustic.training.config import TrainConfig
+from pronlearn.acoustic.directories import CONFUSION_FILE
+from pronlearn.acoustic.loading import open_model
+from pronlearn.acoustic.training_config import TrainConfig
+from pronlearn.atomic import write_text
 from pronlearn.cli.train import add_corpus_arguments, read_keyed_lexicon, read_sentences
 from pronlearn.config import load_config
 from pronlearn.errors import InputError
@@ -19,20 +20,23 @@ from pronlearn.executor import Executor
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--model", type=Path, required=True, metavar="DIR", help="a Kaldi GMM directory"
+        "--model", type=Path, required=True, metavar="DIR", help="a model's directory"
     )
-    add_corpus_arguments(parser, lexicon_required=True)
+    add_corpus_arguments(parser, required=True)
 
 
 def run(args: argparse.Namespace) -> None:
-    from pronlearn.acoustic.confusability import measure_confusion
+    from pronlearn.workflows.measure_confusion import measure_confusion
 
     config = load_config(TrainConfig, "train", args.settings)
-    model = load_model(args.model)
+    model = open_model(args.model.absolute())
     if not os.access(args.model, os.W_OK):
         raise InputError("cannot write here", args.model, remedy="Use a copy of the directory.")
-    recordings, lexicon = read_sentences(args.data), read_keyed_lexicon(args.lexicon)
+    recordings, lexicon = (
+        [each for path in args.data for each in read_sentences(path)],
+        read_keyed_lexicon(args.lexicon),
+    )
     executor = Executor(config.nj, config.dask)
     matrix = measure_confusion(model, recordings, lexicon, executor, config.telephone)
-    write_confusion(matrix, args.model)
+    write_text(args.model / CONFUSION_FILE, matrix.text())
     print(f"Wrote {args.model / CONFUSION_FILE}")

@@ -1,38 +1,50 @@
-"""Train a Kaldi HMM-GMM acoustic model on transcribed sentences, a step at a time.
+"""Train an acoustic model on transcribed sentences, a step at a time: an HMM-GMM, then a network.
 
   pronlearn train features --data D             --out exp/mfcc
   pronlearn train mono     --data D --lexicon L --out exp/mono --features exp/mfcc
   pronlearn train tri      --data D --lexicon L --out exp/tri  --features exp/mfcc --from exp/mono
   pronlearn train lda_mllt --data D --lexicon L --out exp/lda  --features exp/mfcc --from exp/tri
+  pronlearn train align    --data D --lexicon L --out exp/ali  --from exp/lda --data MORE
+  pronlearn train nnet                          --out exp/nnet --from exp/ali
 
-Settings (conf/train.yaml): telephone=true trains on the audio passed through 8 kHz mu-law;
-nj= and dask= spread the work; tri.leaves=, lda_mllt.gaussians= and the like size the models.
+Settings (conf/train.yaml): telephone=true trains a GMM on the audio passed through 8 kHz mu-law;
+nj= and dask= spread the work; tri.leaves=, nnet.rounds= and the like size the models.
 """
 
 import argparse
 from pathlib import Path
 
-from pronlearn.acoustic.alignment import report_skipped
-from pronlearn.acoustic.training.config import TrainConfig
+from pronlearn.acoustic.batches import report_skipped
+from pronlearn.acoustic.directories import shipped_gmm
+from pronlearn.acoustic.loading import shipped_name
+from pronlearn.acoustic.training_config import TrainConfig
 from pronlearn.config import load_config
-from pronlearn.errors import InputError
+from pronlearn.console import log
+from pronlearn.errors import InputError, import_extra
 from pronlearn.executor import Executor
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.formats.recordings import Recording, read_recordings
-from pronlearn.phonetics.normalise import word_key
-from pronlearn.phonetics.phones import Lexicon, Pronunciation
+from pronlearn.phonetics.normalise import keyed
+from pronlearn.phonetics.phones import Lexicon
+
+_NEEDS = {
+    "features": ("--data",),
+    "mono": ("--data", "--lexicon"),
+    **dict.fromkeys(("tri", "lda_mllt", "align"), ("--data", "--lexicon", "--from")),
+    "nnet": ("--from",),
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("step", choices=("features", "mono", "tri", "lda_mllt"))
-    add_corpus_arguments(parser, lexicon_required=False)
+    parser.add_argument("step", choices=_NEEDS)
+    add_corpus_arguments(parser, required=False)
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="where to write")
     parser.add_argument(
         "--from",
         dest="previous",
         type=Path,
         metavar="DIR",
-        help="the model that aligns the recordings first (tri and lda_mllt)",
+        help="the GMM that aligns the recordings first; for nnet, the output of align",
     )
     parser.add_argument(
         "--features",
@@ -42,14 +54,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_corpus_arguments(parser: argparse.ArgumentParser, lexicon_required: bool) -> None:
+def add_corpus_arguments(parser: argparse.ArgumentParser, required: bool) -> None:
     parser.add_argument(
-        "--data", type=Path, required=True, metavar="DIR", help="recordings with transcripts"
+        "--data",
+        type=Path,
+        action="append",
+        required=required,
+        metavar="DIR",
+        help="recordings with transcripts; align and confusion take several",
     )
     parser.add_argument(
         "--lexicon",
         type=Path,
-        required=lexicon_required,
+        required=required,
         metavar="FILE",
         help="pronunciations of the transcripts' words",
     )
@@ -63,29 +80,58 @@ def read_sentences(path: Path) -> list[Recording]:
 
 
 def read_keyed_lexicon(path: Path) -> Lexicon:
-    keyed: dict[str, dict[Pronunciation, float]] = {}
-    for word, pronunciations in read_lexicon(path).items():
-        keyed.setdefault(word_key(word), {}).update(pronunciations)
-    return keyed
+    return keyed(read_lexicon(path))
 
 
 def run(args: argparse.Namespace) -> None:
-    from pronlearn.acoustic.training.features import compute_features
-    from pronlearn.acoustic.training.run import train
-
     config = load_config(TrainConfig, "train", args.settings)
     if args.previous and args.step in ("features", "mono"):
         raise InputError(f"the step {args.step} starts from no model", remedy="Leave out --from.")
+    given = {"--data": args.data, "--lexicon": args.lexicon, "--from": args.previous}
+    for flag in _NEEDS[args.step]:
+        if not given[flag]:
+            raise InputError(f"the step {args.step} needs {flag}")
+    {"align": _align, "nnet": _train_network}.get(args.step, _train_gmm)(args, config)
+
+
+def _align(args: argparse.Namespace, config: TrainConfig) -> None:
+    from pronlearn.acoustic.gmm.model import load_model
+    from pronlearn.acoustic.neural.training.alignments import store_alignments
+
+    model = load_model(
+        shipped_gmm(False) if shipped_name(args.previous) == "gmm" else args.previous
+    )
+    corpora, lexicon = list(map(read_sentences, args.data)), read_keyed_lexicon(args.lexicon)
+    stored = store_alignments(model, corpora, lexicon, args.out, Executor(config.nj, config.dask))
+    print(f"Wrote {sum(stored.seconds) / 3600:.1f} h of aligned speech to {args.out}")
+
+
+def _train_network(args: argparse.Namespace, config: TrainConfig) -> None:
+    if args.data or args.lexicon:
+        remedy = "Give --data and --lexicon to the step align."
+        raise InputError("the step nnet trains on what --from holds", remedy=remedy)
+    import_extra("torch", "training a network", "train")
+    from pronlearn.acoustic.neural.training.run import train_network
+
+    weights = train_network(args.previous, args.out, config.nnet, config.nj)
+    print(f"Wrote a network of {weights:,} weights to {args.out}")
+
+
+def _train_gmm(args: argparse.Namespace, config: TrainConfig) -> None:
+    from pronlearn.acoustic.gmm.training.features import compute_features
+    from pronlearn.acoustic.gmm.training.run import train
+
+    recordings = read_sentences(args.data[-1])
+    if len(args.data) > 1:
+        log.warning("warning: a GMM trains on one --data, the last: %s", args.data[-1])
     if args.step == "features":
         executor = Executor(config.nj, config.dask)
-        store = compute_features(read_sentences(args.data), args.out, config.telephone, executor)
+        store = compute_features(recordings, args.out, config.telephone, executor)
         frames = [count for count in store.frames.values() if count]
         hours = sum(frames) * store.front_end.frame_seconds / 3600
         print(f"Wrote the MFCCs of {len(frames):,} recordings ({hours:.1f} h) to {args.out}")
         return
-    if args.lexicon is None:
-        raise InputError(f"the step {args.step} needs --lexicon")
-    recordings, lexicon = read_sentences(args.data), read_keyed_lexicon(args.lexicon)
+    lexicon = read_keyed_lexicon(args.lexicon)
     gmms = train(
         args.step, recordings, lexicon, args.out, config, args.previous, args.features
     ).gmms

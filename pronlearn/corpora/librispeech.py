@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from pronlearn.corpora.task import Utterance, write_utterances
+from pronlearn.corpora.task import write_utterances
 from pronlearn.errors import InputError
+from pronlearn.formats.audio import AudioSource
+from pronlearn.formats.recordings import Recording
 from pronlearn.formats.text import read_text
 
 _AUDIO_SUFFIXES = (".flac", ".opus")
@@ -20,7 +22,7 @@ def prepare(subset_dir: Path, out: Path) -> None:
 def prepare_split(subset_dir: Path, out: Path, held_out: Path) -> None:
     """As `prepare`, but every fourth speaker goes to `held_out`."""
     utterances = read_subset(subset_dir)
-    speakers = sorted({utterance.speaker for utterance in utterances})
+    speakers = sorted({utterance.speaker or "" for utterance in utterances})
     if len(speakers) < 2:
         raise InputError("there is one speaker only, so none can be held out", subset_dir)
     apart = set(speakers[::_HOLD_OUT_EVERY])
@@ -28,7 +30,7 @@ def prepare_split(subset_dir: Path, out: Path, held_out: Path) -> None:
     write_utterances(held_out, (row for row in utterances if row.speaker in apart))
 
 
-def read_subset(subset_dir: Path) -> list[Utterance]:
+def read_subset(subset_dir: Path) -> list[Recording]:
     transcripts = sorted(subset_dir.absolute().glob("*/*/[!.]*.trans.txt"))
     if not transcripts:
         raise InputError(
@@ -37,10 +39,10 @@ def read_subset(subset_dir: Path) -> list[Utterance]:
             remedy="Name one subset's folder, such as LibriSpeech/train-clean-5.",
         )
     # A line that is there twice is one recording.
-    return list({row.key: row for path in transcripts for row in _read_chapter(path)}.values())
+    return list({row.id: row for path in transcripts for row in _read_chapter(path)}.values())
 
 
-def _read_chapter(transcript: Path) -> Iterator[Utterance]:
+def _read_chapter(transcript: Path) -> Iterator[Recording]:
     text = read_text(transcript)
     if not text.strip():
         raise InputError("the transcript is empty", transcript, remedy=_UNPACK_AGAIN)
@@ -54,4 +56,4 @@ def _read_chapter(transcript: Path) -> Iterator[Utterance]:
         audio = next((path for path in candidates if path.is_file()), None)
         if audio is None:
             raise InputError(f"{key} has no .flac or .opus file", transcript, number, _UNPACK_AGAIN)
-        yield Utterance(key, transcript.parent.parent.name, " ".join(words), audio)
+        yield Recording(key, AudioSource(audio), " ".join(words), transcript.parent.parent.name)

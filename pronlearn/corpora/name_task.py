@@ -11,14 +11,14 @@ from urllib.parse import quote
 
 import numpy as np
 
-from pronlearn.acoustic.alignment import align_words
-from pronlearn.acoustic.model import AcousticModel
-from pronlearn.acoustic.utterances import spoken_words
+from pronlearn.acoustic.batches import spoken_words
+from pronlearn.acoustic.gmm.alignment import align_words
+from pronlearn.acoustic.gmm.model import KaldiModel
 from pronlearn.corpora import census
-from pronlearn.corpora.task import Utterance, claim, write_flac, write_task
+from pronlearn.corpora.task import claim, write_flac, write_task
 from pronlearn.errors import InputError
 from pronlearn.executor import Executor
-from pronlearn.formats.audio import read_audio, through_telephone
+from pronlearn.formats.audio import AudioSource, read_audio, through_telephone
 from pronlearn.formats.lexicon import write_lexicon
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics import cmudict
@@ -49,11 +49,15 @@ class Token:
     def key(self) -> str:
         return f"{self.recording.id}-{self.position:03d}"
 
+    @property
+    def path(self) -> Path:
+        return Path("audio", f"{quote(self.key, safe='')}.flac")  # an id may hold a slash
+
 
 def make_name_task(
     recordings: Sequence[Recording],
     out: Path,
-    model: AcousticModel,
+    model: KaldiModel,
     pronouncer: Pronouncer,
     executor: Executor,
     *,
@@ -154,11 +158,9 @@ def _lexicon(words: Iterable[str], pronouncer: Pronouncer) -> Lexicon:
     return lexicon
 
 
-def _utterance(token: Token) -> Utterance:
+def _utterance(token: Token) -> Recording:
     speaker = token.recording.speaker or token.recording.id
-    # An id may hold a slash.
-    path = Path("audio", f"{quote(token.key, safe='')}.flac")
-    return Utterance(token.key, speaker, token.name, path)
+    return Recording(token.key, AudioSource(token.path), token.name, speaker)
 
 
 def _cut(out: Path, telephone: bool, tokens: list[Token]) -> None:
@@ -169,4 +171,4 @@ def _cut(out: Path, telephone: bool, tokens: list[Token]) -> None:
     for token in tokens:
         first = max(round((token.start - _MARGIN_SECONDS) * audio.rate), 0)
         last = round((token.end + _MARGIN_SECONDS) * audio.rate)
-        write_flac(out / _utterance(token).audio, samples[first:last], audio.rate)
+        write_flac(out / token.path, samples[first:last], audio.rate)

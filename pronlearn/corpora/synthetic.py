@@ -12,9 +12,11 @@ from pronlearn.atomic import write_text
 from pronlearn.corpora import channel
 from pronlearn.corpora.script import Design, Phase, write_script
 from pronlearn.corpora.takes import Session, Speaker, Take
-from pronlearn.corpora.task import Utterance, claim, write_flac, write_task
+from pronlearn.corpora.task import claim, write_flac, write_task
 from pronlearn.executor import Executor
+from pronlearn.formats.audio import AudioSource
 from pronlearn.formats.lexicon import write_lexicon
+from pronlearn.formats.recordings import Recording
 
 Synthesiser = Callable[[Speaker, Sequence[Take]], Iterable[tuple[np.ndarray, int]]]
 
@@ -54,7 +56,7 @@ def make_synthetic_task(
     write_lexicon(out / "truth.txt", script.truth(), "kaldi-prob")
     parts = {
         phase: [
-            Utterance(take.key, speaker.name, take.name, _audio_path(speaker, take))
+            Recording(take.key, AudioSource(_audio_path(speaker, take)), take.name, speaker.name)
             for speaker, takes in own
             for take in takes
         ]

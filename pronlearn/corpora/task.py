@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 
@@ -11,29 +10,24 @@ import soundfile
 
 from pronlearn.atomic import write_text
 from pronlearn.errors import InputError
+from pronlearn.formats.recordings import Recording
 
 NAMES = "names.txt"
 
 
-@dataclass(frozen=True, slots=True)
-class Utterance:
-    """One line of a Kaldi data directory. `key` starts with `speaker`, as Kaldi's sorting needs."""
-
-    key: str
-    speaker: str
-    text: str
-    audio: Path
-
-
-def write_utterances(folder: Path, utterances: Iterable[Utterance]) -> None:
+def write_utterances(folder: Path, utterances: Iterable[Recording]) -> None:
     """A Kaldi data directory. Relative audio paths stay relative, so that a task can be moved."""
-    rows = sorted(utterances, key=lambda row: row.key)
-    speakers = groupby(sorted(rows, key=lambda row: row.speaker), lambda row: row.speaker)
+
+    def speaker_of(row: Recording) -> str:
+        return row.speaker or row.id
+
+    rows = sorted(utterances, key=lambda row: row.id)
+    speakers = groupby(sorted(rows, key=speaker_of), speaker_of)
     tables = {
-        "text": [(row.key, row.text) for row in rows],
-        "utt2spk": [(row.key, row.speaker) for row in rows],
-        "spk2utt": [(name, " ".join(row.key for row in own)) for name, own in speakers],
-        "wav.scp": [(row.key, row.audio.as_posix()) for row in rows],
+        "text": [(row.id, row.text) for row in rows],
+        "utt2spk": [(row.id, speaker_of(row)) for row in rows],
+        "spk2utt": [(name, " ".join(row.id for row in own)) for name, own in speakers],
+        "wav.scp": [(row.id, str(row.audio)) for row in rows],
     }
     for name, table in tables.items():
         write_text(folder / name, "".join(f"{key} {value}\n" for key, value in table))
@@ -54,7 +48,7 @@ def claim(out: Path, label: str, description: str) -> None:
     write_text(out / label, description + "\n")
 
 
-def write_task(out: Path, names: Iterable[str], parts: Mapping[str, Iterable[Utterance]]) -> None:
+def write_task(out: Path, names: Iterable[str], parts: Mapping[str, Iterable[Recording]]) -> None:
     """The grammar comes last, so a task that has one is complete."""
     for part, utterances in parts.items():
         write_utterances(out / part, utterances)

@@ -1,4 +1,4 @@
-"""The same search by Kaldi's own code: HCLG from kaldifst and kaldi-hmm-gmm, and FasterDecoder."""
+"""The same search by Kaldi's FasterDecoder. For a Kaldi model, Kaldi also compiles the HCLG."""
 
 import math
 from typing import Any
@@ -7,46 +7,31 @@ import kaldi_hmm_gmm as khg
 import kaldifst
 import numpy as np
 
-from pronlearn.acoustic.model import AcousticModel
-from pronlearn.decoding.hmms import ACOUSTIC_SCALE, SELF_LOOP_SCALE
+from pronlearn.acoustic.gmm.model import KaldiModel
+from pronlearn.acoustic.gmm.scoring import ACOUSTIC_SCALE, SELF_LOOP_SCALE, GmmModel
+from pronlearn.acoustic.interface import AcousticModel
 from pronlearn.decoding.phone_graph import NO_LABEL, PhoneGraph
 from pronlearn.decoding.search import Outcome, Pruning
+from pronlearn.decoding.state_graph import StateGraph, expand
 
 _NO_LIMIT = 2**31 - 1
 _WIDEST_BEAM = 1e6
 _WIDENINGS = (1, 3, math.inf)  # of the pruning, until some path reaches an end
 
+_Hclg = tuple[Any, dict[int, int], np.ndarray]  # with each label's final state, and inputs' pdfs
+
 
 class KaldiGraph:
     """An HCLG in which every sentence has a final state of its own, entered by its label."""
 
-    def __init__(self, graph: PhoneGraph, model: AcousticModel, silence: int) -> None:
-        self.transitions = model.kaldi_transition_model()
-        self._pdf_of_id = np.array(self.transitions.transition_id_to_pdf_array()[1:])
-        tree = model.kaldi_tree()
-        width, centre = tree.context_width, tree.central_position
-        first_mark = max(model.phones.values()) + 1
-        lg, marks = _marked_acceptor(graph, silence if centre < width - 1 else 0, first_mark)
-        clg, contexts = kaldifst.compose_context(marks, width, centre, lg)
-        # Kaldi has no phone beyond a recording's ends; pronlearn takes silence as that context.
-        contexts = [
-            [phone or silence for phone in context] if len(context) > 1 else context
-            for context in contexts
-        ]
-        h, passed = khg.get_h_transducer(contexts, tree, self.transitions, khg.HTransducerConfig())
-        marked = [-context[0] for context in contexts if len(context) == 1 and context[0] <= 0]
-        labels = {symbol: mark - first_mark for symbol, mark in zip(passed, marked, strict=True)}
-        kaldifst.arcsort(h, "olabel")
-        kaldifst.arcsort(clg, "ilabel")
-        hclg = kaldifst.compose(h, clg)
-        kaldifst.determinize_star(hclg)
-        self.fst = khg.add_self_loops(
-            SELF_LOOP_SCALE, sorted(passed), False, self.transitions, hclg
-        )
-        self._final_state = _end_at_marks(self.fst, labels)
+    def __init__(self, graph: PhoneGraph, model: AcousticModel) -> None:
+        if isinstance(model, GmmModel):
+            self.fst, self._final_state, self._pdf_of_id = _compile(graph, model.kaldi)
+        else:
+            self.fst, self._final_state, self._pdf_of_id = _convert(expand(graph, model.hmms))
 
     def search(self, values: np.ndarray, pruning: Pruning, nbest: int) -> Outcome:
-        """`values` are the log-likelihoods, as [pdf, frame]."""
+        """`values` are the scores, as [pdf, frame]."""
         decodable = khg.DecodableCtc(ACOUSTIC_SCALE * values.T[:, self._pdf_of_id])
         for factor in _WIDENINGS:
             options = khg.FasterDecoderOptions(
@@ -73,6 +58,46 @@ class KaldiGraph:
         for label, _ in found:
             self.fst.set_final(self._final_state[label], 0.0)
         return found
+
+
+def _compile(graph: PhoneGraph, model: KaldiModel) -> _Hclg:
+    transitions, tree = model.kaldi_transition_model(), model.kaldi_tree()
+    width, centre, silence = tree.context_width, tree.central_position, model.phone_set.silence
+    first_mark = max(model.phones.values()) + 1
+    lg, marks = _marked_acceptor(graph, silence if centre < width - 1 else 0, first_mark)
+    clg, contexts = kaldifst.compose_context(marks, width, centre, lg)
+    # Kaldi has no phone beyond a recording's ends; pronlearn takes silence as that context.
+    contexts = [
+        [phone or silence for phone in context] if len(context) > 1 else context
+        for context in contexts
+    ]
+    h, passed = khg.get_h_transducer(contexts, tree, transitions, khg.HTransducerConfig())
+    marked = [-context[0] for context in contexts if len(context) == 1 and context[0] <= 0]
+    labels = {symbol: mark - first_mark for symbol, mark in zip(passed, marked, strict=True)}
+    kaldifst.arcsort(h, "olabel")
+    kaldifst.arcsort(clg, "ilabel")
+    hclg = kaldifst.compose(h, clg)
+    kaldifst.determinize_star(hclg)
+    fst = khg.add_self_loops(SELF_LOOP_SCALE, sorted(passed), False, transitions, hclg)
+    return fst, _end_at_marks(fst, labels), np.array(transitions.transition_id_to_pdf_array()[1:])
+
+
+def _convert(graph: StateGraph) -> _Hclg:
+    states = np.arange(len(graph.slot))
+    final_state = {label: len(states) + label for label in graph.exit_label.tolist()}
+    sources = np.repeat(states, np.diff(graph.first_arc[: len(states) + 1])).tolist()
+    lines = [
+        f"{source} {target} {pdf + 1} 0 {-ACOUSTIC_SCALE * score:.7f}"
+        for source, (target, pdf, _, score) in zip(sources, graph.arcs.tolist(), strict=True)
+    ]
+    sources = np.repeat(states, np.diff(graph.first_exit[: len(states) + 1])).tolist()
+    lines += [
+        f"{source} {final_state[label]} 0 {label + 1} {-ACOUSTIC_SCALE * score:.7f}"
+        for source, label, score in zip(sources, graph.exit_label, graph.exit_score, strict=True)
+    ]
+    text = "\n".join([*lines, *map(str, final_state.values()), ""])
+    fst = kaldifst.compile(text, keep_state_numbering=True)
+    return fst, final_state, np.arange(graph.arcs["pdf"].max() + 1)
 
 
 def _marked_acceptor(

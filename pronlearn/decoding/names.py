@@ -25,6 +25,17 @@ class Names:
         entries = [" ".join(words) for words in sentences]
         return cls(sentences, [1.0] * len(sentences), range(len(sentences)), entries)
 
+    def first(self, size: int) -> tuple["Names", dict[int, int]]:
+        """The nested grammar of the first `size` entries, and its number for each sentence kept."""
+        kept = [sentence for sentence, entry in enumerate(self.entry_of) if entry < size]
+        nested = Names(
+            [self.sentences[each] for each in kept],
+            [self.weights[each] for each in kept],
+            [self.entry_of[each] for each in kept],
+            self.entries[:size],
+        )
+        return nested, {sentence: number for number, sentence in enumerate(kept)}
+
     @cached_property
     def words(self) -> list[str]:
         return list(dict.fromkeys(chain.from_iterable(self.sentences)))

@@ -1,48 +1,41 @@
-"""The grammar recogniser, and the way any per-recording work is spread and cached."""
+"""The Recogniser of decoding.abilities for models with HMMs. It spreads and caches all work."""
 
+import json
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, fields
-from functools import cached_property
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any
 
-from pronlearn.acoustic.likelihoods import all_values
+from pronlearn.acoustic.interface import AcousticModel
 from pronlearn.cache import Cache, fingerprint
-from pronlearn.decoding.listener import Acoustics, Listener
+from pronlearn.decoding.abilities import GroupJob, Job, Ranking
 from pronlearn.decoding.names import Names
 from pronlearn.decoding.phone_graph import PhoneGraph, grammar_graph, vocabulary_of, weight_score
+from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.decoding.search import Pruning, search
 from pronlearn.decoding.state_graph import expand
-from pronlearn.decoding.utterances import CHUNK, Utterance
-from pronlearn.executor import Executor
-from pronlearn.phonetics.phones import Lexicon, Pronunciation
+from pronlearn.decoding.utterances import Utterance
+from pronlearn.phonetics.phones import Inventory, Lexicon, Pronunciation
 from pronlearn.settings import SearchSettings
 
-# A job is a frozen dataclass that answers in JSON's types. Its fields are its cache key, apart
-# from those with compare=False.
-Job = Callable[[Listener, Any], Any]
-
-_EVEN_MISFIT = 13.0  # the misfit that gives a confidence of 0.5
-_MISFIT_SPREAD = 2.0
-
-
-class Ranking(NamedTuple):
-    """What a recording may say, best first. Empty if it holds no speech."""
-
-    sentences: list[int]
-    scores: list[float]
-    confidence: float  # in [0, 1]: how well the best sentence fits, whatever its rivals
+_SHARPNESS = 3.25  # log odds of confidence for each unit of misfit
 
 
 @dataclass(frozen=True, eq=False)
-class Recogniser:
-    acoustics: Acoustics
+class HmmRecogniser:
+    """An utterance is heard by whichever of `models` it was loaded for."""
+
+    models: Sequence[AcousticModel]  # the first decides how pronunciations are written
     settings: SearchSettings
-    executor: Executor
     cache: Cache
+    keep_stress: bool = False
+
+    @property
+    def inventory(self) -> Inventory:
+        return self.models[0].phones.inventory
 
     def fit(self, pronunciation: Pronunciation) -> Pronunciation:
-        return self.acoustics.phones.fit(pronunciation)
+        return self.models[0].phones.fit(pronunciation, self.keep_stress)
 
     def recognise(
         self,
@@ -53,119 +46,126 @@ class Recogniser:
         description: str,
         confidence: bool = False,
     ) -> list[Ranking]:
-        """Without `confidence`, which needs every likelihood, all confidences are 1."""
-        network = _Network(self.acoustics, self.settings, names, lexicon, nbest, confidence)
+        job = _Decode(self.settings, names, lexicon, nbest, confidence)
         pronunciations = [list(lexicon[word].items()) for word in names.words]
         search_settings = [self.settings.decoder, self.settings.beam, self.settings.max_active]
         key = fingerprint(
             search_settings, names.sentences, names.weights, pronunciations, nbest, confidence
         )
-        answers = self._map(network, key, utterances, [None] * len(utterances), description)
+        answers = self._map_each(job, key, utterances, [None] * len(utterances), description)
         return [Ranking(*answer) if answer else Ranking([], [], 0.0) for answer in answers]
 
     def map(
         self, job: Job, utterances: Sequence[Utterance], items: Sequence[Any], description: str
     ) -> Iterator[Any]:
-        """`job(listener, item)` for each utterance and its item; None where there is no speech."""
-        described: Any = job
-        values = [getattr(job, field.name) for field in fields(described) if field.compare]
-        key = fingerprint(type(job).__name__, values, self.settings.learning_beam)
-        return self._map(job, key, utterances, items, description)
+        return self._map_each(job, self._key_of(job), utterances, items, description)
 
-    def _map(
+    def map_groups(
         self,
-        job: Job,
-        job_key: str,
+        job: GroupJob,
+        groups: Sequence[Sequence[Utterance]],
+        items: Sequence[Any],
+        description: str,
+    ) -> Iterator[Any]:
+        return self._map(job, self._key_of(job), list(zip(groups, items, strict=True)), description)
+
+    def _key_of(self, job: Any) -> str:
+        values = [getattr(job, each.name) for each in fields(job) if each.compare]
+        return fingerprint(type(job).__name__, values, self.settings.learning_beam)
+
+    def _map_each(
+        self,
+        job: Any,
+        key: str,
         utterances: Sequence[Utterance],
         items: Sequence[Any],
         description: str,
     ) -> Iterator[Any]:
-        chunks = []
-        for at in range(0, len(utterances), CHUNK):
-            some, their_items = utterances[at : at + CHUNK], items[at : at + CHUNK]
-            inputs = [self.acoustics.model.digest, [each.key for each in some], their_items]
-            chunks.append(_Chunk(fingerprint(job_key, inputs), some, their_items))
-        work = _Work(self.acoustics, self.settings.learning_beam, self.cache, job)
-        missing = [chunk for chunk in chunks if not self.cache.path(chunk.key).exists()]
-        for _ in self.executor.map(work, missing, description):
-            pass
-        for chunk in chunks:
-            answers = self.cache.load(chunk.key)
-            if answers is None:  # damaged, or deleted since
-                work(chunk)
-                answers = self.cache.load(chunk.key)
-            yield from answers or ()
+        pairs = zip(utterances, items, strict=True)
+        questions = [([each], item) for each, item in pairs if each.has_speech]
+        answers = self._map(_OnOne(job), key, questions, description)
+        return (next(answers) if each.has_speech else None for each in utterances)
 
-
-class _Chunk(NamedTuple):
-    key: str
-    utterances: Sequence[Utterance]
-    items: Sequence[Any]
+    def _map(
+        self,
+        job: Any,
+        key: str,
+        questions: Sequence[tuple[Sequence[Utterance], Any]],
+        description: str,
+    ) -> Iterator[Any]:
+        keys = [fingerprint([each.key for each in group], item) for group, item in questions]
+        models = {model.digest: model for model in self.models}
+        work = _Work(models, self.settings.learning_beam, job)
+        entries = self.cache.map(work, key, questions, keys, description)
+        return (json.loads(entry.read()) for entry in entries)
 
 
 @dataclass(frozen=True)
 class _Work:
-    acoustics: Acoustics
+    models: dict[str, AcousticModel]
     beam: float
-    cache: Cache
-    job: Job
+    job: GroupJob
 
-    def __call__(self, chunk: _Chunk) -> None:
-        answers: list[Any] = []
-        for utterance, item in zip(chunk.utterances, chunk.items, strict=True):
-            if utterance.frames == 0:
-                answers.append(None)
-                continue
-            features = utterance.features(self.acoustics.model)
-            answers.append(self.job(Listener(self.acoustics, features, self.beam), item))
-        self.cache.store(chunk.key, answers)
-
-
-def compile_names(names: Names, lexicon: Lexicon, acoustics: Acoustics) -> PhoneGraph:
-    number = {word: index for index, word in enumerate(names.words)}.__getitem__
-    sentences = [tuple(map(number, words)) for words in names.sentences]
-    vocabulary = vocabulary_of((lexicon[word] for word in names.words), acoustics.phones)
-    return grammar_graph(sentences, names.weights, vocabulary, acoustics.phones.silence)
+    def __call__(self, question: tuple[Sequence[Utterance], Any]) -> bytes:
+        group, item = question
+        scorers = [HmmScorer(self.models[each.model], each.encoded(), self.beam) for each in group]
+        return json.dumps(self.job(scorers, item), separators=(",", ":")).encode()
 
 
 @dataclass(frozen=True)
-class _Network:
-    """A grammar to rank recordings by. It is compiled on first use: a cached run needs none."""
+class _OnOne:
+    job: Job
 
-    acoustics: Acoustics
+    def __call__(self, scorers: Sequence[HmmScorer], item: Any) -> Any:
+        return self.job(scorers[0], item)
+
+
+def compile_names(names: Names, lexicon: Lexicon, model: AcousticModel) -> PhoneGraph:
+    number = {word: index for index, word in enumerate(names.words)}.__getitem__
+    sentences = [tuple(map(number, words)) for words in names.sentences]
+    vocabulary = vocabulary_of((lexicon[word] for word in names.words), model.phones)
+    return grammar_graph(sentences, names.weights, vocabulary, model.phones.silence)
+
+
+@dataclass(frozen=True)
+class _Decode:
+    """Ranks a grammar's sentences. It is compiled on first use: a cached run needs no graph."""
+
     settings: SearchSettings
     names: Names
     lexicon: Lexicon
     nbest: int
     confidence: bool
-
-    @cached_property
-    def _graph(self) -> Any:
-        graph = compile_names(self.names, self.lexicon, self.acoustics)
-        if self.settings.decoder == "compiled":
-            return expand(graph, self.acoustics.hmms)
-        from pronlearn.decoding.kaldi_search import KaldiGraph
-
-        return KaldiGraph(graph, self.acoustics.model, self.acoustics.phones.silence)
+    graphs: dict[str, Any] = field(default_factory=dict)  # by model
 
     def __getstate__(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return vars(self) | {"graphs": {}}
 
-    def __call__(self, listener: Listener, item: None) -> Ranking | None:
+    def __call__(self, scorer: HmmScorer, item: None) -> Ranking | None:
+        if scorer.model.digest not in self.graphs:
+            self.graphs[scorer.model.digest] = self._compile(scorer.model)
+        graph = self.graphs[scorer.model.digest]
         pruning = Pruning(self.settings.beam, self.settings.max_active or math.inf)
         if self.settings.decoder == "compiled":
-            outcome = search(self._graph, listener.likelihoods, pruning)
+            outcome = search(graph, scorer.heard, pruning)
         else:
             # At least two, so that a pair of homophones is settled by the grammar's order.
-            values = all_values(listener.likelihoods)
-            outcome = self._graph.search(values, pruning, max(self.nbest, 2))
+            outcome = graph.search(scorer.heard.matrix(), pruning, max(self.nbest, 2))
         if not len(outcome.labels):
             return None
         scores = outcome.scores[: self.nbest].tolist()
         fit = scores[0] - weight_score(self.names.weights[outcome.labels[0]])  # rare is not unlike
-        confidence = _confidence(listener.misfit(fit)) if self.confidence else 1.0
+        confidence = _confidence(scorer.misfit(fit)) if self.confidence else 1.0
         return Ranking(outcome.labels[: self.nbest].tolist(), scores, confidence)
+
+    def _compile(self, model: AcousticModel) -> Any:
+        graph = compile_names(self.names, self.lexicon, model)
+        if self.settings.decoder == "compiled":
+            return expand(graph, model.hmms)
+        from pronlearn.decoding.kaldi_search import KaldiGraph
+
+        return KaldiGraph(graph, model)
 
 
 def _confidence(misfit: float) -> float:
-    return 0.5 - 0.5 * math.tanh((misfit - _EVEN_MISFIT) / (2 * _MISFIT_SPREAD))
+    return 0.5 - 0.5 * math.tanh(_SHARPNESS * (misfit - 1) / 2)

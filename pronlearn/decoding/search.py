@@ -6,17 +6,17 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from pronlearn.acoustic.likelihoods import Likelihoods, fill
-from pronlearn.acoustic.simd import LANES
+from pronlearn.acoustic.frame_scores import FrameScores, prepare
+from pronlearn.acoustic.interface import NAT
 from pronlearn.decoding.state_graph import StateGraph
 
 _BINS = 128
-_SLACK = 15.0  # nats by which the beam may widen a frame, after max_active has narrowed it
+_SLACK = 1.5 * NAT  # by which the beam may widen a frame, after max_active has narrowed it
 _LOWEST = np.float32(-1e30)
 
 
 class Pruning(NamedTuple):
-    beam: float  # nats below the best state of a frame
+    beam: float  # below the best state of a frame
     max_active: float  # states a frame
 
 
@@ -31,15 +31,13 @@ class Outcome(NamedTuple):
     tags: np.ndarray  # [frame] along the best path, if traced
 
 
-def search(
-    graph: StateGraph, likelihoods: Likelihoods, pruning: Pruning, trace: bool = False
-) -> Outcome:
+def search(graph: StateGraph, heard: FrameScores, pruning: Pruning, trace: bool = False) -> Outcome:
     """Empty only if the recording is too short for every path.
 
     A path is dropped once it cannot end in time, so whatever survives the pruning does end.
     """
     beam, max_active = map(float, pruning)
-    labels, scores, tags = _viterbi(graph, likelihoods, beam, max_active, trace)
+    labels, scores, tags = _viterbi(graph, heard, beam, max_active, trace)
     order = np.lexsort((labels, -scores))
     firsts = np.sort(np.unique(labels[order], return_index=True)[1])
     return Outcome(labels[order[firsts]], scores[order[firsts]], tags)
@@ -58,7 +56,7 @@ def _tokens(size: int) -> _Tokens:
 
 @njit(cache=True)
 def _viterbi(
-    graph: StateGraph, likelihoods: Likelihoods, beam: float, max_active: float, trace: bool
+    graph: StateGraph, heard: FrameScores, beam: float, max_active: float, trace: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     # Pages that a narrow search never touches cost nothing.
     live, made = _tokens(len(graph.slot) + 1), _tokens(len(graph.slot) + 1)
@@ -66,9 +64,9 @@ def _viterbi(
     live.state[0], live.score[0] = 0, 0
     count, best, width = 1, 0, beam
     history = [(live.state[:0].copy(), live.origin[:0].copy())][:0]
-    for frame in range(likelihoods.frames):
+    for frame in range(heard.frames):
         width = min(width + _SLACK, beam)
-        count = _step(graph, likelihoods, frame, live, count, best, width, made)
+        count = _step(graph, heard, frame, live, count, best, width, made)
         top, width = _top_and_width(made.score, count, width, max_active, histogram)
         count, best = _keep(graph.slot, made, count, top, width, live)
         if trace:
@@ -94,7 +92,7 @@ def _viterbi(
 @njit(cache=True, _nrt=False)  # type: ignore[call-overload]
 def _step(
     graph: StateGraph,
-    likelihoods: Likelihoods,
+    heard: FrameScores,
     frame: int,
     live: _Tokens,
     count: int,
@@ -104,9 +102,8 @@ def _step(
 ) -> int:
     """Pass the live tokens through one frame, and count the new ones."""
     first_arc, arcs, slot = graph.first_arc, graph.arcs, graph.slot
-    values, ready = likelihoods.values, likelihoods.ready
-    now, block = np.uintp(frame), np.uintp(frame // LANES)
-    frames_left = likelihoods.frames - frame - 1
+    values, now = heard.values, np.uintp(frame)
+    frames_left = heard.frames - frame - 1
     reach, floor, size = np.float32(width), _LOWEST, 0
     # The best token goes first, as well as in its turn, so that the floor is tight early.
     for turn in range(-1, count):
@@ -116,8 +113,7 @@ def _step(
             arc = arcs[at]
             if arc.needs > frames_left:
                 continue
-            if not ready[block, arc.pdf]:
-                fill(likelihoods, frame // LANES, np.intp(arc.pdf))
+            prepare(heard, frame, arc.pdf)
             total = score + arc.score + values[arc.pdf, now]
             if total < floor:
                 continue

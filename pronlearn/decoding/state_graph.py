@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from pronlearn.decoding.hmms import Hmms, row_of
+from pronlearn.acoustic.hmms import Hmms, row_of
 from pronlearn.decoding.phone_graph import EPSILON, NO_LABEL, PhoneGraph
 
 # `needs` is the fewest frames after this one in which a path through the arc can end.
@@ -119,6 +119,14 @@ def _contexts(
 
 @njit(cache=True)
 def _expand(graph: PhoneGraph, hmms: Hmms) -> tuple[np.ndarray, ...]:
+    """The fields of a StateGraph, in two stages.
+
+    A step is a phone arc or a label that a node reaches through epsilons. First each context gets
+    an HMM for every step that can follow it, unless an earlier context of its arc (a twin) has the
+    same rows. Its first states are its entries, and its ways out are links to those steps. Then a
+    link to a phone arc becomes an arc to each entry of the context that it forms, and a link to a
+    label becomes an exit.
+    """
     first_step, steps, step_score = _closures(graph)
     first_context, left = _contexts(graph, first_step, steps, hmms.silence)
     phones, transition, silence = graph.phone, hmms.transition, hmms.silence

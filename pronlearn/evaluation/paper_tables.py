@@ -7,7 +7,7 @@ from statistics import fmean
 from pronlearn.evaluation import quoted
 from pronlearn.evaluation.metrics import Comparison, wilson_interval, with_interval
 from pronlearn.evaluation.table import Table
-from pronlearn.learning.determination import determination_cost
+from pronlearn.learning.paper.determination import determination_cost
 from pronlearn.phonetics.candidates import CandidateGenerator, Candidates
 from pronlearn.phonetics.phones import Lexicon, Pronunciation, unstressed
 

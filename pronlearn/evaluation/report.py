@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pronlearn.acoustic.endpoints import find_speech
 from pronlearn.atomic import write_text
-from pronlearn.decoding.endpoints import find_speech
 from pronlearn.errors import InputError
 from pronlearn.evaluation.summary import GROUP_TITLES, how_measured
 from pronlearn.formats.audio import read_audio

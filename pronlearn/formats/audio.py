@@ -24,6 +24,7 @@ __all__ = [
     "content_digest",
     "is_telephone_band",
     "read_audio",
+    "resampled",
     "through_telephone",
 ]
 
@@ -64,7 +65,7 @@ def read_audio(source: AudioSource) -> Audio:
     # Some programs write float files in the range of 16- or 32-bit integers.
     scale = _FULL_SCALE if peak <= 16 else 1 if peak <= 2 * _FULL_SCALE else 2**-16
     audio = Audio(_mono(frames) * np.float32(scale), rate)
-    return _resampled(audio, source.rate) if source.rate and source.rate < rate else audio
+    return resampled(audio, source.rate) if source.rate and source.rate < rate else audio
 
 
 @contextmanager
@@ -201,11 +202,11 @@ def is_telephone_band(audio: Audio) -> bool:
 
 def through_telephone(audio: Audio) -> Audio:
     """The audio at 8 kHz, after G.711 μ-law coding and decoding."""
-    samples = _resampled(audio, telephone.RATE).samples
+    samples = resampled(audio, telephone.RATE).samples
     return Audio(telephone.through_mu_law(samples), telephone.RATE)
 
 
-def _resampled(audio: Audio, rate: int) -> Audio:
+def resampled(audio: Audio, rate: int) -> Audio:
     if audio.rate == rate:
         return audio
     import soxr

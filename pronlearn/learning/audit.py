@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from pronlearn.decoding.listener import Listener
+from pronlearn.decoding.abilities import Scorer
 from pronlearn.decoding.phone_graph import weight_score
-from pronlearn.learning.gains import Variant
-from pronlearn.learning.task import Task
+from pronlearn.learning.task import Task, Variant
 from pronlearn.phonetics.phones import Lexicon, Pronunciation
 
 _ROUNDS = 3  # a word's next variant may take over from the one dropped
@@ -16,7 +15,7 @@ _ROUNDS = 3  # a word's next variant may take over from the one dropped
 
 @dataclass
 class Evidence:
-    gains: dict[int, float] = field(default_factory=dict)  # recordings it fits best: nats gained
+    gains: dict[int, float] = field(default_factory=dict)  # recordings it fits best: score gained
     fixed: int = 0
     caused: int = 0
 
@@ -63,20 +62,20 @@ def audit(task: Task, changed: Lexicon) -> Audit:
     return Audit(evidence, counts)
 
 
-def without_thieves(
+def without_harmful(
     task: Task, words: dict[str, dict[Pronunciation, float]]
 ) -> dict[str, dict[Pronunciation, float]]:
     """Drops the variants that cause more errors than they fix in a real decode.
 
-    The score table cannot see a theft by a name that was far behind under the baseline.
+    The score table cannot see a name that was far behind under the baseline take the lead.
     """
     for _ in range(_ROUNDS):
         evidence = audit(task, words).evidence
-        thieves = {variant for variant, found in evidence.items() if found.caused > found.fixed}
-        if not thieves:
+        harmful = {variant for variant, found in evidence.items() if found.caused > found.fixed}
+        if not harmful:
             break
         kept = {
-            word: {phones: w for phones, w in entry.items() if (word, phones) not in thieves}
+            word: {phones: w for phones, w in entry.items() if (word, phones) not in harmful}
             for word, entry in words.items()
         }
         words = {word: entry for word, entry in kept.items() if entry != task.lexicon[word]}
@@ -87,7 +86,7 @@ def without_thieves(
 class _Preferred:
     """For each word of a name: its best pronunciation, and that one's gain over the baseline."""
 
-    def __call__(self, listener: Listener, words: Sequence[Any]) -> list[tuple[int, float]] | None:
+    def __call__(self, scorer: Scorer, words: Sequence[Any]) -> list[tuple[int, float]] | None:
         vocabulary = [dict(new) for _, new in words]
         whole = tuple(range(len(words)))
         sentences = []
@@ -95,7 +94,7 @@ class _Preferred:
             for pinned in (dict(old), *({phones: 1.0} for phones, _ in new)):
                 sentences.append((*whole[:position], len(vocabulary), *whole[position + 1 :]))
                 vocabulary.append(pinned)
-        scores = iter(listener.score_sentences(vocabulary, sentences, [1.0] * len(sentences), True))
+        scores = iter(scorer.score_sentences(vocabulary, sentences, [1.0] * len(sentences), True))
         preferred = []
         for _, new in words:
             baseline, found = next(scores), [next(scores) for _ in new]

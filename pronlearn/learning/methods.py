@@ -1,14 +1,18 @@
 """The methods, by the names that the `method` setting gives them."""
 
-from pronlearn.learning.audit import without_thieves
-from pronlearn.learning.margin import select_by_margin
-from pronlearn.learning.paper import learn_by_paper
-from pronlearn.learning.pool import pool
-from pronlearn.learning.proposals import propose
-from pronlearn.learning.rivals import greedy_selection, mixture_model, spelling_guesses
-from pronlearn.learning.rules import variants_by_rule
-from pronlearn.learning.score_table import score_table
-from pronlearn.learning.suspects import find_suspects
+from pronlearn.learning.alternatives.margin import select_by_margin
+from pronlearn.learning.alternatives.pool import pool
+from pronlearn.learning.alternatives.proposals import propose
+from pronlearn.learning.alternatives.published import (
+    greedy_selection,
+    mixture_model,
+    spelling_guesses,
+)
+from pronlearn.learning.alternatives.rules import variants_by_rule
+from pronlearn.learning.alternatives.score_table import score_table
+from pronlearn.learning.alternatives.suspects import find_suspects
+from pronlearn.learning.audit import without_harmful
+from pronlearn.learning.paper.algorithm import learn_by_paper
 from pronlearn.learning.task import Learned, Task
 from pronlearn.phonetics.phones import scaled_to_one
 from pronlearn.settings import Settings
@@ -45,7 +49,7 @@ def _from_score_table(task: Task, settings: Settings) -> Learned:
     baseline = task.lexicon
     words = {word: entry for word, entry in words.items() if len(entry) > len(baseline[word])}
     if settings.method == "margin" and settings.margin.verify:
-        words = without_thieves(task, words)
+        words = without_harmful(task, words)
     if settings.replace:
         words = {
             word: scaled_to_one({p: w for p, w in entry.items() if p not in baseline[word]})

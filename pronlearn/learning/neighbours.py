@@ -10,7 +10,7 @@ import numpy as np
 from pronlearn.decoding.names import Names
 from pronlearn.phonetics.confusion import ConfusionMatrix
 from pronlearn.phonetics.distance import NameSpace
-from pronlearn.phonetics.phones import Lexicon, Pronunciation, unstressed
+from pronlearn.phonetics.phones import Inventory, Lexicon, Pronunciation
 
 # Distances here are unnormalised and acoustic: the linguistic clusters would hide real contrasts.
 INDEL = 4.5
@@ -34,7 +34,7 @@ class Neighbourhood:
         self._names, self._lexicon = names, lexicon
         readings = [names.readings(sentence, lexicon) for sentence in range(len(names.sentences))]
         # Transposed, because the other name is the one being spoken.
-        self._space = NameSpace(readings, confusion.acoustic.T, INDEL)
+        self._space = NameSpace(readings, confusion.acoustic.T, INDEL, confusion.inventory)
 
     def near(
         self, word: str, pronunciation: Pronunciation, limit: float = _REACH
@@ -70,12 +70,14 @@ class Neighbourhood:
         return float(np.sum(1 / (1 + np.exp(-log_odds))))
 
 
-def homophones(names: Names, lexicon: Lexicon) -> list[tuple[Pronunciation, list[int]]]:
+def homophones(
+    names: Names, lexicon: Lexicon, inventory: Inventory
+) -> list[tuple[Pronunciation, list[int]]]:
     """Groups of entries that can sound exactly alike. The recogniser answers with the first."""
     entries: dict[Pronunciation, dict[int, None]] = defaultdict(dict)
     for sentence, entry in enumerate(names.entry_of):
         for reading in names.readings(sentence, lexicon):
-            entries[unstressed(reading)][entry] = None
+            entries[inventory.unstressed(reading)][entry] = None
     groups = {
         tuple(alike): reading for reading, alike in reversed(entries.items()) if len(alike) > 1
     }

@@ -3,37 +3,18 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
+from pronlearn.decoding.abilities import Job, Ranking, Recogniser
 from pronlearn.decoding.names import Names
-from pronlearn.decoding.recogniser import Job, Ranking
 from pronlearn.phonetics.confusion import ConfusionMatrix
-from pronlearn.phonetics.phones import Lexicon, Pronunciation
+from pronlearn.phonetics.phones import Inventory, Lexicon, Pronunciation
 
-RIVALS = 12  # names kept from the baseline recognition of each recording
+COMPETITORS = 12  # names kept from the baseline recognition of each recording
 
+Variant = tuple[str, Pronunciation]  # a word, and a new way to say it
 # Spelling-to-sound: the n best guesses for each word, with their probabilities.
 Guesser = Callable[[Sequence[str], int], Mapping[str, Sequence[tuple[Pronunciation, float]]]]
-
-
-class Recogniser(Protocol):
-    def fit(self, pronunciation: Pronunciation) -> Pronunciation:
-        """The pronunciation in the recogniser's own symbols."""
-
-    def recognise(
-        self,
-        utterances: Sequence[Any],
-        names: Names,
-        lexicon: Lexicon,
-        nbest: int,
-        description: str,
-    ) -> list[Ranking]:
-        """The best sentences for each utterance."""
-
-    def map(
-        self, job: Job, utterances: Sequence[Any], items: Sequence[Any], description: str
-    ) -> Iterator[Any]:
-        """A job's answer about each utterance."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +37,16 @@ class Task:
     @cached_property
     def baseline(self) -> list[Ranking]:
         return self.recogniser.recognise(
-            self.utterances, self.names, self.lexicon, RIVALS, "Recognising with the baseline"
+            self.utterances, self.names, self.lexicon, COMPETITORS, "Recognising with the baseline"
         )
 
     @cached_property
     def recorded_words(self) -> list[str]:
         return list(dict.fromkeys(word for each in self.used for word in self.words_of(each)))
+
+    @property
+    def inventory(self) -> Inventory:
+        return self.recogniser.inventory
 
     def using(self, recordings: Sequence[int]) -> "Task":
         fold = replace(self, used=recordings)

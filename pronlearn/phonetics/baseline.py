@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from pronlearn.errors import InputError
 from pronlearn.limits import MAX_NAME_CHARACTERS, MAX_WORD_PHONES
 from pronlearn.phonetics import cmudict
-from pronlearn.phonetics.normalise import without_accents, word_key
+from pronlearn.phonetics.normalise import keyed, without_accents, word_key
 from pronlearn.phonetics.phones import VOWELS, Lexicon, Pronunciation, unstressed
 from pronlearn.phonetics.readings import expansions, is_initials, numeral_readings, split_parts
 from pronlearn.phonetics.transliterate import transliterated
@@ -49,7 +49,7 @@ class Pronouncer:
     """
 
     def __init__(self, user_lexicon: Lexicon | None = None, g2p_dir: Path | None = None) -> None:
-        self._user = _merged((word_key(w), found) for w, found in (user_lexicon or {}).items())
+        self._user = keyed(user_lexicon or {})
         self._g2p_dir = g2p_dir
 
     def __getstate__(self) -> dict[str, Any]:
@@ -102,7 +102,7 @@ class Pronouncer:
     @cached_property
     def _accented(self) -> dict[str, _Weighted]:
         """The user's accented words, under their plain spellings."""
-        return _merged((without_accents(k), v) for k, v in self._user.items() if not k.isascii())
+        return keyed({k: v for k, v in self._user.items() if not k.isascii()}, without_accents)
 
     def _own(self, text: str) -> _Weighted | None:
         return self._user.get(text) or self._accented.get(text)
@@ -171,17 +171,6 @@ class Pronouncer:
             ]
             readings = sorted(longer, key=lambda reading: reading[0])[:MAX_READINGS]
         return Pronounced(_distinct((phones, weight) for _, phones, weight in readings), "parts")
-
-
-def _merged(entries: Iterable[tuple[str, Any]]) -> dict[str, _Weighted]:
-    """Entries by key. A pronunciation listed twice keeps its greater weight."""
-    merged: dict[str, _Weighted] = {}
-    for key, pronunciations in entries:
-        if (known := merged.get(key)) is None:
-            merged[key] = dict(pronunciations)
-        else:
-            known.update({p: max(w, known.get(p, w)) for p, w in pronunciations.items()})
-    return merged
 
 
 def _distinct(weighted: Iterable[tuple[Pronunciation, float]]) -> _Weighted:

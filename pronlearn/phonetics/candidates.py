@@ -1,13 +1,13 @@
 """Candidate pronunciations within a search radius (the paper's sections 4.3 and 6.1)."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
 
-from pronlearn.phonetics.phones import PHONE_INDEX, PHONES, VOID, VOWELS, Pronunciation
+from pronlearn.phonetics.phones import ARPABET, VOID, Inventory, Pronunciation
 
 # The phones to choose from at each place in a word, left to right. It stands for every
 # combination without listing them.
@@ -16,6 +16,10 @@ Lattice: TypeAlias = tuple[tuple[str, ...], ...]
 
 def lattice_of(pronunciation: Pronunciation) -> Lattice:
     return tuple((phone,) for phone in pronunciation)
+
+
+def lattices_of(pronunciations: Iterable[Pronunciation]) -> list[Lattice]:
+    return [lattice_of(pronunciation) for pronunciation in pronunciations]
 
 
 @dataclass(frozen=True)
@@ -57,10 +61,11 @@ class Candidates:
 
 @dataclass(frozen=True, eq=False)
 class CandidateGenerator:
-    confusion: np.ndarray  # M, in the order of PHONES
+    confusion: np.ndarray  # M, in the order of the inventory
     r0: float
     void_cost: float  # M(p, void)
     M_max: int
+    inventory: Inventory = ARPABET
 
     def radius(self, length: int) -> float:
         """r0, reduced for words of more than M_max phones."""
@@ -68,13 +73,15 @@ class CandidateGenerator:
 
     def around(self, baseline: Pronunciation) -> Candidates:
         """Each phone's candidates come nearest first, and alphabetically among equals."""
-        radius = self.radius(len(baseline))
+        radius, inventory = self.radius(len(baseline)), self.inventory
         lattice, reach = [], []
         for phone in baseline:
-            costs = dict(zip(PHONES, self.confusion[PHONE_INDEX[phone]].tolist(), strict=True))
+            costs = dict(
+                zip(inventory.phones, self.confusion[inventory.index[phone]].tolist(), strict=True)
+            )
             costs[VOID] = self.void_cost
             near = sorted((cost, other) for other, cost in costs.items() if cost < radius)
-            lattice.append(tuple(with_stress_of(other, phone) for _, other in near))
+            lattice.append(tuple(inventory.with_stress_of(other, phone) for _, other in near))
             reach.append(near[-1][0])
         return Candidates(tuple(lattice), tuple(reach))
 
@@ -83,8 +90,3 @@ def outreach_distance(words: Sequence[Candidates]) -> float:
     """d_t of the name made of these words (equation 2)."""
     reach = [distance for word in words for distance in word.reach]
     return sum(reach) / len(reach)
-
-
-def with_stress_of(phone: str, replaced: str) -> str:
-    """A vowel inherits the stress digit of the vowel that it replaces."""
-    return phone + replaced[2:] if phone in VOWELS and replaced[-1].isdigit() else phone

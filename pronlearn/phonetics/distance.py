@@ -7,7 +7,7 @@ from itertools import accumulate
 import numpy as np
 from numba import njit
 
-from pronlearn.phonetics.phones import PHONE_INDEX, Pronunciation
+from pronlearn.phonetics.phones import ARPABET, Inventory, Pronunciation
 
 _ROUNDING = 1e-5  # lets a name at exactly the limit count as within it
 
@@ -22,11 +22,16 @@ class NameSpace:
     its nearest. Rows of the G×G matrix are computed on request, so learning never holds it."""
 
     def __init__(
-        self, names: Sequence[Iterable[Pronunciation]], confusion: np.ndarray, indel: float
+        self,
+        names: Sequence[Iterable[Pronunciation]],
+        confusion: np.ndarray,
+        indel: float,
+        inventory: Inventory = ARPABET,
     ) -> None:
+        self._index = inventory.index
         # Sorted, so that a name reuses the table columns of the prefix it shares with the last.
         points = sorted(
-            (_encode(pronunciation), name)
+            (self._encode(pronunciation), name)
             for name, pronunciations in enumerate(names)
             for pronunciation in pronunciations
         )
@@ -44,7 +49,7 @@ class NameSpace:
         self, pronunciation: Pronunciation, limit: float, normalised: bool = True
     ) -> tuple[np.ndarray, np.ndarray]:
         """The names no farther than `limit` from `pronunciation`, and their distances."""
-        costs = np.ascontiguousarray(self._confusion[list(_encode(pronunciation))].T)
+        costs = np.ascontiguousarray(self._confusion[list(self._encode(pronunciation))].T)
         points, distances = _within(
             costs,
             self._indel,
@@ -67,9 +72,8 @@ class NameSpace:
             matrix[s] = np.min([self.row(each) for each in pronunciations], axis=0)
         return matrix
 
-
-def _encode(pronunciation: Pronunciation) -> bytes:
-    return bytes([PHONE_INDEX[phone] for phone in pronunciation])
+    def _encode(self, pronunciation: Pronunciation) -> bytes:
+        return bytes([self._index[phone] for phone in pronunciation])
 
 
 @njit(cache=True)

@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
+
+from pronlearn.phonetics.phones import Lexicon, Pronunciation
 
 # Symbols that are said aloud, and so count as words.
 SPOKEN_SYMBOLS = {"&": "and", "+": "plus", "@": "at"}
@@ -36,6 +39,17 @@ def word_key(word: str) -> str:
     # Not casefold(), which would make Strauß and Strauss one word.
     lower = plain.lower().replace("ς", "σ").replace("i\u0307", "i")
     return unicodedata.normalize("NFC", lower)
+
+
+def keyed(
+    lexicon: Lexicon, key: Callable[[str], str] = word_key
+) -> dict[str, dict[Pronunciation, float]]:
+    """The entries by `key`. A pronunciation listed twice keeps its greater weight."""
+    merged: dict[str, dict[Pronunciation, float]] = {}
+    for word, entry in lexicon.items():
+        known = merged.setdefault(key(word), {})
+        known.update({phones: max(w, known.get(phones, w)) for phones, w in entry.items()})
+    return merged
 
 
 def match_key(name: str) -> str:

@@ -1,12 +1,46 @@
-"""The 39 ARPAbet phones and the paper's 16 linguistic clusters."""
+"""Pronunciations, phone inventories, and the 39 ARPAbet phones in the paper's 16 clusters."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 # Upper-case ARPAbet; vowels may carry a stress digit. Example: ("P", "EY1", "N").
 Pronunciation: TypeAlias = tuple[str, ...]
 # Each word's pronunciations in order, with weights in (0, 1].
 Lexicon: TypeAlias = Mapping[str, Mapping[Pronunciation, float]]
+
+VOID = "-"  # the paper's void phoneme: choosing it deletes a phone
+
+
+@dataclass(frozen=True)
+class Inventory:
+    """The phones that a model and a lexicon are written in. A vowel may add a stress digit."""
+
+    clusters: tuple[tuple[str, ...], ...]  # of phones that are linguistically alike
+    vowels: frozenset[str]
+
+    @cached_property
+    def phones(self) -> tuple[str, ...]:
+        return tuple(sorted(phone for cluster in self.clusters for phone in cluster))
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """Into `phones`, with or without a stress digit."""
+        return {
+            phone + stress: index
+            for index, phone in enumerate(self.phones)
+            for stress in (("", "0", "1", "2") if phone in self.vowels else ("",))
+        }
+
+    def unstressed(self, pronunciation: Pronunciation) -> Pronunciation:
+        return tuple([self.phones[self.index[phone]] for phone in pronunciation])
+
+    def with_stress_of(self, phone: str, replaced: str) -> str:
+        """A vowel inherits the stress digit of the vowel that it replaces."""
+        stress = replaced.removeprefix(self.phones[self.index[replaced]])
+        return phone + stress if phone in self.vowels else phone
+
 
 CLUSTERS: tuple[tuple[str, ...], ...] = (
     ("IY", "IH", "AY", "Y"),
@@ -26,20 +60,11 @@ CLUSTERS: tuple[tuple[str, ...], ...] = (
     ("CH", "JH"),
     ("HH",),
 )
-PHONES: tuple[str, ...] = tuple(sorted(phone for cluster in CLUSTERS for phone in cluster))
-VOWELS = frozenset(phone for phone in PHONES if phone[0] in "AEIOU")
-VOID = "-"  # the paper's void phoneme: choosing it deletes a phone
+VOWELS = frozenset(phone for cluster in CLUSTERS for phone in cluster if phone[0] in "AEIOU")
+ARPABET = Inventory(CLUSTERS, VOWELS)
 
-# Index into PHONES, with or without a stress digit.
-PHONE_INDEX: dict[str, int] = {
-    phone + stress: index
-    for index, phone in enumerate(PHONES)
-    for stress in (("", "0", "1", "2") if phone in VOWELS else ("",))
-}
-
-
-def unstressed(pronunciation: Pronunciation) -> Pronunciation:
-    return tuple([PHONES[PHONE_INDEX[phone]] for phone in pronunciation])
+# For code that is about English: CMUdict, spelling, IPA and the synthesisers.
+PHONES, PHONE_INDEX, unstressed = ARPABET.phones, ARPABET.index, ARPABET.unstressed
 
 
 def scaled_to_one(entry: dict[Pronunciation, float]) -> dict[Pronunciation, float]:

@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
-from pronlearn.acoustic.confusion import load_confusion
-from pronlearn.acoustic.model import load_model
-from pronlearn.decoding.endpoints import find_speech
-from pronlearn.decoding.listener import Acoustics
-from pronlearn.decoding.utterances import CHUNK, about_recording
+from pronlearn.acoustic.endpoints import find_speech
+from pronlearn.acoustic.loading import open_model
+from pronlearn.cache import CHUNK
+from pronlearn.decoding.utterances import about_recording
 from pronlearn.errors import InputError, Problem
 from pronlearn.executor import Executor
 from pronlearn.formats.audio import read_audio
@@ -18,10 +17,10 @@ from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.formats.recordings import Recording, read_recordings
 from pronlearn.learning.neighbours import homophones
 from pronlearn.phonetics.baseline import Pronouncer
-from pronlearn.phonetics.phones import unstressed
+from pronlearn.phonetics.phones import ARPABET, unstressed
 from pronlearn.settings import Settings
-from pronlearn.workflows.bench import outside_grammar
-from pronlearn.workflows.directory import Directory, directory_of
+from pronlearn.workflows.lang import Lang, prepare_lang
+from pronlearn.workflows.setup import outside_grammar
 
 T = TypeVar("T")
 
@@ -52,13 +51,12 @@ def check(
     entries = lexicon and found.attempt(lambda: read_lexicon(lexicon, encoding, found.problems))
     if entries:
         found.read.append(f"{lexicon}: {len(entries):,} words")
-    if model and found.attempt(lambda: Acoustics.of(load_model(model))):
-        found.attempt(lambda: load_confusion(model))
+    if model and found.attempt(lambda: open_model(model).confusion()):
         found.read.append(f"{model}: a usable model")
-    directory = None
+    lang = None
     if grammar:
         pronouncer = Pronouncer(entries or None)
-        directory = found.attempt(lambda: _check_names(grammar, pronouncer, settings, found))
+        lang = found.attempt(lambda: _check_names(grammar, pronouncer, settings, found))
     for path in recordings:
         try:
             listed = read_recordings(path, encoding, allow_commands)
@@ -66,40 +64,38 @@ def check(
             found.problems.append(error.problem)
             continue
         found.problems += listed.problems
-        _check_recordings(path, listed.recordings, directory, settings, found)
+        _check_recordings(path, listed.recordings, lang, settings, found)
     return found
 
 
-def _check_names(
-    path: Path, pronouncer: Pronouncer, settings: Settings, found: Findings
-) -> Directory:
+def _check_names(path: Path, pronouncer: Pronouncer, settings: Settings, found: Findings) -> Lang:
     grammar = read_grammar(path, settings.encoding, settings.name_columns, found.problems)
     found.notes += grammar.notes
-    directory = directory_of(grammar, pronouncer, unstressed)
-    found.problems += directory.left_out
-    names = directory.names
-    for reading, alike in homophones(names, directory.lexicon):
+    lang = prepare_lang(grammar, pronouncer, unstressed)
+    found.problems += lang.left_out
+    names = lang.names
+    for reading, alike in homophones(names, lang.lexicon, ARPABET):
         spelled = ", ".join(repr(names.entries[entry]) for entry in alike)
         found.notes.append(Problem(f"{spelled} sound alike ({' '.join(reading)})", path))
     found.read.append(f"{path}: {len(names.entries):,} names, {len(names.words):,} words")
-    return directory
+    return lang
 
 
 def _check_recordings(
     path: Path,
     recordings: Sequence[Recording],
-    directory: Directory | None,
+    lang: Lang | None,
     settings: Settings,
     found: Findings,
 ) -> None:
     chunks = [recordings[at : at + CHUNK] for at in range(0, len(recordings), CHUNK)]
     for problems in Executor(settings.nj, settings.dask).map(_listen, chunks, "Reading audio"):
         found.problems += problems
-    if directory:
+    if lang:
         found.problems += [
             outside_grammar(recording, path)
             for recording in recordings
-            if recording.text and not directory.meant_by(recording.text)
+            if recording.text and not lang.meant_by(recording.text)
         ]
     if bare := [recording.id for recording in recordings if not recording.text]:
         cause = f"{len(bare):,} recordings have no transcript to learn from, such as {bare[0]}"

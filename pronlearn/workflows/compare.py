@@ -10,9 +10,9 @@ from pronlearn.evaluation.metrics import with_interval
 from pronlearn.evaluation.table import Table
 from pronlearn.learning.methods import learn_pronunciations
 from pronlearn.settings import Settings
-from pronlearn.workflows.bench import Bench, Inputs
-from pronlearn.workflows.held_out import Examiner, Result, summarise
+from pronlearn.workflows.held_out import Evaluator, Result, summarise
 from pronlearn.workflows.outputs import lexicon_counts, write_metrics, write_problems
+from pronlearn.workflows.setup import Inputs, Setup
 
 _SHOWN_GROUPS = {
     "seen_speakers": "Seen speakers",
@@ -23,23 +23,23 @@ _SHOWN_GROUPS = {
 
 
 def compare_methods(
-    inputs: Inputs, rivals: Mapping[str, Settings], reference: str, out: Path
+    inputs: Inputs, methods: Mapping[str, Settings], reference: str, out: Path
 ) -> Table:
-    """Each of `rivals` on the test set, or else by cross-validation, and against `reference`.
+    """Each of `methods` on the test set, or else by cross-validation, and against `reference`.
 
     They may differ in how they learn, but share the reference's recogniser.
     """
     inputs.refuse_to_replace(out / f"comparison.{suffix}" for suffix in ("md", "csv", "tex"))
-    bench = Bench.open(inputs, rivals[reference], out)
-    examiner = Examiner.of(bench)
-    task = bench.task(examiner.training)
+    setup = Setup.open(inputs, methods[reference], out)
+    evaluator = Evaluator.of(setup)
+    task = setup.task(evaluator.training)
     results: dict[str, list[Result]] = {}
     metrics: dict[str, dict[str, Any]] = {}
-    for name, settings in rivals.items():
+    for name, settings in methods.items():
         log.info("Learning: %s", name)
         learn = partial(learn_pronunciations, settings=settings)
         learned = learn(task)
-        results[name], groups = examiner.measure(task, learned, learn)
+        results[name], groups = evaluator.measure(task, learned, learn)
         metrics[name] = {
             **summarise(results[name]).as_json(),
             "groups": groups,
@@ -50,13 +50,13 @@ def compare_methods(
         each["ner_above_reference"] = against.ner_after - against.ner_before
         each["ner_above_reference_interval"] = against.change_interval
     entries = sum(map(len, task.lexicon.values()))
-    caption = f"{len(task.names.entries):,} names. {examiner.caption(len(results[reference]))}"
+    caption = f"{len(task.names.entries):,} names. {evaluator.caption(len(results[reference]))}"
     table = _table(metrics, reference, entries, caption)
     table.write(out)
-    write_problems(out, bench.problems)
+    write_problems(out, setup.problems)
     summary = {
-        "synthetic": examiner.synthetic,
-        "estimate": examiner.estimate,
+        "synthetic": evaluator.synthetic,
+        "estimate": evaluator.estimate,
         "reference": reference,
     }
     write_metrics(out, summary | {"methods": metrics})

@@ -8,7 +8,7 @@ from pathlib import Path
 from pronlearn.errors import InputError
 from pronlearn.formats.changes import Change, read_changes
 from pronlearn.formats.lexicon import read_lexicon
-from pronlearn.phonetics.normalise import word_key
+from pronlearn.phonetics.normalise import keyed, word_key
 from pronlearn.phonetics.phones import Lexicon, Pronunciation, scaled_to_one, unstressed
 from pronlearn.workflows.outputs import LEXICON_FILES, write_lexicons
 
@@ -50,7 +50,7 @@ def apply_changes(run: Path, changes_path: Path, out: Path, encoding: str | None
     baseline = read_lexicon(run / "baseline.txt")
     changes = read_changes(changes_path, encoding)
     stressed = any(p != unstressed(p) for entry in baseline.values() for p in entry)
-    by_key = {word_key(word): entry for word, entry in baseline.items()}
+    by_key = keyed(baseline)
     words = decided(by_key, changes, changes_path, tuple if stressed else unstressed)
     write_lexicons(
         out, baseline, {w: words.get(word_key(w), entry) for w, entry in baseline.items()}

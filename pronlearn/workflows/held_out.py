@@ -13,7 +13,7 @@ from pronlearn.evaluation.metrics import Comparison, compare
 from pronlearn.evaluation.summary import how_measured
 from pronlearn.learning.task import Learned, Task
 from pronlearn.phonetics.phones import Lexicon
-from pronlearn.workflows.bench import Bench, Corpus
+from pronlearn.workflows.setup import Corpus, Setup
 
 
 class Result(NamedTuple):
@@ -45,28 +45,28 @@ def summarise(results: Sequence[Result]) -> Comparison:
 
 
 @dataclass(frozen=True)
-class Examiner:
-    bench: Bench
+class Evaluator:
+    setup: Setup
     training: Corpus
     test: Corpus | None
     bystanders: Corpus | None
 
     @classmethod
-    def of(cls, bench: Bench) -> "Examiner":
-        training = bench.labelled(bench.inputs.data)
+    def of(cls, setup: Setup) -> "Evaluator":
+        training = setup.labelled(setup.inputs.data)
         known = {utterance.digest for utterance in training.utterances}
 
         def unseen(path: Path | None) -> Corpus | None:
             if path is None:
                 return None
-            corpus = bench.labelled(path)
+            corpus = setup.labelled(path)
             fresh = [at for at, each in enumerate(corpus.utterances) if each.digest not in known]
             if repeats := len(corpus.utterances) - len(fresh):
                 cause = f"{repeats} recordings are also training recordings, and are not tested"
-                bench.warn([Problem(cause, path)])
+                setup.warn([Problem(cause, path)])
             return corpus.subset(fresh) if fresh else None
 
-        return cls(bench, training, unseen(bench.inputs.test), unseen(bench.inputs.bystanders))
+        return cls(setup, training, unseen(setup.inputs.test), unseen(setup.inputs.bystanders))
 
     @property
     def estimate(self) -> str:
@@ -86,14 +86,14 @@ class Examiner:
         """Results on the test set, or else by cross-validation, and their summaries by group."""
         lexicon = learned.applied_to(task.lexicon)
         results = (
-            self.examine(self.test, lexicon) if self.test else self.cross_validate(task, learn)
+            self.evaluate(self.test, lexicon) if self.test else self.cross_validate(task, learn)
         )
         groups = {name: list(filter(belongs, results)) for name, belongs in _GROUPS.items()}
         if self.bystanders:
-            groups["bystanders"] = self.examine(self.bystanders, lexicon)
+            groups["bystanders"] = self.evaluate(self.bystanders, lexicon)
         return results, {name: summarise(some).as_json() for name, some in groups.items() if some}
 
-    def examine(self, test: Corpus, lexicon: Lexicon) -> list[Result]:
+    def evaluate(self, test: Corpus, lexicon: Lexicon) -> list[Result]:
         return self._results(test, self.answers(test, None), lexicon, self.training)
 
     def cross_validate(self, task: Task, learn: Callable[[Task], Learned]) -> list[Result]:
@@ -102,7 +102,7 @@ class Examiner:
         turn: dict[str, int] = {}
         for utterance in training.utterances:
             turn.setdefault(utterance.digest, len(turn))
-        folds = min(self.bench.settings.folds, len(turn))
+        folds = min(self.setup.settings.folds, len(turn))
         if folds < 2:
             return []
         fold_of = np.array([turn[each.digest] % folds for each in training.utterances])
@@ -120,21 +120,21 @@ class Examiner:
 
     def answers(self, corpus: Corpus, lexicon: Lexicon | None) -> list[int | None]:
         """As `pronlearn recognize` would give them; with None, under the baseline."""
-        bench = self.bench
-        rankings = bench.recogniser.recognise(
+        setup = self.setup
+        rankings = setup.recogniser.recognise(
             corpus.utterances,
-            bench.directory.names,
-            lexicon or bench.directory.lexicon,
+            setup.lang.names,
+            lexicon or setup.lang.lexicon,
             1,
             "Testing the new lexicon" if lexicon else "Testing the baseline",
-            confidence=bench.settings.min_confidence > 0,
+            confidence=setup.settings.min_confidence > 0,
         )
-        return [bench.answer(ranking) for ranking in rankings]
+        return [setup.answer(ranking) for ranking in rankings]
 
     def _results(
         self, test: Corpus, before: Sequence[int | None], lexicon: Lexicon, taught: Corpus
     ) -> list[Result]:
-        entry_of = self.bench.directory.names.entry_of
+        entry_of = self.setup.lang.names.entry_of
         recorded = {entry_of[meant[0]] for meant in taught.meant}
         speakers = {utterance.recording.speaker for utterance in taught.utterances}
         results = []

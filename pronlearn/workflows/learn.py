@@ -13,9 +13,8 @@ from pronlearn.learning.audit import audit
 from pronlearn.learning.methods import learn_pronunciations
 from pronlearn.learning.task import Learned, Task
 from pronlearn.settings import Settings
-from pronlearn.workflows.bench import Bench, Inputs
 from pronlearn.workflows.decisions import decided
-from pronlearn.workflows.held_out import Examiner, Result, summarise
+from pronlearn.workflows.held_out import Evaluator, Result, summarise
 from pronlearn.workflows.outputs import (
     LEXICON_FILES,
     lexicon_counts,
@@ -24,6 +23,7 @@ from pronlearn.workflows.outputs import (
     write_problems,
 )
 from pronlearn.workflows.review import count_collisions, list_changes, write_review
+from pronlearn.workflows.setup import Inputs, Setup
 
 _OUTPUTS = (*LEXICON_FILES, "changes.tsv", "collisions.tsv", "metrics.json", "problems.txt")
 _MACHINE_SETTINGS = ("nj", "dask", "cache_dir")  # they never change a result
@@ -34,22 +34,22 @@ def learn(
 ) -> dict[str, Any]:
     """`changes_path` is an edited changes.tsv, whose vetoes and additions are honoured."""
     inputs.refuse_to_replace((out / name for name in _OUTPUTS), changes_path)
-    bench = Bench.open(inputs, settings, out)
-    directory, fit = bench.directory, bench.recogniser.fit
+    setup = Setup.open(inputs, settings, out)
+    lang, fit = setup.lang, setup.recogniser.fit
     rows = read_changes(changes_path, settings.encoding) if changes_path else {}
     decisions = {line: change for line, change in rows.items() if change.action != "keep"}
     additions = {line: d._replace(action="add") for line, d in decisions.items()}
-    decided(directory.lexicon, additions, changes_path, fit)  # a misspelt word fails now
+    decided(lang.lexicon, additions, changes_path, fit)  # a misspelt word fails now
 
-    examiner = Examiner.of(bench)
-    training, test = examiner.training, examiner.test
+    evaluator = Evaluator.of(setup)
+    training, test = evaluator.training, evaluator.test
 
     def learn_from(task: Task) -> Learned:
         learned = learn_pronunciations(task, settings)
         learned.words |= decided(learned.applied_to(task.lexicon), decisions, changes_path, fit)
         return learned
 
-    task = bench.task(training)
+    task = setup.task(training)
     learned = learn_from(task)
     lexicon = learned.applied_to(task.lexicon)
     suspects = [
@@ -59,26 +59,26 @@ def learn(
         )
         for place, (reason, left_out) in learned.suspects.items()
     ]
-    bench.warn([Problem(f"recording {r.id} is suspect: {why}", inputs.data) for r, why in suspects])
+    setup.warn([Problem(f"recording {r.id} is suspect: {why}", inputs.data) for r, why in suspects])
 
-    results, groups = examiner.measure(task, learned, learn_from)
+    results, groups = evaluator.measure(task, learned, learn_from)
     overall = summarise(results) if results else None
 
     evidence = audit(task, learned.words)
-    changes, collisions = list_changes(task, directory, learned, evidence, decisions.values())
-    write_lexicons(out, directory.spelled(task.lexicon), directory.spelled(lexicon))
-    write_problems(out, bench.problems)
+    changes, collisions = list_changes(task, lang, learned, evidence, decisions.values())
+    write_lexicons(out, lang.spelled(task.lexicon), lang.spelled(lexicon))
+    write_problems(out, setup.problems)
     skipped = {"data": training.skipped} | ({"test": test.skipped} if test else {})
     metrics = {
         "method": settings.method,
-        "synthetic": examiner.synthetic,
-        "estimate": examiner.estimate if overall else None,
+        "synthetic": evaluator.synthetic,
+        "estimate": evaluator.estimate if overall else None,
         **(overall.as_json() if overall else dict.fromkeys(("ner_before", "ner_after", "err"))),
         "groups": groups,
-        "names": len(directory.names.entries),
+        "names": len(lang.names.entries),
         "training_recordings": len(training.utterances),
         "suspect_recordings": [suspect.recording.id for suspect in suspects],
-        "skipped": skipped | {"unpronounceable_names": len(directory.left_out)},
+        "skipped": skipped | {"unpronounceable_names": len(lang.left_out)},
         "lexicon": lexicon_counts(task, learned),
         "collisions": count_collisions(collisions),
         "work": learned.counts,
@@ -86,11 +86,11 @@ def learn(
         "changes_sha256": write_review(out, changes, collisions),
     }
     examples = {
-        (directory.spellings[word][0], phones): training.utterances[best].recording
+        (lang.spellings[word][0], phones): training.utterances[best].recording
         for (word, phones), found in evidence.evidence.items()
         if (best := max(found.gains, key=found.gains.__getitem__, default=None)) is not None
     }
-    confusions = _still_confused(results, directory.names.entries)
+    confusions = _still_confused(results, lang.names.entries)
     metrics = write_metrics(out, metrics)
     write_report(out, metrics, changes, examples, confusions, suspects, settings.report.clips)
     return metrics

@@ -6,15 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from pronlearn.acoustic.interface import NAT
 from pronlearn.atomic import write_text
-from pronlearn.decoding.hmms import ACOUSTIC_SCALE
+from pronlearn.decoding.abilities import Ranking
 from pronlearn.decoding.names import Names
-from pronlearn.decoding.recogniser import Ranking
 from pronlearn.evaluation.metrics import wilson_interval
 from pronlearn.formats.spreadsheet import delimited
 from pronlearn.settings import Settings
-from pronlearn.workflows.bench import Bench, Inputs
 from pronlearn.workflows.outputs import write_metrics, write_problems
+from pronlearn.workflows.setup import Inputs, Setup
 
 NO_MATCH = "<no-match>"
 _OUTPUTS = ("hyp.txt", "nbest.tsv", "metrics.json", "problems.txt")
@@ -23,14 +23,14 @@ _OUTPUTS = ("hyp.txt", "nbest.tsv", "metrics.json", "problems.txt")
 def recognize(inputs: Inputs, settings: Settings, out: Path) -> dict[str, Any]:
     """Returns the metrics, whose `ner` is None if no recording has a transcript in the grammar."""
     inputs.refuse_to_replace(out / name for name in _OUTPUTS)
-    bench = Bench.open(replace(inputs, test=None, bystanders=None), settings, out)
-    names, corpus = bench.directory.names, bench.corpus(inputs.data)
+    setup = Setup.open(replace(inputs, test=None, bystanders=None), settings, out)
+    names, corpus = setup.lang.names, setup.corpus(inputs.data)
     # One entry's sentences can fill the list, so ask for enough to reach `nbest` entries.
     depth = settings.nbest * math.ceil(len(names.sentences) / len(names.entries))
-    rankings = bench.recogniser.recognise(
-        corpus.utterances, names, bench.directory.lexicon, depth, "Recognising", confidence=True
+    rankings = setup.recogniser.recognise(
+        corpus.utterances, names, setup.lang.lexicon, depth, "Recognising", confidence=True
     )
-    answers = [bench.answer(ranking) for ranking in rankings]
+    answers = [setup.answer(ranking) for ranking in rankings]
     ids = [utterance.recording.id for utterance in corpus.utterances]
     heard = [NO_MATCH if entry is None else names.entries[entry] for entry in answers]
     write_text(out / "hyp.txt", "".join(f"{a} {b}\n" for a, b in zip(ids, heard, strict=True)))
@@ -40,7 +40,7 @@ def recognize(inputs: Inputs, settings: Settings, out: Path) -> dict[str, Any]:
     for recording, ranking in zip(ids, rankings, strict=True):
         rows += [(recording, *row) for row in _nbest(ranking, names, settings.nbest)]
     write_text(out / "nbest.tsv", delimited(rows))
-    write_problems(out, bench.problems)
+    write_problems(out, setup.problems)
 
     wrong = [
         answer != names.entry_of[meant[0]]
@@ -56,7 +56,7 @@ def recognize(inputs: Inputs, settings: Settings, out: Path) -> dict[str, Any]:
         "errors": sum(wrong),
         "ner": 100 * sum(wrong) / len(wrong) if wrong else None,
         "ner_interval": wilson_interval(sum(wrong), len(wrong)) if wrong else None,
-        "skipped": corpus.skipped | {"unpronounceable_names": len(bench.directory.left_out)},
+        "skipped": corpus.skipped | {"unpronounceable_names": len(setup.lang.left_out)},
     }
     if any(utterance.recording.text for utterance in corpus.utterances):
         return write_metrics(out, metrics)
@@ -69,7 +69,7 @@ def _nbest(ranking: Ranking, names: Names, most: int) -> Iterator[tuple[object, 
     for sentence, score in zip(ranking.sentences, ranking.scores, strict=True):
         scores.setdefault(names.entry_of[sentence], score)
     best = list(scores.items())[:most]
-    odds = [math.exp(ACOUSTIC_SCALE * (score - best[0][1])) for _, score in best]
+    odds = [math.exp((score - best[0][1]) / NAT) for _, score in best]
     for rank, ((entry, score), share) in enumerate(zip(best, odds, strict=True), 1):
         figures = f"{score:.2f}", f"{share / sum(odds):.4f}", f"{ranking.confidence:.4f}"
         yield rank, names.entries[entry], *figures

@@ -15,14 +15,15 @@ from pronlearn.learning.audit import Audit, Evidence
 from pronlearn.learning.neighbours import NEAR, Neighbourhood, homophones
 from pronlearn.learning.task import Learned, Task
 from pronlearn.phonetics.normalise import word_key
-from pronlearn.workflows.directory import Directory
+from pronlearn.phonetics.phones import Inventory
+from pronlearn.workflows.lang import Lang
 
 Collision = tuple[str, str, str, str, float]
 COLLISION_COLUMNS = ("kind", "name", "other_name", "pronunciation", "distance")
 
 
 def list_changes(
-    task: Task, directory: Directory, learned: Learned, audit: Audit, decisions: Iterable[Change]
+    task: Task, lang: Lang, learned: Learned, audit: Audit, decisions: Iterable[Change]
 ) -> tuple[list[Change], list[Collision]]:
     """A row for each pronunciation of each changed word, and the names that now sound alike."""
     names, lexicon = task.names, learned.applied_to(task.lexicon)
@@ -34,7 +35,7 @@ def list_changes(
     for (word, phones), action in actions.items():
         if action == "veto":
             vetoed.setdefault(word, []).append(phones)
-    collisions = sound_alikes(directory, learned)
+    collisions = sound_alikes(lang, learned, task.inventory)
     changes = []
     for word in sorted(learned.words):
         for phones in dict.fromkeys([*task.lexicon[word], *lexicon[word], *vetoed.get(word, ())]):
@@ -57,7 +58,7 @@ def list_changes(
             changes.append(
                 Change(
                     action,
-                    directory.spellings[word][0],
+                    lang.spellings[word][0],
                     phones,
                     lexicon[word].get(phones, 1.0),
                     origin if is_new else "baseline",
@@ -72,12 +73,12 @@ def list_changes(
     return changes, list(dict.fromkeys(collisions))
 
 
-def sound_alikes(directory: Directory, learned: Learned) -> list[Collision]:
-    entries = directory.names.entries
+def sound_alikes(lang: Lang, learned: Learned, inventory: Inventory) -> list[Collision]:
+    entries = lang.names.entries
     return [
         ("homophone", entries[first], entries[other], " ".join(reading), 0.0)
         for reading, (first, *others) in homophones(
-            directory.names, learned.applied_to(directory.lexicon)
+            lang.names, learned.applied_to(lang.lexicon), inventory
         )
         for other in others
     ]

@@ -11,8 +11,8 @@ from pronlearn.evaluation.metrics import with_interval
 from pronlearn.evaluation.summary import how_measured
 from pronlearn.evaluation.table import Table
 from pronlearn.settings import Settings
-from pronlearn.workflows.bench import Inputs
 from pronlearn.workflows.learn import learn
+from pronlearn.workflows.setup import Inputs
 
 
 def run_once(inputs: Inputs, config: Any, cache: Path) -> float | None:

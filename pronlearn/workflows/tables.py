@@ -1,5 +1,6 @@
 """`pronlearn tables`: the paper's evaluation over nested grammars, learning anew at each size."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -11,39 +12,40 @@ from pronlearn.evaluation.paper_tables import Phase, SizeResult
 from pronlearn.evaluation.table import Table
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.learning.methods import learn_pronunciations
-from pronlearn.learning.paper import candidate_generator, error_words
+from pronlearn.learning.paper.algorithm import candidate_generator, error_words
 from pronlearn.learning.task import Task
-from pronlearn.phonetics.normalise import word_key
+from pronlearn.phonetics.normalise import keyed
 from pronlearn.phonetics.phones import Lexicon
 from pronlearn.settings import Settings
-from pronlearn.workflows.bench import Bench, Corpus, Inputs
-from pronlearn.workflows.held_out import Examiner, summarise
+from pronlearn.workflows.held_out import Evaluator, summarise
 from pronlearn.workflows.outputs import lexicon_counts, write_metrics, write_problems
+from pronlearn.workflows.setup import Corpus, Inputs, Setup
 
 _TABLES = ("databases", "results", "cost", "recovery", "paine_phones", "paine_candidates")
 
 
 def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
     inputs.refuse_to_replace(out / f"{name}.csv" for name in _TABLES)
-    bench = Bench.open(inputs, settings, out)
-    examiner = Examiner.of(bench)
-    if examiner.test is None:
+    setup = Setup.open(inputs, settings, out)
+    evaluator = Evaluator.of(setup)
+    if evaluator.test is None:
         raise InputError("the tables need test recordings that differ from --data", inputs.test)
-    whole = len(bench.directory.names.entries)
+    whole = len(setup.lang.names.entries)
     results = []
     for size in sorted({size for size in settings.sizes if size < whole} | {whole}):
-        nested = replace(bench, directory=bench.directory.first(size))
+        names, number = setup.lang.names.first(size)
+        nested = replace(setup, lang=setup.lang.restricted_to(names))
         training, test = (
-            _within(corpus, bench, size) for corpus in (examiner.training, examiner.test)
+            _within(corpus, number) for corpus in (evaluator.training, evaluator.test)
         )
         if not (training.utterances and test.utterances):
             log.warning("The first %d names lack recordings in one phase: skipped", size)
             continue
         log.info("Grammar of %d names", size)
-        result, task, lexicon = _learn_and_test(Examiner(nested, training, test, None), test)
+        result, task, lexicon = _learn_and_test(Evaluator(nested, training, test, None), test)
         results.append(result)
 
-    speech = "synthetic speech" if examiner.synthetic else "real speech"
+    speech = "synthetic speech" if evaluator.synthetic else "real speech"
     generator = candidate_generator(task, settings)
     missed = [
         next(iter(task.lexicon[task.words_of(recording)[position]]))
@@ -56,7 +58,7 @@ def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
         paper_tables.cost_table(missed, generator, speech),
     ]
     if (path := inputs.data.absolute().parent / "truth.txt").is_file():
-        truth = {word_key(word): entry for word, entry in read_lexicon(path).items()}
+        truth = keyed(read_lexicon(path))
         tables.append(paper_tables.recovery_table(truth, task.lexicon, lexicon, speech))
     everything = tables + paper_tables.paine_tables(generator)
     for table in everything:
@@ -65,27 +67,26 @@ def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
     plots.plot_confusion(task.confusion.combined, out / "confusion")
     figures = ["![NER by grammar size](ner.png)\n", "![The confusion matrix](confusion.png)\n"]
     write_text(out / "tables.md", "\n".join([table.markdown() for table in everything] + figures))
-    write_problems(out, bench.problems)
+    write_problems(out, setup.problems)
     sizes = [asdict(result) for result in results]
-    write_metrics(out, {"method": settings.method, "synthetic": examiner.synthetic, "sizes": sizes})
+    write_metrics(
+        out, {"method": settings.method, "synthetic": evaluator.synthetic, "sizes": sizes}
+    )
     return tables
 
 
-def _within(corpus: Corpus, bench: Bench, size: int) -> Corpus:
-    """The recordings of the first `size` entries, with sentences numbered as in that grammar."""
-    entry_of = bench.directory.names.entry_of
-    kept = (sentence for sentence, entry in enumerate(entry_of) if entry < size)
-    number = {sentence: index for index, sentence in enumerate(kept)}
+def _within(corpus: Corpus, number: Mapping[int, int]) -> Corpus:
+    """The recordings of a nested grammar, with its `number` for each sentence."""
     some = corpus.subset(at for at, meant in enumerate(corpus.meant) if meant[0] in number)
     return replace(some, meant=[[number[each] for each in meant] for meant in some.meant])
 
 
-def _learn_and_test(examiner: Examiner, test: Corpus) -> tuple[SizeResult, Task, Lexicon]:
-    bench = examiner.bench
-    task = bench.task(examiner.training)
-    learned = learn_pronunciations(task, bench.settings)
+def _learn_and_test(evaluator: Evaluator, test: Corpus) -> tuple[SizeResult, Task, Lexicon]:
+    setup = evaluator.setup
+    task = setup.task(evaluator.training)
+    learned = learn_pronunciations(task, setup.settings)
     lexicon = learned.applied_to(task.lexicon)
-    tested = examiner.examine(test, lexicon)
+    tested = evaluator.evaluate(test, lexicon)
     phase1 = Phase.of(
         [task.names.entry_of[sentence] for sentence in task.spoken],
         [not task.heard_right(*pair) for pair in enumerate(task.baseline)],

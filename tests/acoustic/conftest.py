@@ -1,6 +1,6 @@
 import pytest
 
-from pronlearn.acoustic.model import load_model
+from pronlearn.acoustic.gmm.model import load_model
 from pronlearn.cli.main import main
 from tests.acoustic.tone_speech import SMALL, write_corpus
 

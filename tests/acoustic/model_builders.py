@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from pronlearn.acoustic.model import load_model, write_model
-from pronlearn.acoustic.training.steps import untrained_transitions
-from pronlearn.acoustic.tree import PDF_CLASS, Split, Table, Tree
+from pronlearn.acoustic.gmm.model import load_model, write_model
+from pronlearn.acoustic.gmm.training.steps import untrained_transitions
+from pronlearn.acoustic.gmm.tree import PDF_CLASS, Split, Table, Tree
 from pronlearn.phonetics.phones import PHONES, VOWELS
 
 NAMES = ("SIL", *PHONES)
@@ -53,7 +53,7 @@ def build_model(
 def relabel(source, directory, *, word_position=False, stress=False, binary=True):
     """Copy a model whose phones are plain, as one with AA1 or AA_B that scores just the same.
 
-    With `shipped_model_dir(False)` as the source, the copy recognises real speech.
+    With `shipped_gmm(False)` as the source, the copy recognises real speech.
     """
     model = load_model(source)
     places = ("_B", "_E", "_I", "_S") if word_position else ("",)

@@ -4,8 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pronlearn.acoustic.alignment import align_words
-from pronlearn.acoustic.model import load_model
+from pronlearn.acoustic.gmm.alignment import align_words
+from pronlearn.acoustic.gmm.model import load_model
 from pronlearn.executor import Executor
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.formats.recordings import read_recordings

@@ -4,12 +4,14 @@ import shutil
 import numpy as np
 import pytest
 
-from pronlearn.acoustic.confusion import load_confusion, write_confusion
-from pronlearn.acoustic.mixture_kernels import kernel_arrays, score_segments, with_squares
-from pronlearn.acoustic.model import load_model, shipped_model_dir
+from pronlearn.acoustic.directories import load_confusion, shipped_gmm
+from pronlearn.acoustic.hmms import row_of
+from pronlearn.acoustic.loading import open_model
 from pronlearn.cli.main import main
+from pronlearn.decoding.word_search import sweep_of
 from pronlearn.errors import InputError
 from pronlearn.phonetics.phones import PHONES
+from pronlearn.workflows.measure_confusion import score_segment
 from tests.acoustic.model_builders import build_model, relabel
 from tests.acoustic.tone_speech import write_corpus
 
@@ -34,28 +36,30 @@ def test_phones_that_nobody_said_stop_it(tone_models, tmp_path, capsys):
 
 
 def test_a_segments_score_is_the_best_of_all_paths(tmp_path):
-    model = load_model(build_model(tmp_path, lda=True))
+    model = open_model(build_model(tmp_path, lda=True))
     frames = np.random.default_rng(0).normal(0, 3, (9, 8)).astype(np.float32)
-    pdfs, kaldi = [7, 30, 11], model.kaldi_gmms()
-    arcs = np.array([[(0, 0, 0), (0, 1, 0), (1, 1, 1), (1, 2, 1), (2, 2, 2), (2, -1, 2)]], np.int32)
-    scores = score_segments(
-        kernel_arrays(model.gmms),
-        with_squares(frames),
-        np.array([[2, 9], [0, 2]]),
-        np.array([[pdfs]] * 2, np.int32),
-        np.zeros((2, 1), int),
-        arcs,
+    hmms, kaldi, heard = model.hmms, model.kaldi.kaldi_gmms(), model.frame_scores(frames)
+    rows = [row_of(hmms, 5, 7, 9, state) for state in range(3)]
+    heard.matrix()
+    whole, short = (
+        score_segment(sweep_of(hmms, heard.values, *bounds), 5, np.array([7]), 9)[0]
+        for bounds in ((2, 9), (0, 2))
     )
-    best = max(
-        sum(kaldi.log_likelihood(pdfs[(t >= a) + (t >= b)], frames[t]) for t in range(2, 9))
-        for a, b in itertools.combinations(range(3, 9), 2)
-    )
-    assert scores[:, 0].tolist() == [pytest.approx(best, abs=1e-3), -np.inf]
+
+    def path_score(a, b):
+        states = [(t >= a) + (t >= b) for t in range(2, 9)] + [3]
+        return sum(
+            kaldi.log_likelihood(hmms.pdf[rows[now]], frame) + hmms.transition[rows[now], then]
+            for (now, then), frame in zip(itertools.pairwise(states), frames[2:], strict=True)
+        )
+
+    best = max(path_score(a, b) for a, b in itertools.combinations(range(3, 9), 2))
+    assert whole == pytest.approx(best, abs=1e-2) and short < -1e20
 
 
 def test_a_model_without_a_matrix_gets_the_shipped_one(tmp_path):
-    shipped = load_confusion(shipped_model_dir(telephone=False))
-    assert np.array_equal(load_confusion(tmp_path).acoustic, shipped.acoustic)
+    shipped = load_confusion(shipped_gmm(telephone=False))
+    assert np.array_equal(open_model(build_model(tmp_path)).confusion().acoustic, shipped.acoustic)
 
 
 @pytest.mark.parametrize(
@@ -70,8 +74,8 @@ def test_a_model_without_a_matrix_gets_the_shipped_one(tmp_path):
     ],
 )
 def test_a_damaged_matrix_is_refused(tmp_path, old, new, message):
-    write_confusion(load_confusion(tmp_path), tmp_path)
-    path = tmp_path / "confusion.txt"
-    path.write_text(path.read_text().replace(old, new))
+    (tmp_path / "confusion.txt").write_text(
+        load_confusion(shipped_gmm(False)).text().replace(old, new)
+    )
     with pytest.raises(InputError, match=message):
         load_confusion(tmp_path)

@@ -8,9 +8,10 @@ import kaldi_hmm_gmm as khg
 import kaldifst  # noqa: F401  (registers the type that get_h_transducer returns)
 import numpy as np
 import pytest
+from pronlearn.acoustic.confusion import write_confusion
 
-from pronlearn.acoustic.confusion import load_confusion, write_confusion
-from pronlearn.acoustic.model import load_model, write_model
+from pronlearn.acoustic.directories import load_confusion
+from pronlearn.acoustic.gmm.model import load_model, write_model
 from pronlearn.errors import InputError
 
 # Two phones, so that most mutations land on structure and not on means.

@@ -7,9 +7,9 @@ import pytest
 import soundfile
 import soxr
 
-from pronlearn.acoustic.front_end import FrontEnd
-from pronlearn.acoustic.mixture_kernels import kernel_arrays, score_mixture, with_squares
-from pronlearn.acoustic.options import CmvnOptions, DeltaOptions, MfccOptions, SpliceOptions
+from pronlearn.acoustic.gmm.front_end import FrontEnd
+from pronlearn.acoustic.gmm.mixture_kernels import kernel_arrays, score_mixture, with_squares
+from pronlearn.acoustic.gmm.options import CmvnOptions, DeltaOptions, MfccOptions, SpliceOptions
 
 NOISE = np.random.default_rng(0).normal(200, 3000, 9000).astype(np.float32)
 

@@ -2,8 +2,8 @@ import kaldiio
 import numpy as np
 import pytest
 
-from pronlearn.acoustic.likelihoods import all_values, gaussians_of, likelihoods_of
-from pronlearn.acoustic.model import load_model
+from pronlearn.acoustic.gmm.likelihoods import gaussians_of, likelihoods_of
+from pronlearn.acoustic.gmm.model import load_model
 from tests.acoustic.model_builders import build_model
 
 
@@ -14,7 +14,7 @@ def test_likelihoods_match_kaldis(shared_data):
     features = dict(kaldiio.load_ark(str(reference / "expected/lda.ark")))
     assert len(features) == 3
     for key, matrix in features.items():
-        values = all_values(likelihoods_of(gaussians, matrix))
+        values = likelihoods_of(gaussians, matrix).matrix()
         np.testing.assert_allclose(values.T, expected[key], atol=5e-3)
 
 
@@ -24,5 +24,5 @@ def test_any_length_and_an_odd_dimension(tmp_path, frames):
     features = np.random.default_rng(frames).normal(0, 5, (frames, 39)).astype(np.float32)
     gmms = model.kaldi_gmms()
     expected = [[gmms.log_likelihood(pdf, x) for x in features] for pdf in range(gmms.num_pdfs)]
-    values = all_values(likelihoods_of(gaussians_of(model), features))
+    values = likelihoods_of(gaussians_of(model), features).matrix()
     np.testing.assert_allclose(values, expected, rtol=1e-5)

@@ -13,10 +13,10 @@ import pytest
 from scipy.special import logsumexp
 from scipy.stats import norm
 
-from pronlearn.acoustic.kaldi_io import Reader, Writer
-from pronlearn.acoustic.model import load_model, write_model
-from pronlearn.acoustic.transitions import kaldi_topology, read_transitions, write_transitions
-from pronlearn.acoustic.tree import tree_bytes
+from pronlearn.acoustic.gmm.kaldi_io import Reader, Writer
+from pronlearn.acoustic.gmm.model import load_model, write_model
+from pronlearn.acoustic.gmm.transitions import kaldi_topology, read_transitions, write_transitions
+from pronlearn.acoustic.gmm.tree import tree_bytes
 from pronlearn.errors import InputError
 from tests.acoustic.model_builders import KINDS, VOWEL_IDS, build_model
 
@@ -90,7 +90,7 @@ def test_marked_phones_keep_their_names(tmp_path):
 
 def test_loading_does_not_import_kaldis_library(text_model):
     script = (
-        "import sys, pathlib; from pronlearn.acoustic.model import load_model;"
+        "import sys, pathlib; from pronlearn.acoustic.gmm.model import load_model;"
         "load_model(pathlib.Path(sys.argv[1])); print('kaldi_hmm_gmm' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script, text_model]).strip() == b"False"

@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from pronlearn.acoustic.confusion import load_confusion
-from pronlearn.acoustic.model import load_model, shipped_model_dir
+from pronlearn.acoustic.directories import load_confusion, shipped_gmm
+from pronlearn.acoustic.gmm.model import load_model
 from pronlearn.phonetics.phones import PHONES, VOWELS
 
 
 @pytest.mark.parametrize(("telephone", "rate"), [(False, 16000), (True, 8000)])
 def test_a_shipped_model_is_complete(telephone, rate):
-    directory = shipped_model_dir(telephone)
+    directory = shipped_gmm(telephone)
     model = load_model(directory)
     assert model.front_end.sample_rate == rate
     assert set(model.phones) == {"SIL", *PHONES}
@@ -19,7 +19,7 @@ def test_a_shipped_model_is_complete(telephone, rate):
 
 @pytest.mark.parametrize("telephone", [False, True])
 def test_a_shipped_matrix_agrees_with_phonetics(telephone):
-    matrix = load_confusion(shipped_model_dir(telephone))
+    matrix = load_confusion(shipped_gmm(telephone))
     nearest = {p: PHONES[row.argsort()[1]] for p, row in zip(PHONES, matrix.acoustic, strict=True)}
     assert [nearest[phone] for phone in ("Z", "M", "NG")] == ["S", "N", "N"]
     assert nearest["ER"] in ("R", "AH")

@@ -28,7 +28,7 @@ def wait_for(condition):
 
 
 def entries(out):
-    return [path for path in out.glob("cache/*/*.json") if not path.name.startswith(".")]
+    return [path for path in out.glob("cache/*/*.pack") if not path.name.startswith(".")]
 
 
 @pytest.fixture(scope="module")

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 import pronlearn as api
-from pronlearn.acoustic.model import shipped_model_dir
+from pronlearn.acoustic.directories import shipped_gmm
 from pronlearn.formats.lexicon import read_lexicon
 from tests.acoustic.model_builders import relabel
 
@@ -150,7 +150,7 @@ def test_new_recordings_build_on_an_earlier_lexicon(pronlearn, small_task, learn
 def test_a_model_with_stress_and_positions_gets_its_own_symbols(
     pronlearn, small_task, tmp_path, method
 ):
-    model = relabel(shipped_model_dir(False), tmp_path / "model", word_position=True, stress=True)
+    model = relabel(shipped_gmm(False), tmp_path / "model", word_position=True, stress=True)
     settings = f"method={method}", "folds=0", "determination=one_pass"
     assert pronlearn("learn", *flags(small_task, tmp_path), "--model", model, *settings)[0] == 0
     symbols = {

@@ -5,17 +5,19 @@ import pytest
 import soundfile
 
 from pronlearn.formats.audio import read_audio, through_telephone
-from pronlearn.formats.recordings import read_recordings
+from pronlearn.formats.recordings import read_recordings, write_data_dir
 from tests.cli.test_learn import metrics, rows
 
 
 @pytest.fixture(scope="module")
 def clips(small_task, tmp_path_factory):
-    """Eight (name, audio) pairs that the baseline recognises."""
+    """Eight (name, audio) pairs that even the GMM recognises with the baseline."""
     import pronlearn
 
     out = tmp_path_factory.mktemp("baseline")
-    pronlearn.recognize(grammar=small_task / "names.txt", data=small_task / "phase1", out=out)
+    pronlearn.recognize(
+        grammar=small_task / "names.txt", data=small_task / "phase1", out=out, model="gmm"
+    )
     best = {row["recording"]: row for row in rows(out / "nbest.tsv") if row["rank"] == "1"}
     recordings = read_recordings(small_task / "phase1").recordings
     right = [each for each in recordings if best[each.id]["name"].lower() == each.text.lower()]
@@ -55,7 +57,8 @@ def recognize(pronlearn, small_task, tmp_path):
     return run
 
 
-def test_silence_noise_and_other_speech_match_nothing(recognize, clips, tmp_path):
+@pytest.mark.parametrize("model", ["neural", "gmm"])
+def test_silence_noise_and_other_speech_match_nothing(recognize, clips, tmp_path, model):
     rate, random = clips[0][1].rate, np.random.default_rng(0)
     noise, time = random.normal(size=2 * rate), np.arange(2 * rate) / rate
     junk = {
@@ -68,7 +71,7 @@ def test_silence_noise_and_other_speech_match_nothing(recognize, clips, tmp_path
         "chatter": np.concatenate([audio.samples[::-1] for _, audio in clips[:4]]),
     }
     data = write_data(tmp_path / "data", plain(clips) | {k: ("", v, rate) for k, v in junk.items()})
-    assert recognize(data)[0] == 0
+    assert recognize(data, "--model", model)[0] == 0
     assert heard(tmp_path) == {k: v[0] for k, v in plain(clips).items()} | dict.fromkeys(
         junk, "<no-match>"
     )
@@ -82,18 +85,49 @@ def test_long_silence_around_a_name_is_harmless(recognize, clips, tmp_path, leve
     assert (metrics(tmp_path)["scored"], metrics(tmp_path)["errors"]) == (8, 0)
 
 
-def test_the_bandwidth_picks_the_model(recognize, clips, tmp_path):
-    assert "wide-band" in recognize(write_data(tmp_path / "wide", plain(clips)))[2]
-    calls = [(name, through_telephone(audio)) for name, audio in clips]
-    assert "telephone-band" in recognize(write_data(tmp_path / "narrow", plain(calls)))[2]
-    assert metrics(tmp_path)["errors"] <= 2
+@pytest.mark.parametrize("model", ["neural", "gmm"])
+def test_telephone_test_recordings_are_heard_in_their_own_band(
+    pronlearn, small_task, clips, tmp_path, model
+):
+    wide = write_data(tmp_path / "wide", plain(clips))
+    narrow = write_data(tmp_path / "narrow", plain([(n, through_telephone(a)) for n, a in clips]))
+    files = "--grammar", small_task / "names.txt", "--data", wide, "--test", narrow
+    _, _, err = pronlearn("learn", *files, "--out", tmp_path, "--model", model)
+    assert metrics(tmp_path)["errors_before"] <= 2
+    if model == "gmm":
+        assert f"wide-band GMM for {wide}" in err and f"telephone-band GMM for {narrow}" in err
 
 
-def test_kaldis_decoder_gives_the_same_n_best(recognize, clips, tmp_path):
+def test_an_answer_does_not_depend_on_other_speakers(recognize, small_task, tmp_path):
+    recordings = read_recordings(small_task / "phase1").recordings
+    newcomer = recordings[0].speaker
+    write_data_dir(tmp_path / "few", [each for each in recordings if each.speaker != newcomer])
+    recognize(tmp_path / "few")
+    few, packs = rows(tmp_path / "nbest.tsv"), set(tmp_path.glob("cache/*/*.pack"))
+    recognize(small_task / "phase1")
+    assert [row for row in rows(tmp_path / "nbest.tsv") if newcomer not in row["recording"]] == few
+    # The newcomer's recordings alone are extracted, encoded and decoded.
+    heads = [
+        p.read_bytes().partition(b"\n")[0] for p in set(tmp_path.glob("cache/*/*.pack")) - packs
+    ]
+    redone = sum(len(json.loads(head)[0]) for head in heads)
+    assert redone == 3 * sum(each.speaker == newcomer for each in recordings)
+    recognize(small_task / "phase1", f"cache_dir={tmp_path / 'empty'}")
+    assert [row for row in rows(tmp_path / "nbest.tsv") if newcomer not in row["recording"]] == few
+
+
+@pytest.mark.parametrize("model", ["neural", "gmm"])
+def test_kaldis_decoder_gives_the_same_n_best(recognize, clips, tmp_path, model):
     data, lists = write_data(tmp_path / "data", plain(clips)), []
     for decoder in ("compiled", "kaldi"):
         recognize(
-            data, f"search.decoder={decoder}", "search.beam=5000", "search.max_active=0", "nbest=3"
+            data,
+            "--model",
+            model,
+            f"search.decoder={decoder}",
+            "search.beam=5000",
+            "search.max_active=0",
+            "nbest=3",
         )
         lists.append([(row["recording"], row["name"]) for row in rows(tmp_path / "nbest.tsv")])
     assert len(lists[0]) == 24 and lists[0] == lists[1]

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pronlearn.acoustic.model import load_model
+from pronlearn.acoustic.gmm.model import load_model
 from pronlearn.corpora.librispeech import prepare
 from pronlearn.corpora.name_task import Token, deal, find_names, make_name_task
 from pronlearn.errors import InputError

@@ -5,10 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pronlearn.acoustic.model import load_model
-from pronlearn.decoding.listener import Acoustics
+from pronlearn.acoustic.loading import open_model
 from pronlearn.evaluation.quoted import PAINE
-from pronlearn.learning.determination import (
+from pronlearn.learning.paper.determination import (
     Determine,
     determination_cost,
     hierarchical,
@@ -21,12 +20,12 @@ from tests.model_speech import listen, phones
 
 
 @pytest.mark.parametrize(("order", "processed"), [("natural", 26), ("descending", 22)])
-def test_paine_costs_what_the_paper_says(acoustics, order, processed):
-    listener, grammars = listen(acoustics, "P EY NG", noise=0.3), []
+def test_paine_costs_what_the_paper_says(gmm, order, processed):
+    scorer, grammars = listen(gmm, "P EY NG", noise=0.3), []
 
     def recogniser(lattice):
         grammars.append(lattice)
-        return listener.best_score([[lattice]])
+        return scorer.best_score([[lattice]])
 
     found = hierarchical(PAINE.lattice, recogniser, order)
     assert found.pronunciation == phones("P EY NG")
@@ -43,25 +42,25 @@ def test_descending_is_the_cheapest_order_and_ascending_the_dearest(counts):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_hierarchical_one_pass_and_brute_force_reach_the_same_score(acoustics, tmp_path, seed):
+def test_hierarchical_one_pass_and_brute_force_reach_the_same_score(gmm, tmp_path, seed):
     if seed % 3 == 2:
-        acoustics = Acoustics.of(load_model(build_model(tmp_path, word_position=True)))
+        gmm = open_model(build_model(tmp_path, word_position=True))
     chance = random.Random(seed)
     lattice = tuple(
         (*chance.sample(PHONES, chance.randint(1, 3)), *[VOID] * (chance.random() < 0.6))
         for _ in range(chance.randint(1, 4))
     )
-    listener = listen(acoustics, f"AE N | {' '.join(chance.choices(PHONES, k=3))} | L IY", seed)
+    scorer = listen(gmm, f"AE N | {' '.join(chance.choices(PHONES, k=3))} | L IY", seed)
     before, after = [phones("AE N"), phones("AA N")], [phones("L IY")]
     sides = [list(map(lattice_of, words)) for words in (before, after)]
 
     def alone(candidate):
-        return listener.best_score([sides[0], [lattice_of(candidate)], sides[1]])
+        return scorer.best_score([sides[0], [lattice_of(candidate)], sides[1]])
 
     best = max(alone(candidate) for candidate in Candidates(lattice, ()) if candidate)
     item = [before, [phones("AH")], after], [(1, [lattice])]
     for how in [("one_pass", "natural"), *(("hierarchical", o) for o in ("natural", "ascending"))]:
-        [(_, found)] = Determine(*how)(listener, item)
+        [(_, found)] = Determine(*how)(scorer, item)
         assert found.score == pytest.approx(best, abs=0.01)
         assert alone(found.pronunciation) == pytest.approx(best, abs=0.01)
 

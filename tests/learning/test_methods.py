@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 
+from pronlearn.learning.alternatives.pool import Pool
+from pronlearn.learning.alternatives.published import greedy_selection, mixture_model
+from pronlearn.learning.alternatives.rules import learn_rules, rewrite
+from pronlearn.learning.alternatives.score_table import WordScores, score_table
 from pronlearn.learning.audit import audit
 from pronlearn.learning.methods import learn_pronunciations
 from pronlearn.learning.neighbours import homophones
-from pronlearn.learning.pool import Pool
-from pronlearn.learning.rivals import greedy_selection, mixture_model
-from pronlearn.learning.rules import learn_rules, rewrite
-from pronlearn.learning.score_table import WordScores, score_table
+from pronlearn.phonetics.phones import ARPABET, VOWELS
 from pronlearn.settings import GreedySettings, PmmSettings, load_settings
 from tests.model_speech import make_task, phones, right_with
 
@@ -28,9 +29,9 @@ def learn(task, *overrides):
 
 
 @pytest.mark.parametrize("method", ["margin", "pmm", "greedy"])
-def test_an_insertion_is_learned_for_every_name_with_the_word(acoustics, tmp_path, method):
+def test_an_insertion_is_learned_for_every_name_with_the_word(gmm, tmp_path, method):
     recordings = [("ann lange", "AE N | L AE NG G AH")] * 3
-    task = make_task(acoustics, tmp_path, WORDS, NAMES, recordings, noise=0.5)
+    task = make_task(gmm, tmp_path, WORDS, NAMES, recordings, noise=0.5)
     learned = learn(task, f"method={method}")
     assert {phones("L AE NG"), phones("L AE NG G AH")} <= learned.words["lange"].keys()
     assert not any(right_with(task, task.lexicon))
@@ -39,52 +40,47 @@ def test_an_insertion_is_learned_for_every_name_with_the_word(acoustics, tmp_pat
     assert (len(evidence.gains), evidence.fixed, evidence.caused) == (3, 3, 0)
 
 
-def test_the_audit_blames_a_variant_for_the_errors_it_causes(acoustics, tmp_path):
-    task = make_task(acoustics, tmp_path, WORDS, NAMES, [("rob smyth", "R AA B | S M AY TH")] * 2)
+def test_the_audit_blames_a_variant_for_the_errors_it_causes(gmm, tmp_path):
+    task = make_task(gmm, tmp_path, WORDS, NAMES, [("rob smyth", "R AA B | S M AY TH")] * 2)
     changed = {"smith": {phones("S M IH TH"): 1.0, phones("S M AY TH"): 1.0}}
     assert audit(task, changed).evidence["smith", phones("S M AY TH")].caused == 2
 
 
-def test_an_unrecorded_neighbour_keeps_its_pronunciation(acoustics, tmp_path):
+def test_an_unrecorded_neighbour_keeps_its_pronunciation(gmm, tmp_path):
     recordings = [("rob smith", "R AA B | S M AY TH")] * 4
-    task = make_task(acoustics, tmp_path, WORDS, NAMES, recordings, noise=0.5)
+    task = make_task(gmm, tmp_path, WORDS, NAMES, recordings, noise=0.5)
     careless = learn(task, "margin.protection=0").applied_to(task.lexicon)
-    assert homophones(task.names, careless) == [(phones("R AA B S M AY TH"), [2, 3])]
-    assert homophones(task.names, learn(task).applied_to(task.lexicon)) == []
+    assert homophones(task.names, careless, ARPABET) == [(phones("R AA B S M AY TH"), [2, 3])]
+    assert homophones(task.names, learn(task).applied_to(task.lexicon), ARPABET) == []
 
 
-def test_a_mislabelled_recording_is_flagged_and_teaches_nothing(acoustics, tmp_path):
+def test_a_mislabelled_recording_is_flagged_and_teaches_nothing(gmm, tmp_path):
     recordings = [("wojcik", "W OY CH IH K")] * 3 + [("wojcik", "R AA B | S M IH TH")]
-    learned = learn(make_task(acoustics, tmp_path, WORDS, NAMES, recordings, noise=0.5))
+    learned = learn(make_task(gmm, tmp_path, WORDS, NAMES, recordings, noise=0.5))
     assert list(learned.suspects) == [3]
     assert "rob smith" in learned.suspects[3].reason
-    assert (
-        learned.words
-        == learn(make_task(acoustics, tmp_path, WORDS, NAMES, recordings[:3], 0.5)).words
-    )
+    assert learned.words == learn(make_task(gmm, tmp_path, WORDS, NAMES, recordings[:3], 0.5)).words
 
 
-def test_recordings_that_agree_on_a_far_pronunciation_are_believed(acoustics, tmp_path):
-    task = make_task(acoustics, tmp_path, WORDS, NAMES, [("wojcik", "SH AH V AO N")] * 2, 0.3)
+def test_recordings_that_agree_on_a_far_pronunciation_are_believed(gmm, tmp_path):
+    task = make_task(gmm, tmp_path, WORDS, NAMES, [("wojcik", "SH AH V AO N")] * 2, 0.3)
     learned = learn(task)
     assert not learned.suspects
     assert phones("SH AH V AO N") in learned.words["wojcik"]
 
 
 @pytest.mark.parametrize("method", ["margin", "paper", "pmm", "greedy"])
-def test_a_held_out_recording_has_no_influence(acoustics, tmp_path, method):
+def test_a_held_out_recording_has_no_influence(gmm, tmp_path, method):
     kept = [("ann lange", "AE N | L AE NG G AH"), ("rob smith", "R AA B | S M AY DH")]
     held = [("rob smith", "R AA B | Z M AY TH")] * 3
-    whole, part = (
-        make_task(acoustics, tmp_path, WORDS, NAMES, r, 0.5) for r in (kept + held, kept)
-    )
+    whole, part = (make_task(gmm, tmp_path, WORDS, NAMES, r, 0.5) for r in (kept + held, kept))
     setting = f"method={method}"
     assert learn(whole.using([0, 1]), setting).words == learn(part, setting).words
     assert learn(whole, setting).words != learn(part, setting).words
 
 
-def test_the_score_table_holds_real_scores(acoustics, tmp_path):
-    task = make_task(acoustics, tmp_path, WORDS, NAMES, [("ann lange", "AE N | L AE NG G AH")])
+def test_the_score_table_holds_real_scores(gmm, tmp_path):
+    task = make_task(gmm, tmp_path, WORDS, NAMES, [("ann lange", "AE N | L AE NG G AH")])
     table = score_table(task, [0], {"lange": Pool({phones("L AE NG G"): 0.0}, np.zeros((1, 2)))})
     lexicon = {**task.lexicon, "lange": {phones("L AE NG G"): 1.0}}
     [ranking] = task.recogniser.recognise(task.utterances, task.names, lexicon, 6, "")
@@ -92,7 +88,7 @@ def test_the_score_table_holds_real_scores(acoustics, tmp_path):
     assert table.scores[0] + table.words["lange"].gains[0, 1] == pytest.approx(expected, abs=0.02)
 
 
-def test_the_rivals_on_a_mixture_of_known_proportions():
+def test_the_published_methods_on_a_mixture_of_known_proportions():
     # Six recordings fit B and three C; D is nearly as good as B on B's, and none fits the baseline.
     gains = np.array([[0, 200, 0, 195]] * 6 + [[0, 0, 200, 0]] * 3, np.float32)
     entry = WordScores(
@@ -111,36 +107,37 @@ def test_a_rule_generalises_within_its_context_only():
             phones("W EH B ER"): [phones("V EH B ER")],
             phones("W UH L F"): [phones("V UH L F")],
             phones("S W IH F T"): [],
-        }
+        },
+        VOWELS,
     )
-    assert rewrite(phones("W AY S"), rules) == (phones("V AY S"), pytest.approx(0.6))
-    assert rewrite(phones("S W AA N"), rules) is None
+    assert rewrite(phones("W AY S"), rules, VOWELS) == (phones("V AY S"), pytest.approx(0.6))
+    assert rewrite(phones("S W AA N"), rules, VOWELS) is None
 
 
 @pytest.mark.parametrize(
     ("said", "left_out"), [("SH AH V AO N", False), ("R AA B | S M IH TH", True)]
 )
 def test_a_lone_odd_recording_teaches_unless_it_is_plainly_another_name(
-    acoustics, tmp_path, said, left_out
+    gmm, tmp_path, said, left_out
 ):
     recordings = [("wojcik", said), ("ann lange", "AE N | L AE NG")]
-    learned = learn(make_task(acoustics, tmp_path, WORDS, NAMES, recordings, 0.5))
+    learned = learn(make_task(gmm, tmp_path, WORDS, NAMES, recordings, 0.5))
     assert learned.suspects[0].left_out == left_out
     assert ("wojcik" in learned.words) != left_out
 
 
-def test_replace_leaves_the_best_variant_at_weight_one(acoustics, tmp_path):
+def test_replace_leaves_the_best_variant_at_weight_one(gmm, tmp_path):
     recordings = [("ann lange", "AE N | L AE NG G AH"), ("rob lange", "R AA B | L AE NG")]
-    task = make_task(acoustics, tmp_path, WORDS, NAMES, recordings, 0.5)
+    task = make_task(gmm, tmp_path, WORDS, NAMES, recordings, 0.5)
     entry = learn(task, "replace=true").words["lange"]
     assert phones("L AE NG") not in entry and max(entry.values()) == 1
 
 
-def test_a_variant_that_steals_more_than_it_fixes_is_dropped(acoustics, tmp_path):
+def test_a_variant_that_steals_more_than_it_fixes_is_dropped(gmm, tmp_path):
     # Both names are said alike, so whatever fits one fits the other, and a tie goes to paine.
     words, names = {"paine": "P EY N", "bane": "B EY NG"}, ["paine", "bane"]
     recordings = [("paine", "B EH NG")] + [("bane", "B EH NG")] * 6
-    task = make_task(acoustics, tmp_path, words, names, recordings, noise=0.2)
+    task = make_task(gmm, tmp_path, words, names, recordings, noise=0.2)
     checked, unchecked = (learn(task, f"margin.verify={on}") for on in (True, False))
     assert sum(right_with(task, checked.applied_to(task.lexicon))) == 6
     assert sum(right_with(task, unchecked.applied_to(task.lexicon))) == 1

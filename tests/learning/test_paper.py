@@ -2,8 +2,8 @@ import random
 
 import pytest
 
-from pronlearn.learning.gains import GainTable
 from pronlearn.learning.methods import learn_pronunciations
+from pronlearn.learning.paper.gains import GainTable
 from pronlearn.settings import load_settings
 from tests.model_speech import make_task, phones, right_with
 
@@ -39,13 +39,13 @@ def paper(*overrides):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_gains_equal_those_of_a_real_decode(acoustics, tmp_path, seed):
+def test_gains_equal_those_of_a_real_decode(gmm, tmp_path, seed):
     chance = random.Random(seed)
     recordings = [
         (name, " | ".join(chance.choice(SAYINGS[word]) for word in name.split()))
         for name in NAMES * 4
     ]
-    task = make_task(acoustics, tmp_path, WORDS, NAMES, recordings, noise=1.3, seed=seed)
+    task = make_task(gmm, tmp_path, WORDS, NAMES, recordings, noise=1.3, seed=seed)
     variants = [(word, phones(said)) for word, ways in SAYINGS.items() for said in ways[1:]]
     trials = [tuple(chance.sample(variants, size)) for size in (1, 1, 2, 2, 2, 3, 3)]
     table, before, seen = GainTable(task, trials), right_with(task, task.lexicon), set()
@@ -68,23 +68,23 @@ def test_gains_equal_those_of_a_real_decode(acoustics, tmp_path, seed):
 @pytest.mark.parametrize("given", ["", "ann "])
 @pytest.mark.parametrize(("neighbours", "kept"), [(1, True), (3, False)])
 def test_a_variant_that_steals_more_than_it_fixes_is_dropped(
-    acoustics, tmp_path, given, neighbours, kept
+    gmm, tmp_path, given, neighbours, kept
 ):
     words = {"ann": "AE N", "paine": "P EY N", "bane": "B EY NG"}
     names, lead = [given + "paine", given + "bane"], "AE N | " * bool(given)
     recordings = [(names[0], lead + "B EH NG")] * 2 + [(names[1], lead + "B EH NG")] * neighbours
-    task = make_task(acoustics, tmp_path, words, names, recordings, noise=0.2)
+    task = make_task(gmm, tmp_path, words, names, recordings, noise=0.2)
     assert right_with(task, task.lexicon) == [False] * 2 + [True] * neighbours
     expected = {"paine": {phones("P EY N"): 1.0, phones("B EH NG"): 1.0}} if kept else {}
     assert learn_pronunciations(task, paper()).words == expected
 
 
-def test_k1_limits_a_name_and_k2_a_word_that_names_share(acoustics, tmp_path):
+def test_k1_limits_a_name_and_k2_a_word_that_names_share(gmm, tmp_path):
     words = {"ann": "AE N", "sue": "S UW", "paine": "P EY N", "bane": "B EY NG"}
     names = ["ann paine", "sue paine", "ann bane", "sue bane"]
     recordings = [("ann paine", "AE N | B EH NG")] * 3 + [("ann paine", "AE N | B IY NG")] * 2
     recordings += [("sue paine", "S UW | B IH NG")]
-    task = make_task(acoustics, tmp_path, words, names, recordings, noise=0.2)
+    task = make_task(gmm, tmp_path, words, names, recordings, noise=0.2)
 
     def learned(*overrides):
         return {

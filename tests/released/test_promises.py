@@ -16,8 +16,8 @@ from pathlib import Path
 import pytest
 
 import pronlearn as api
-from pronlearn.acoustic.training.config import TrainConfig
-from pronlearn.acoustic.training.features import open_features
+from pronlearn.acoustic.gmm.training.features import open_features
+from pronlearn.acoustic.training_config import TrainConfig
 from pronlearn.config import DATA_DIR, load_config
 from pronlearn.formats.audio import AudioSource
 from pronlearn.formats.recordings import Recording

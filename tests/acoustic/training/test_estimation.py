@@ -2,9 +2,9 @@ import kaldi_hmm_gmm as khg
 import numpy as np
 import pytest
 
-from pronlearn.acoustic.gmms import Gmms
-from pronlearn.acoustic.model import load_model
-from pronlearn.acoustic.training.estimation import gather_with_best, re_estimate, split
+from pronlearn.acoustic.gmm.gmms import Gmms
+from pronlearn.acoustic.gmm.model import load_model
+from pronlearn.acoustic.gmm.training.estimation import gather_with_best, re_estimate, split
 from tests.acoustic.model_builders import build_model
 
 

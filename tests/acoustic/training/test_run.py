@@ -5,10 +5,10 @@ import kaldi_hmm_gmm as khg
 import numpy as np
 import pytest
 
-from pronlearn.acoustic.model import load_model
-from pronlearn.acoustic.transitions import kaldi_topology
-from pronlearn.acoustic.utterances import through_telephone
+from pronlearn.acoustic.gmm.model import load_model
+from pronlearn.acoustic.gmm.transitions import kaldi_topology
 from pronlearn.cli.main import main
+from pronlearn.formats.audio import Audio, through_telephone
 from tests.acoustic.model_builders import build_model
 from tests.acoustic.tone_speech import SMALL, write_corpus
 
@@ -62,7 +62,7 @@ def test_a_telephone_model_from_few_and_faulty_recordings(tmp_path, capsys):
 def test_the_telephone_channel_is_g711():
     time = np.arange(16000) / 16000
     low, high = (8000 * np.sin(2 * np.pi * hertz * time, dtype=np.float32) for hertz in (997, 6000))
-    coded = through_telephone(low + high, 16000)
+    coded = through_telephone(Audio(low + high, 16000)).samples
     assert len(coded) == 8000
     assert len(np.unique(coded)) <= 255
     snr = 10 * np.log10(low.var() / (coded - low[::2])[200:-200].var())

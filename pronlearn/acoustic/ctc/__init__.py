@@ -1,0 +1,1 @@
+"""Phone recognisers trained with CTC: hama, and ONNX exports."""

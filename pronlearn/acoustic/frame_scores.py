@@ -1,0 +1,46 @@
+"""One recording's score for each pdf at each frame, as the compiled searches read them."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numba.extending import overload
+
+
+class FrameScores(Protocol):
+    """A named tuple, so that numba takes it. A model may leave `values` to be filled on demand."""
+
+    @property
+    def values(self) -> np.ndarray:
+        """float32[pdf, frame], perhaps with spare columns. Valid after `prepare` or `matrix`."""
+
+    @property
+    def frames(self) -> int: ...
+
+    def matrix(self) -> np.ndarray:
+        """All of `values`, without spare columns."""
+
+
+def prepare(scores: FrameScores, frame: int, pdf: int) -> None:
+    """Makes one value valid. For compiled code only; each kind of scores overloads it."""
+    raise NotImplementedError
+
+
+class DenseScores(NamedTuple):
+    values: np.ndarray
+    frames: int
+
+    @classmethod
+    def of(cls, values: np.ndarray) -> "DenseScores":
+        return cls(np.ascontiguousarray(values, np.float32), values.shape[1])
+
+    def matrix(self) -> np.ndarray:
+        return self.values
+
+
+@overload(prepare, inline="always")
+def _always_ready(scores: Any, frame: Any, pdf: Any) -> Callable | None:
+    def nothing(scores: Any, frame: Any, pdf: Any) -> None:
+        pass
+
+    return nothing if scores.instance_class is DenseScores else None

@@ -1,0 +1,1 @@
+"""Kaldi's HMM-GMM models: their files, features, likelihoods, alignment and training."""

@@ -1,0 +1,208 @@
+"""A Kaldi GMM experiment directory, read into plain arrays and written back."""
+
+import hashlib
+import re
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pronlearn.acoustic.directories import CONFUSION_FILE
+from pronlearn.acoustic.gmm.front_end import FrontEnd, read_front_end
+from pronlearn.acoustic.gmm.gmms import Gmms, read_gmms, write_gmms
+from pronlearn.acoustic.gmm.kaldi_io import (
+    Reader,
+    Writer,
+    matrix_bytes,
+    read_file,
+    read_lines,
+    read_matrix,
+)
+from pronlearn.acoustic.gmm.transitions import Transitions, read_transitions, write_transitions
+from pronlearn.acoustic.gmm.tree import Tree, read_tree, tree_bytes
+from pronlearn.acoustic.phone_set import PhoneSet
+from pronlearn.atomic import replacing
+from pronlearn.errors import InputError
+
+MEAN_FILE = "global_cmvn.stats"
+
+_STALE_AFTER_WRITING = (
+    "final.mdl",
+    "final.mat",
+    "splice_opts",
+    "delta_opts",
+    MEAN_FILE,
+    CONFUSION_FILE,
+)
+_USE_A_GMM = "Use a speaker-independent GMM directory, such as exp/tri1 or exp/tri2b."
+_UNSUPPORTED_FILES = {
+    "final.nnet": "nnet1 models",
+    "final.raw": "nnet3 models",
+    "final.fmpe": "fMMI models",
+    "final.lvtln": "VTLN models",
+    "final.alimdl": "SAT (fMLLR) models",
+}
+_UNSUPPORTED_TOKENS = {
+    b"<Nnet3>": "nnet3 and chain models",
+    b"<Nnet>": "nnet2 models",
+    b"<SGMM>": "SGMM models",
+    b"<SGMM2>": "SGMM models",
+}
+_MIXED_UP = "Take final.mdl, tree and phones.txt from one experiment."
+
+
+@dataclass(frozen=True, eq=False)
+class KaldiModel:
+    """`mean` and `variance` are those of the raw training MFCCs, where the directory has them."""
+
+    directory: Path
+    digest: str
+    phones: dict[str, int]
+    transitions: Transitions
+    tree: Tree
+    gmms: Gmms
+    front_end: FrontEnd
+    mean: np.ndarray | None
+    variance: np.ndarray | None
+
+    @cached_property
+    def phone_set(self) -> PhoneSet:
+        return PhoneSet(self.phones, self.directory / "phones.txt")
+
+    def kaldi_transition_model(self) -> Any:
+        return self.transitions.to_kaldi()
+
+    def kaldi_tree(self) -> Any:
+        return self.tree.to_kaldi()
+
+    def kaldi_gmms(self) -> Any:
+        return self.gmms.to_kaldi()
+
+
+def load_model(directory: Path) -> KaldiModel:
+    model_path, tree_path = directory / "final.mdl", directory / "tree"
+    if not directory.is_dir():
+        remedy = "Give the directory that holds final.mdl, tree and phones.txt."
+        raise InputError("not a model directory", directory, remedy=remedy)
+    if not model_path.exists():
+        _refuse_unsupported_files(directory)
+    model_content = read_file(model_path)
+    reader = Reader(model_content, model_path)
+    transitions = _read_supported_transitions(reader)
+    _refuse_unsupported_files(directory)
+    gmms = read_gmms(reader)
+    if transitions.tuples[:, 2:].max() >= gmms.num_pdfs:
+        raise reader.error("the transition model uses pdfs that the file does not hold")
+
+    states = [state for states in transitions.topology.values() for state in states]
+    classes = [max(state.forward_pdf_class, state.self_loop_pdf_class) for state in states]
+    tree_content = read_file(tree_path)
+    tree = read_tree(Reader(tree_content, tree_path), max(*transitions.topology, *classes) + 1)
+    if tree.pdfs_of_states(transitions.topology) != _pdfs_of_states(transitions):
+        raise InputError("the tree does not belong to final.mdl", tree_path, remedy=_MIXED_UP)
+    phones = _read_phones(directory / "phones.txt", set(transitions.topology))
+
+    front_end = read_front_end(directory)
+    if front_end.dim != gmms.dim:
+        raise InputError(
+            f"the model scores {gmms.dim} features a frame, but the directory describes "
+            f"{front_end.dim}",
+            model_path,
+            remedy="Copy its final.mat, splice_opts and mfcc.conf beside it. "
+            "Pitch, PLP and filterbank features are not supported.",
+        )
+    mean, variance = _read_moments(directory / MEAN_FILE, front_end.options.num_ceps)
+
+    digest = hashlib.sha256(model_content)
+    for part in (tree_content, repr(phones).encode(), *front_end.files().values()):
+        digest.update(part)
+    if mean is not None and variance is not None:
+        digest.update(mean.tobytes() + variance.tobytes())
+    return KaldiModel(
+        directory, digest.hexdigest(), phones, transitions, tree, gmms, front_end, mean, variance
+    )
+
+
+def write_model(model: KaldiModel, directory: Path, binary: bool = True) -> None:
+    """Write Kaldi's files, final.mdl last: a directory that has it is complete."""
+    writer = Writer(binary)
+    write_transitions(writer, model.transitions)
+    write_gmms(writer, model.gmms)
+    symbols = {"<eps>": 0} | model.phones
+    files = model.front_end.files(binary) | {
+        "phones.txt": "".join(f"{name} {id_}\n" for name, id_ in symbols.items()).encode(),
+        "tree": tree_bytes(model.tree, binary),
+    }
+    if model.mean is not None and model.variance is not None:
+        # Kaldi's layout: sums and the count, then sums of squares; here as of one frame.
+        mean = model.mean.astype(np.float64)
+        statistics = np.array([[*mean, 1], [*(model.variance + mean**2), 0]])
+        files[MEAN_FILE] = matrix_bytes(statistics, binary=False)
+    # Leaving the stack moves the files into place, the first entered last. Until then a full
+    # disk costs the directory nothing.
+    with ExitStack() as stack:
+        for name, content in ({"final.mdl": writer.content()} | files).items():
+            stack.enter_context(replacing(directory / name)).write_bytes(content)
+        for name in _STALE_AFTER_WRITING:
+            (directory / name).unlink(missing_ok=True)
+
+
+def _read_supported_transitions(reader: Reader) -> Transitions:
+    _refuse_unsupported_token(reader)
+    transitions = read_transitions(reader)
+    _refuse_unsupported_token(reader)
+    return transitions
+
+
+def _refuse_unsupported_token(reader: Reader) -> None:
+    if kind := _UNSUPPORTED_TOKENS.get(reader.peek()):
+        raise InputError(f"{kind} are not supported", reader.path, remedy=_USE_A_GMM)
+
+
+def _refuse_unsupported_files(directory: Path) -> None:
+    for name, kind in _UNSUPPORTED_FILES.items():
+        if (directory / name).exists():
+            raise InputError(f"{kind} are not supported", directory / name, remedy=_USE_A_GMM)
+
+
+def _pdfs_of_states(transitions: Transitions) -> set[tuple[int, int, int]]:
+    found = set()
+    for phone, index, forward_pdf, self_loop_pdf in transitions.tuples.tolist():
+        state = transitions.topology[phone][index]
+        found.add((phone, state.forward_pdf_class, forward_pdf))
+        found.add((phone, state.self_loop_pdf_class, self_loop_pdf))
+    return found
+
+
+def _read_phones(path: Path, modelled: set[int]) -> dict[str, int]:
+    if not path.exists():
+        raise InputError("no such file", path, remedy="Copy it from the model's data/lang.")
+    phones: dict[str, int] = {}
+    for number, line in read_lines(path):
+        entry = re.fullmatch(r"(\S+)\s+([0-9]{1,9})", line)
+        if entry is None:
+            raise InputError("expected a phone and its number", path, number)
+        name, id_ = entry[1], int(entry[2])
+        if id_ and not name.startswith("#") and phones.setdefault(name, id_) != id_:
+            raise InputError(f"the phone {name} has two numbers", path, number)
+    if sorted(phones.values()) != sorted(modelled):
+        raise InputError("these are not the phones of final.mdl", path, remedy=_MIXED_UP)
+    return phones
+
+
+def _read_moments(path: Path, dim: int) -> tuple[np.ndarray | None, np.ndarray | None]:
+    if not path.exists():
+        return None, None
+    statistics = read_matrix(path).astype(np.float64)
+    if (
+        statistics.shape != (2, dim + 1)
+        or statistics[0, dim] < 1
+        or np.abs(statistics).max() > 1e12 * statistics[0, dim]
+    ):
+        remedy = "Write it with compute-cmvn-stats, or remove it."
+        raise InputError(f"not the mean statistics of {dim} MFCCs", path, remedy=remedy)
+    mean, squares = statistics[:, :dim] / statistics[0, dim]
+    return mean.astype(np.float32), np.maximum(squares - mean**2, 1e-10).astype(np.float32)

@@ -1,0 +1,76 @@
+"""The one boundary that every acoustic model meets.
+
+A model owns its features, frame rate, phones, topology, speaker adaptation and score scale:
+
+    speech --extract--> features --encode, with the speaker's adaptation--> frame scores
+
+Every model's scores are on one scale. A difference of NAT between two hypotheses is one nat of
+log odds, as it is for a GMM's log-likelihoods at Kaldi's acoustic scale of 0.1.
+"""
+
+from collections.abc import Hashable, Mapping
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from pronlearn.acoustic.endpoints import Speech
+    from pronlearn.acoustic.frame_scores import FrameScores
+    from pronlearn.acoustic.hmms import Hmms
+    from pronlearn.acoustic.phone_set import PhoneSet
+    from pronlearn.phonetics.confusion import ConfusionMatrix
+
+NAT = 10.0
+
+
+class Calibration(NamedTuple):
+    """How far a path falls short of the best pdf of every frame, in nats a second of speech."""
+
+    usual: float  # for the right transcript of clean speech
+    doubtful: float  # where a transcript is as likely wrong as right
+    gap: float  # the most seconds of speech that a frame of speech stands for
+
+    def misfit(self, shortfall: float) -> float:
+        """On the scale that all models share: 0 is usual, and 1 doubtful."""
+        return (shortfall - self.usual) / (self.doubtful - self.usual)
+
+    def shortfall(self, misfit: float) -> float:
+        return self.usual + misfit * (self.doubtful - self.usual)
+
+
+class Extracted(NamedTuple):
+    features: np.ndarray  # float32[frame, dimension]; no frames if the speech is too short
+    statistics: np.ndarray  # what adds up over a speaker's recordings; may be empty
+
+
+class AcousticModel(Protocol):
+    """It goes to worker processes, so it must pickle."""
+
+    @property
+    def digest(self) -> str:
+        """Equal for models that give equal scores."""
+
+    @property
+    def frame_seconds(self) -> float:
+        """From one frame of scores to the next."""
+
+    @property
+    def phones(self) -> "PhoneSet": ...
+
+    @property
+    def hmms(self) -> "Hmms": ...
+
+    @property
+    def calibration(self) -> Calibration: ...
+
+    def confusion(self) -> "ConfusionMatrix": ...
+
+    def extract(self, speech: "Speech") -> Extracted: ...
+
+    def adapt(self, statistics: Mapping[Hashable, np.ndarray]) -> Mapping[Hashable, np.ndarray]:
+        """Each speaker's adaptation, from the sum of their statistics."""
+
+    def encode(self, features: np.ndarray, adaptation: np.ndarray) -> np.ndarray:
+        """float32[frame, dimension]. The cache keeps it, so costly work belongs here."""
+
+    def frame_scores(self, encoded: np.ndarray) -> "FrameScores": ...

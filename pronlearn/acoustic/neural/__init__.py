@@ -1,0 +1,1 @@
+"""The neural acoustic model: a small convolutional network, run by NumPy."""

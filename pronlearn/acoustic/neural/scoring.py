@@ -1,0 +1,80 @@
+"""The network behind the boundary of acoustic.interface."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from pronlearn.acoustic.directories import SHIPPED_NETWORK, load_confusion
+from pronlearn.acoustic.endpoints import Speech
+from pronlearn.acoustic.frame_scores import DenseScores
+from pronlearn.acoustic.hmms import LEFT, RIGHT, Hmms, State, tabulated
+from pronlearn.acoustic.interface import NAT, Calibration, Extracted
+from pronlearn.acoustic.neural import features as mel
+from pronlearn.acoustic.neural.network import NETWORK_FILE, Network, read_network
+from pronlearn.acoustic.neural.topology import SILENCE, STRIDE, pdf_of
+from pronlearn.acoustic.phone_set import PhoneSet
+from pronlearn.formats.audio import resampled
+from pronlearn.phonetics.confusion import ConfusionMatrix
+
+_SCALE = 1.0
+_PHONE_BONUS = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class NeuralModel:
+    directory: Path
+    network: Network
+    phones: PhoneSet
+    hmms: Hmms
+    calibration = Calibration(usual=30.0, doubtful=70.0, gap=0.03)
+    frame_seconds = STRIDE * mel.SHIFT / mel.SAMPLE_RATE
+
+    @classmethod
+    def load(cls, directory: Path) -> "NeuralModel":
+        network = read_network(directory)
+        ids = {name: number for number, name in enumerate(network.phones, 1)}
+        return cls(
+            directory, network, PhoneSet(ids, directory / NETWORK_FILE), _hmms(len(network.phones))
+        )
+
+    @property
+    def digest(self) -> str:
+        return self.network.digest
+
+    def confusion(self) -> ConfusionMatrix:
+        return load_confusion(self.directory, SHIPPED_NETWORK)
+
+    def extract(self, speech: Speech) -> Extracted:
+        """Frame t is centred on the middle of the t-th 10 ms, as in training."""
+        samples = resampled(speech.audio, mel.SAMPLE_RATE).samples
+        starts = np.arange(len(samples) // mel.SHIFT) * mel.SHIFT
+        padded = np.pad(samples, (mel.WINDOW - mel.SHIFT) // 2, "reflect")
+        bands, loud = mel.log_bands(mel.power_spectra(padded, starts) @ mel.mel_bank())
+        return Extracted(bands, np.r_[loud.sum(), bands[loud].sum(axis=0, dtype=float)])
+
+    def adapt(self, statistics: Mapping[Hashable, np.ndarray]) -> Mapping[Hashable, np.ndarray]:
+        """No speaker's depends on another's."""
+        return statistics
+
+    def encode(self, features: np.ndarray, adaptation: np.ndarray) -> np.ndarray:
+        return self.network.encode(mel.network_input(features, adaptation[0], adaptation[1:]))
+
+    def frame_scores(self, encoded: np.ndarray) -> DenseScores:
+        scores = self.network.scores(encoded * np.float32(_SCALE * NAT))
+        return DenseScores.of(scores - scores.max(axis=0))
+
+
+def _hmms(phones: int) -> Hmms:
+    """The topology that training sums over. Its ids are the network's numbers plus one."""
+    others, never, leave = np.arange(phones), -np.inf, _PHONE_BONUS * NAT
+    silence = [State(LEFT, np.zeros(phones, int), np.zeros(2))]
+    speech = [
+        [
+            State(LEFT, pdf_of(phones, 0, others, np.array(phone)), np.array([0, 0, leave])),
+            State(RIGHT, pdf_of(phones, 1, others, np.array(phone)), np.array([never, 0, leave])),
+        ]
+        for phone in range(1, phones)
+    ]
+    return tabulated([silence, *speech], SILENCE + 1)

@@ -1,0 +1,57 @@
+"""The schema of conf/train.yaml."""
+
+from dataclasses import dataclass
+
+from pronlearn.config import require
+
+
+@dataclass
+class MonophoneConfig:
+    recordings: int
+    gaussians: int
+    iterations: int
+
+
+@dataclass
+class TriphoneConfig:
+    leaves: int
+    gaussians: int
+    iterations: int
+
+
+@dataclass
+class NetworkConfig:
+    width: int
+    blocks: int
+    rounds: int
+    examples: int
+    learning_rate: float
+    weight_decay: float
+    cross_entropy: float
+    seed: int
+
+    def __post_init__(self) -> None:
+        for key, most in (("width", 4096), ("blocks", 100), ("rounds", 10**6), ("examples", 10**5)):
+            value = getattr(self, key)
+            require(1 <= value <= most, f"nnet.{key}", value, f"from 1 to {most:,}")
+        for key in ("learning_rate", "weight_decay", "cross_entropy"):
+            value = getattr(self, key)
+            require(0 < value <= 1, f"nnet.{key}", value, "above 0 and at most 1")
+        require(self.seed >= 0, "nnet.seed", self.seed, "0 or more")
+
+
+@dataclass
+class TrainConfig:
+    telephone: bool
+    nj: int
+    dask: str | None
+    mono: MonophoneConfig
+    tri: TriphoneConfig
+    lda_mllt: TriphoneConfig
+    nnet: NetworkConfig
+
+    def __post_init__(self) -> None:
+        require(self.nj >= 0, "nj", self.nj, "0 or more")
+        for step in ("mono", "tri", "lda_mllt"):
+            for key, value in vars(getattr(self, step)).items():
+                require(1 <= value <= 10**6, f"{step}.{key}", value, "from 1 to 1,000,000")

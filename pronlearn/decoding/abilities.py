@@ -1,0 +1,125 @@
+"""All that learning may ask of a recogniser, at three levels of ability.
+
+| Level  | Protocol   | Question                                                   |
+| Decode | Decoder    | Which sentence of this grammar, and how sure?              |
+| Score  | Scorer     | How well does this pronunciation fit this recording?       |
+| Search | WordSearch | Which edits of this word's pronunciation fit it best?      |
+
+Scores are on the scale of acoustic.interface, whatever the model: NAT to a nat of log odds.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+
+from pronlearn.decoding.names import Names
+from pronlearn.phonetics.candidates import Lattice
+from pronlearn.phonetics.phones import VOID, Inventory, Lexicon, Pronunciation
+
+Entry: TypeAlias = Mapping[Pronunciation, float]  # a word's pronunciations, with their weights
+
+
+class Ranking(NamedTuple):
+    """What a recording may say, best first. Empty if it holds no speech."""
+
+    sentences: list[int]
+    scores: list[float]
+    confidence: float  # in [0, 1]: how well the best sentence fits, whatever its competitors
+
+
+class WordPath(NamedTuple):
+    choices: tuple[str, ...]  # for each slot of the lattice that won, VOID included
+    bounds: list[tuple[int, int]]  # the frames of each phone
+
+    @property
+    def pronunciation(self) -> Pronunciation:
+        return tuple(phone for phone in self.choices if phone != VOID)
+
+
+class Alignment(NamedTuple):
+    score: float
+    words: list[WordPath]
+
+
+class Garbage(NamedTuple):
+    """What sounds other than the sentence's words cost. Each stretch pays both."""
+
+    entry: float  # nats
+    misfit: float  # as Scorer.misfit has it
+
+
+class WordSearch(Protocol):
+    """One word of a sentence. Scores are comparable only with each other; -inf is no fit."""
+
+    def scores(self, pronunciations: Sequence[Pronunciation]) -> np.ndarray: ...
+
+    def single_edits(self, pronunciation: Pronunciation) -> np.ndarray:
+        """The score after each edit, as [slot, choice]: see phonetics.edits."""
+
+    def fit(self, pronunciation: Pronunciation) -> tuple[float, float]:
+        """The seconds that the word takes when said so, and its misfit over them."""
+
+
+class Scorer(Protocol):
+    """One recording."""
+
+    def best_score(self, words: Sequence[Sequence[Lattice]]) -> float:
+        """Of one sentence, each word a union of lattices. -inf if none fits."""
+
+    def align(self, words: Sequence[Sequence[Lattice]]) -> Alignment | None:
+        """As `best_score`, but also saying which choices won."""
+
+    def score_sentences(
+        self,
+        words: Sequence[Entry],
+        sentences: Sequence[tuple[int, ...]],
+        weights: Sequence[float],
+        exact: bool = False,
+    ) -> list[float]:
+        """Of sentences given as indices into `words`; -inf for those outside the beam."""
+
+    def misfit(self, score: float) -> float:
+        """0 is usual for a right transcript. At 1 it is as likely wrong as right."""
+
+    def word(self, words: Sequence[Entry], position: int, garbage: Garbage | None) -> WordSearch:
+        """The word at `position` of this sentence, with the others as its context."""
+
+
+# A job is a frozen dataclass that answers in JSON's types. Its fields are its cache key, apart
+# from those with compare=False.
+Job: TypeAlias = Callable[[Scorer, Any], Any]
+GroupJob: TypeAlias = Callable[[Sequence[Scorer], Any], Any]
+
+
+class Decoder(Protocol):
+    @property
+    def inventory(self) -> Inventory: ...
+
+    def fit(self, pronunciation: Pronunciation) -> Pronunciation:
+        """The pronunciation in the recogniser's own symbols."""
+
+    def recognise(
+        self,
+        utterances: Sequence[Any],
+        names: Names,
+        lexicon: Lexicon,
+        nbest: int,
+        description: str,
+        confidence: bool = False,
+    ) -> list[Ranking]:
+        """The best sentences for each utterance. Without `confidence`, all confidences are 1."""
+
+
+class Recogniser(Decoder, Protocol):
+    """A decoder that also lends a Scorer to any job."""
+
+    def map(
+        self, job: Job, utterances: Sequence[Any], items: Sequence[Any], description: str
+    ) -> Iterator[Any]:
+        """`job(scorer, item)` for each utterance and its item; None where there is no speech."""
+
+    def map_groups(
+        self, job: GroupJob, groups: Sequence[Sequence[Any]], items: Sequence[Any], description: str
+    ) -> Iterator[Any]:
+        """`job(scorers, item)` for each group of utterances, which must all have speech."""

@@ -1,0 +1,1 @@
+"""The method of Ge et al. 2016."""

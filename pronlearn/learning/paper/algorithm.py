@@ -1,0 +1,115 @@
+"""The algorithm of Ge et al. 2016, step by step as in its section 5.1."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from typing import TypeVar
+
+from pronlearn.learning.paper.determination import Determine, Determined, misrecognised_words
+from pronlearn.learning.paper.gains import GainTable, Trial
+from pronlearn.learning.task import Learned, Task, Variant
+from pronlearn.phonetics.candidates import CandidateGenerator, outreach_distance
+from pronlearn.phonetics.distance import NameSpace
+from pronlearn.settings import Settings
+
+T = TypeVar("T")
+
+
+def candidate_generator(task: Task, settings: Settings) -> CandidateGenerator:
+    confusion = task.confusion.combined
+    return CandidateGenerator(
+        confusion, settings.r0, settings.void_cost, settings.M_max, task.inventory
+    )
+
+
+def learn_by_paper(task: Task, settings: Settings) -> Learned:
+    names = task.names
+    generator = candidate_generator(task, settings)
+
+    # Steps 2 and 3b: P*(i) for each misrecognised instance in D_e, grouped by target name N_t.
+    best, counts = _determine(task, generator, settings)
+    table = GainTable(
+        task, list(dict.fromkeys(trial for found in best.values() for trial in found))
+    )
+
+    # Steps 3a and 3c: keep K1 a name, by the accuracy increment on its regional set D_r.
+    space = NameSpace(
+        [names.readings(sentence, task.lexicon) for sentence in range(len(names.sentences))],
+        task.confusion.combined,
+        settings.indel_cost,
+        task.inventory,
+    )
+    learned: dict[str, Counter[Variant]] = defaultdict(Counter)
+    for target, found in best.items():
+        region = regional_set(task, space, generator, target)
+        gains = {trial: table.gain(trial, region) for trial in found}
+        for trial in _top(gains, found, settings.K1):
+            for variant in trial:
+                learned[variant[0]][variant] += found[trial]
+
+    # Step 4: keep K2 a word, by the accuracy boost on D_w, the names that contain it.
+    words = {}
+    for word, support in learned.items():
+        boosts = {variant: table.gain((variant,), names.containing[word]) for variant in support}
+        if kept := _top(boosts, support, settings.K2):
+            # Step 5.
+            baseline = {} if settings.replace else task.lexicon[word]
+            words[word] = {**baseline, **{pronunciation: 1.0 for _, pronunciation in kept}}
+    return Learned(words, counts=counts)
+
+
+def regional_set(
+    task: Task, space: NameSpace, generator: CandidateGenerator, target: int
+) -> set[int]:
+    """D_r: the names within the target's outreach distance d_t, itself included."""
+    baselines = [next(iter(task.lexicon[word])) for word in task.names.sentences[target]]
+    outreach = outreach_distance([generator.around(baseline) for baseline in baselines])
+    readings = task.names.readings(target, task.lexicon)
+    return {name for reading in readings for name in space.within(reading, outreach)[0].tolist()}
+
+
+def error_words(task: Task) -> dict[int, list[int]]:
+    """D_e: each misrecognised recording, with the positions of the words to learn."""
+    return {
+        recording: misrecognised_words(
+            task.words_of(recording),
+            task.names.sentences[ranking.sentences[0]] if ranking.sentences else (),
+        )
+        for recording, ranking in enumerate(task.baseline)
+        if not task.heard_right(recording, ranking)
+    }
+
+
+def _determine(
+    task: Task, generator: CandidateGenerator, settings: Settings
+) -> tuple[dict[int, Counter[Trial]], dict[str, int]]:
+    errors = error_words(task)
+    items = []
+    for recording, positions in errors.items():
+        baselines = [list(task.lexicon[word]) for word in task.words_of(recording)]
+        searches = [(at, [generator.around(p).lattice for p in baselines[at]]) for at in positions]
+        items.append((baselines, searches))
+    job = Determine(settings.determination, settings.order)
+    answers = task.map(job, list(errors), items, "Determining pronunciations")
+    used = set(task.used)
+    best: dict[int, Counter[Trial]] = defaultdict(Counter)
+    counts = Counter(misrecognised_recordings=0, recogniser_runs=0, pronunciations_processed=0)
+    for recording, answer in zip(errors, answers, strict=True):
+        if recording not in used:
+            continue
+        counts["misrecognised_recordings"] += 1
+        variants = []
+        for position, fields in answer or ():
+            found, word = Determined(*fields), task.words_of(recording)[position]
+            counts.update(recogniser_runs=found.runs, pronunciations_processed=found.processed)
+            pronunciation = task.recogniser.fit(tuple(found.pronunciation))
+            if pronunciation not in task.lexicon[word]:
+                variants.append((word, pronunciation))
+        if variants:
+            best[task.spoken[recording]][tuple(dict.fromkeys(variants))] += 1
+    return best, dict(counts)
+
+
+def _top(gains: Mapping[T, int], support: Mapping[T, int], most: int) -> list[T]:
+    """The best by gain, then by how many recordings chose them. None with a negative gain."""
+    harmless = [each for each, gain in gains.items() if gain >= 0]
+    return sorted(harmless, key=lambda each: (-gains[each], -support[each]))[:most]

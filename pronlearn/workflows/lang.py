@@ -1,0 +1,110 @@
+"""A user's grammar and lexicon, as the recogniser's names with their baseline pronunciations."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from pronlearn.decoding.names import Names
+from pronlearn.errors import InputError, Problem
+from pronlearn.formats.grammar import Grammar
+from pronlearn.phonetics.baseline import Pronouncer, UnpronounceableError
+from pronlearn.phonetics.normalise import match_key, split_words, word_key
+from pronlearn.phonetics.phones import Lexicon, Pronunciation, scaled_to_one
+
+
+@dataclass(frozen=True, eq=False)
+class Lang:
+    """As Kaldi's lang directory: what the recogniser may hear, and how it is said."""
+
+    names: Names
+    lexicon: Lexicon  # by word key
+    spellings: dict[str, list[str]]  # each word key as the grammar spells it
+    left_out: list[Problem]  # sentences that cannot be pronounced
+
+    def meant_by(self, transcript: str) -> list[int]:
+        """The sentences a transcript may stand for: all of an entry's, or the one it spells."""
+        return self._exact.get(_keys(transcript)) or self._loose.get(match_key(transcript), [])
+
+    def restricted_to(self, names: Names) -> "Lang":
+        return replace(
+            self, names=names, lexicon={word: self.lexicon[word] for word in names.words}
+        )
+
+    def spelled(self, lexicon: Lexicon) -> Lexicon:
+        """By the user's spellings, sorted."""
+        pairs = ((each, lexicon[word]) for word in lexicon for each in self.spellings[word])
+        return dict(sorted(pairs, key=lambda pair: pair[0]))
+
+    @cached_property
+    def _exact(self) -> dict[object, list[int]]:
+        return self._index(self.names.sentences, map(_keys, self.names.entries))
+
+    @cached_property
+    def _loose(self) -> dict[object, list[int]]:
+        sentences = (match_key(" ".join(words)) for words in self.names.sentences)
+        return self._index(sentences, map(match_key, self.names.entries))
+
+    def _index(
+        self, sentence_keys: Iterable[object], entry_keys: Iterable[object]
+    ) -> dict[object, list[int]]:
+        sentences_of: list[list[int]] = [[] for _ in self.names.entries]
+        for sentence, entry in enumerate(self.names.entry_of):
+            sentences_of[entry].append(sentence)
+        index: dict[object, list[int]] = {}
+        for key, sentences in zip(entry_keys, sentences_of, strict=True):
+            index.setdefault(key, sentences)
+        for sentence, key in enumerate(sentence_keys):
+            index.setdefault(key, [sentence])
+        return index
+
+
+def prepare_lang(
+    grammar: Grammar, pronouncer: Pronouncer, fit: Callable[[Pronunciation], Pronunciation]
+) -> Lang:
+    lexicon: dict[str, dict[Pronunciation, float]] = {}
+    spellings: dict[str, list[str]] = {}
+    left_out = []
+
+    def pronounce(word: str, key: str) -> None:
+        entry: dict[Pronunciation, float] = {}
+        for phones, weight in pronouncer.pronounce(word).pronunciations.items():
+            fitted = fit(phones)
+            entry[fitted] = max(weight, entry.get(fitted, 0.0))
+        lexicon[key] = scaled_to_one(entry)
+
+    entry_numbers: dict[object, int] = {}
+    entries: list[str] = []
+    weights: dict[tuple[tuple[str, ...], int], float] = {}
+    for text, entry, weight, line in grammar.sentences:
+        words = split_words(text)
+        keys = tuple(map(word_key, words))
+        try:
+            if not words:
+                raise UnpronounceableError("it has nothing to say aloud")
+            for word, key in zip(words, keys, strict=True):
+                if key not in lexicon:
+                    pronounce(word, key)
+        except UnpronounceableError as error:
+            cause = f"{text!r} can never be recognised: {error.problem.cause}"
+            left_out.append(Problem(cause, grammar.path, line, error.problem.remedy))
+            continue
+        for word, key in zip(words, keys, strict=True):
+            if word not in spellings.setdefault(key, []):
+                spellings[key].append(word)
+        # Entries that differ only in letter case are one entry, in its first spelling.
+        number = entry_numbers.setdefault(
+            keys if entry == text else _keys(entry) or entry, len(entries)
+        )
+        if number == len(entries):
+            entries.append(entry)
+        weights[keys, number] = max(weight, weights.get((keys, number), 0.0))
+    if not entries:
+        first = f". For one, {left_out[0].cause}" if left_out else ""
+        raise InputError(f"no name in the grammar can be pronounced{first}", grammar.path)
+    sentences, entry_of = [keys for keys, _ in weights], [number for _, number in weights]
+    names = Names(sentences, list(weights.values()), entry_of, entries)
+    return Lang(names, {word: lexicon[word] for word in names.words}, spellings, left_out)
+
+
+def _keys(text: str) -> tuple[str, ...]:
+    return tuple(map(word_key, split_words(text)))

@@ -1,0 +1,57 @@
+"""The one-way imports of docs/architecture.md, and the boundary for acoustic models."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+PACKAGE = Path(__file__).resolve().parents[1] / "pronlearn"
+LAYERS = [
+    "phonetics",
+    "formats",
+    "acoustic",
+    "decoding",
+    "learning",
+    "corpora",
+    "evaluation",
+    "workflows",
+    "cli",
+]
+
+
+def imports(pattern):
+    """(file, module.name) for every import in the files."""
+    found = [
+        (
+            path.relative_to(PACKAGE).as_posix(),
+            f"{getattr(node, 'module', '')}.{alias.name}".lstrip("."),
+        )
+        for path in PACKAGE.glob(pattern)
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.Import | ast.ImportFrom)
+        for alias in node.names
+    ]
+    assert found
+    return found
+
+
+@pytest.mark.parametrize("layer", LAYERS[:-1])
+def test_imports_point_one_way(layer):
+    above = tuple(f"pronlearn.{name}." for name in LAYERS[LAYERS.index(layer) + 1 :])
+    assert [each for each in imports(f"{layer}/**/*.py") if each[1].startswith(above)] == []
+
+
+def test_the_searches_and_learning_know_no_kind_of_model_and_no_phone_table():
+    kinds = tuple(f"pronlearn.acoustic.{kind}." for kind in ("gmm", "neural", "ctc"))
+    tables = (".PHONES", ".PHONE_INDEX", ".VOWELS", ".CLUSTERS", ".ARPABET", ".unstressed")
+    leaks = {
+        file
+        for file, name in imports("decoding/*.py") + imports("learning/**/*.py")
+        if name.startswith(kinds) or name.endswith(tables)
+    }
+    assert leaks == {"decoding/kaldi_search.py"}  # it hands Kaldi's models to Kaldi's compiler
+
+
+def test_only_the_networks_training_needs_pytorch():
+    users = {file for file, name in imports("**/*.py") if name.startswith("torch")}
+    assert {Path(file).parent.as_posix() for file in users} == {"acoustic/neural/training"}
