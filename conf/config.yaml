@@ -1,12 +1,18 @@
 # Settings of learn, recognize, compare and tables. Override any as key=value.
-# Scores and costs are in nats of acoustic log-likelihood unless they say otherwise.
+# Scores and costs are on one scale for every model, a GMM's log-likelihood, unless they say otherwise.
 defaults:
   - files
   - _self_
 
-# margin: select by a smooth margin against competing names. paper: Ge et al. 2016.
-# pmm, greedy, spelling: the rivals. See docs/method.md.
-method: margin
+# bayes: add what people probably really say. paper: Ge et al. 2016. margin: fit one recogniser,
+# at the price of readable entries. pmm, greedy, spelling: for comparison. See docs/method.md.
+method: bayes
+
+bayes:
+  min_probability: 0.5 # lower adds more variants: fewer errors, but fewer of them true
+  spelling: 0.3 # the share of the prior that goes to spelling-to-sound guesses
+  max_harm: 1.0 # errors a variant may be expected to cause if each other name is said once
+  verify: true # decode the training set again, and withhold variants that break more than they fix
 
 # method=paper, in the paper's symbols. Distances are on the confusion matrix's scale.
 r0: 3.0 # search radius around each phone
@@ -71,7 +77,7 @@ nbest: 5 # names a recording in nbest.tsv
 min_confidence: 0.5 # below it the answer is <no-match>
 
 report:
-  clips: 60 # recordings embedded in report.html; 0 leaves all audio out
+  clips: 400 # recordings embedded in report.html; 0 leaves all audio out
 
 # The nested grammars of `pronlearn tables`. The whole grammar is always added.
 sizes: [1000, 3000, 5000, 7000, 9000, 11000, 13000]

@@ -9,7 +9,7 @@ RUN apt-get update \
     && rm -rf /var/lib/apt/lists/*
 
 COPY . /opt/pronlearn
-RUN PIP_NO_CACHE_DIR=1 /opt/pronlearn/recipe/install.sh
+RUN PIP_NO_CACHE_DIR=1 /opt/pronlearn/recipe/install.sh train
 
 # The user who runs the image cannot write to the checkout, so caches go to /tmp.
 ENV PRONLEARN_VENV=/opt/pronlearn/.venv \

@@ -1,4 +1,4 @@
-"""Write the unstressed Kaldi lexicon of a data directory's transcript words."""
+"""Write the unstressed Kaldi lexicon of some data directories' transcript words."""
 
 import argparse
 import sys
@@ -14,8 +14,8 @@ from pronlearn.phonetics.normalise import split_words
 from pronlearn.phonetics.phones import unstressed
 
 
-def prepare_dict(data: Path, out: Path, g2p_dir: Path | None) -> None:
-    recordings = read_recordings(data).recordings
+def prepare_dict(data: Sequence[Path], out: Path, g2p_dir: Path | None) -> None:
+    recordings = [each for path in data for each in read_recordings(path).recordings]
     words = {word for recording in recordings for word in split_words(recording.text or "")}
     pronouncer = Pronouncer(g2p_dir=g2p_dir)
     lexicon = {}
@@ -29,7 +29,9 @@ def prepare_dict(data: Path, out: Path, g2p_dir: Path | None) -> None:
         lexicon[word] = dict.fromkeys(map(unstressed, pronounced.pronunciations), 1.0)
         sources[pronounced.source] += 1
     if not lexicon:
-        raise InputError("no transcript has a word to pronounce", data, remedy="Check its `text`.")
+        raise InputError(
+            "no transcript has a word to pronounce", data[0], remedy="Check its `text`."
+        )
     write_lexicon(out, lexicon, "kaldi")
     counts = ", ".join(f"{source} {count:,}" for source, count in sources.most_common())
     print(f"{out}: {len(lexicon):,} of {len(words):,} words ({counts})")
@@ -37,7 +39,7 @@ def prepare_dict(data: Path, out: Path, g2p_dir: Path | None) -> None:
 
 def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, metavar="KALDI_DIR")
+    parser.add_argument("--data", type=Path, action="append", required=True, metavar="KALDI_DIR")
     parser.add_argument("--out", type=Path, required=True, metavar="FILE")
     parser.add_argument(
         "--g2p", type=Path, metavar="DIR", help="from train_g2p.py (default: the shipped model)"

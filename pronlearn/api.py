@@ -10,7 +10,7 @@ _Path = str | PathLike[str]
 
 def learn(
     *,
-    grammar: _Path,
+    grammar: _Path | None = None,
     data: _Path,
     out: _Path,
     lexicon: _Path | None = None,
@@ -18,6 +18,7 @@ def learn(
     test: _Path | None = None,
     bystanders: _Path | None = None,
     changes: _Path | None = None,
+    second_opinion: _Path | Sequence[_Path] = (),
     allow_commands: bool = False,
     settings: Sequence[str] = (),
 ) -> dict[str, Any]:
@@ -29,14 +30,16 @@ def learn(
     from pronlearn.workflows.learn import learn
     from pronlearn.workflows.setup import Inputs
 
+    opinions = [second_opinion] if isinstance(second_opinion, str | PathLike) else second_opinion
     inputs = Inputs(
-        Path(grammar),
+        _optional(grammar),
         Path(data),
         _optional(lexicon),
         _optional(model),
         _optional(test),
         _optional(bystanders),
         allow_commands,
+        list(map(Path, opinions)),
     )
     return learn(inputs, load_settings(*settings), Path(out), _optional(changes))
 

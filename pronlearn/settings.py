@@ -1,12 +1,23 @@
 """The types and ranges of the settings. Their defaults and meanings are in conf/config.yaml."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Container
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from pronlearn.config import load_config, require
+from pronlearn.console import log
 
-METHODS = ("spelling", "paper", "pmm", "greedy", "margin")
+METHODS = ("spelling", "paper", "pmm", "greedy", "margin", "bayes")
+# The settings, or sections of them, that only some methods read.
+_READ_BY = {
+    **dict.fromkeys(
+        ("r0", "M_max", "K1", "void_cost", "indel_cost", "determination", "order"), ("paper",)
+    ),
+    **{method: (method,) for method in ("bayes", "margin", "pmm", "greedy")},
+    "edits": ("margin", "pmm", "greedy"),
+    **dict.fromkeys(("replace", "rules"), METHODS[1:]),
+}
 
 
 def _at_least(section: Any, prefix: str, least: float, *keys: str) -> None:
@@ -36,6 +47,20 @@ class SearchSettings:
         _positive(self, "search.", "beam", "learning_beam")
         enough = self.max_active == 0 or self.max_active >= 100
         require(enough, "search.max_active", self.max_active, "0, or 100 or more")
+
+
+@dataclass
+class BayesSettings:
+    min_probability: float
+    spelling: float
+    max_harm: float
+    verify: bool
+
+    def __post_init__(self) -> None:
+        least = self.min_probability
+        require(0 < least <= 1, "bayes.min_probability", least, "above 0, at most 1")
+        require(0 <= self.spelling < 1, "bayes.spelling", self.spelling, "from 0 to below 1")
+        require(self.max_harm >= 0, "bayes.max_harm", self.max_harm, "0 or more")
 
 
 @dataclass
@@ -109,6 +134,7 @@ class Settings:
     encoding: str | None
     name_columns: list[str] | None
     method: str
+    bayes: BayesSettings
     r0: float
     M_max: int
     K1: int
@@ -151,3 +177,26 @@ class Settings:
 def load_settings(*overrides: str) -> Settings:
     """The defaults with Hydra overrides: `load_settings("method=paper", "K1=2")`."""
     return load_config(Settings, "config", overrides)
+
+
+def warn_of_unused(settings: Settings, also_read: Container[str] = ()) -> None:
+    """Names each setting that was changed, though the method in use ignores it."""
+    given, defaults = flattened(asdict(settings)), flattened(asdict(load_settings()))
+    for key, value in given.items():
+        readers = _READ_BY.get(key.partition(".")[0], METHODS)
+        if value != defaults[key] and settings.method not in readers and key not in also_read:
+            remedy = f"It is for method={' or '.join(readers)}."
+            log.warning(
+                "warning: %s has no effect with method=%s. %s", key, settings.method, remedy
+            )
+
+
+def flattened(settings: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in settings.items():
+        flat |= (
+            flattened(value, f"{prefix}{key}.")
+            if isinstance(value, dict)
+            else {prefix + key: value}
+        )
+    return flat

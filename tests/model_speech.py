@@ -15,8 +15,10 @@ from pronlearn.decoding.names import Names
 from pronlearn.decoding.recogniser import HmmRecogniser
 from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.executor import Executor
-from pronlearn.learning.task import Task
-from pronlearn.phonetics.phones import PHONES
+from pronlearn.learning.task import Sample, Task
+from pronlearn.phonetics.phones import ARPABET, PHONES
+from pronlearn.phonetics.prior import load_prior
+from pronlearn.phonetics.stress import with_stress
 from pronlearn.settings import SearchSettings
 from tests.acoustic.model_builders import KINDS, build_model
 
@@ -80,26 +82,38 @@ class Spoken:
     model: str
 
     def __post_init__(self):
-        self.key, self.has_speech = fingerprint(self.matrix), True
+        self.key = self.digest = fingerprint(self.matrix)
+        self.has_speech, self.voice = True, np.zeros(1)
 
     def encoded(self):
         return self.matrix
 
 
-def make_task(gmm, cache_dir, lexicon, names, recordings, noise=1.0, seed=0):
-    """`lexicon` has phones as text; `recordings` are (name, phones said). The search is exact."""
-    exact = SearchSettings("compiled", INF, 0, INF)
+def make_task(gmm, cache_dir, lexicon, names, recordings, noise=1.0, seed=0, guesses=None):
+    """`lexicon` has phones as text. The search is exact.
+
+    `recordings` are (name, phones said), or those and a speaker; by default each has its own.
+    """
+    exact, prior = SearchSettings("compiled", INF, 0, INF), load_prior()
+    samples = [
+        Sample(
+            phones(name),
+            range(len(phones(name))),
+            speaker[0] if speaker else f"speaker {number}",
+            [Spoken(say(gmm, said, 1000 * seed + number, noise), gmm.digest)],
+        )
+        for number, (name, said, *speaker) in enumerate(recordings)
+    ]
     return Task(
         HmmRecogniser([gmm], exact, Cache(cache_dir, Executor(1))),
         Names.of([phones(name) for name in names]),
         {word: {phones(each): 1.0 for each in said.split(",")} for word, said in lexicon.items()},
         gmm.confusion(),
-        lambda words, count: {word: [] for word in words},
-        [
-            Spoken(say(gmm, said, 1000 * seed + number, noise), gmm.digest)
-            for number, (_, said) in enumerate(recordings)
-        ],
-        [names.index(name) for name, _ in recordings],
+        prior,
+        lambda words, count: {word: (guesses or {}).get(word, [])[:count] for word in words},
+        lambda word, said: with_stress(said, (), prior.stress, ARPABET),
+        samples,
+        [names.index(name) for name, *_ in recordings],
         range(len(recordings)),
     )
 

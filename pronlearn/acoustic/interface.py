@@ -4,8 +4,8 @@ A model owns its features, frame rate, phones, topology, speaker adaptation and 
 
     speech --extract--> features --encode, with the speaker's adaptation--> frame scores
 
-Every model's scores are on one scale. A difference of NAT between two hypotheses is one nat of
-log odds, as it is for a GMM's log-likelihoods at Kaldi's acoustic scale of 0.1.
+Every model's scores are on one scale: that of a GMM's log-likelihoods. Its frames overlap and
+repeat their evidence, so it takes a difference of NAT to make one nat of calibrated log odds.
 """
 
 from collections.abc import Hashable, Mapping
@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from pronlearn.acoustic.phone_set import PhoneSet
     from pronlearn.phonetics.confusion import ConfusionMatrix
 
-NAT = 10.0
+NAT = 20.0
+WEIGHT_SCALE = 10.0  # a weight w adds this times ln w, as at Kaldi's acoustic scale of 0.1
 
 
 class Calibration(NamedTuple):

@@ -14,7 +14,7 @@ _HELP = {
     "bystanders": ("PATH", "recordings of names that --data lacks, to measure the harm on"),
     "lexicon": ("FILE", "your pronunciations; CMUdict and spelling-to-sound supply the rest"),
     "model": ("MODEL", "neural (the default), gmm, hama, or a model's directory"),
-    "changes": ("FILE", "an edited changes.tsv, whose vetoes and additions are honoured"),
+    "changes": ("FILE", "an edited changes.tsv, whose vetoes, additions and weights are honoured"),
 }
 
 
@@ -28,6 +28,17 @@ def add_paths(parser: argparse.ArgumentParser, required: str, optional: str) -> 
         "--allow-commands", action="store_true", help="run any shell command that wav.scp holds"
     )
     add_settings(parser)
+
+
+def add_second_opinion(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--second-opinion",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="MODEL",
+        help="another model whose evidence is pooled, such as hama; may be repeated",
+    )
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:

@@ -8,13 +8,14 @@ Without --test, the figures come from cross-validation.
 import argparse
 from dataclasses import replace
 
-from pronlearn.cli.arguments import add_paths, inputs_of
+from pronlearn.cli.arguments import add_paths, add_second_opinion, inputs_of
 from pronlearn.settings import METHODS, load_settings
 from pronlearn.workflows.compare import compare_methods
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_paths(parser, "grammar data out", "lexicon model test bystanders")
+    add_second_opinion(parser)
 
 
 def run(args: argparse.Namespace) -> None:

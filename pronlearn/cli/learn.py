@@ -2,20 +2,24 @@
 
   pronlearn learn --grammar names.txt --data recordings/ --out exp/names
 
+The names may stand within transcribed sentences. Without --grammar, it learns the words of the
+transcripts that the dictionaries lack.
+
 Without --test, the gain is estimated by cross-validation. To build on an earlier run, give its
 lexiconp.txt as --lexicon.
 """
 
 import argparse
 
-from pronlearn.cli.arguments import add_paths, inputs_of
+from pronlearn.cli.arguments import add_paths, add_second_opinion, inputs_of
 from pronlearn.evaluation.summary import learning_summary
 from pronlearn.settings import load_settings
 from pronlearn.workflows.learn import learn
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_paths(parser, "grammar data out", "lexicon model test bystanders changes")
+    add_paths(parser, "data out", "grammar lexicon model test bystanders changes")
+    add_second_opinion(parser)
 
 
 def run(args: argparse.Namespace) -> None:

@@ -7,13 +7,14 @@ The nested grammars are the first names of --grammar: see the setting sizes=[100
 
 import argparse
 
-from pronlearn.cli.arguments import add_paths, inputs_of
+from pronlearn.cli.arguments import add_paths, add_second_opinion, inputs_of
 from pronlearn.settings import load_settings
 from pronlearn.workflows.tables import write_tables
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_paths(parser, "grammar data test out", "lexicon model")
+    add_second_opinion(parser)
 
 
 def run(args: argparse.Namespace) -> None:

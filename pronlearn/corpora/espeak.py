@@ -75,8 +75,8 @@ def speak(speaker: Speaker, takes: Sequence[Take]) -> list[tuple[np.ndarray, int
 def _mnemonics(word: Pronunciation) -> str:
     # The bar keeps T SH from being read as CH.
     return "|".join(
-        ("'" if phone.endswith("1") else "")
-        + (_MNEMONICS.get(phone) or _MNEMONICS.get(phone.rstrip("01"), phone.lower()))
+        {"1": "'", "2": ","}.get(phone[-1], "")
+        + (_MNEMONICS.get(phone) or _MNEMONICS.get(phone.rstrip("012"), phone.lower()))
         for phone in word
     )
 

@@ -1,17 +1,12 @@
-"""A LibriSpeech subset, in the corpus's own layout, as a Kaldi data directory."""
+"""A LibriSpeech subset as a Kaldi data directory."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 from pronlearn.corpora.task import write_utterances
 from pronlearn.errors import InputError
-from pronlearn.formats.audio import AudioSource
-from pronlearn.formats.recordings import Recording
-from pronlearn.formats.text import read_text
+from pronlearn.formats.recordings.librispeech import read_subset
 
-_AUDIO_SUFFIXES = (".flac", ".opus")
 _HOLD_OUT_EVERY = 4
-_UNPACK_AGAIN = "Unpack the subset again."
 
 
 def prepare(subset_dir: Path, out: Path) -> None:
@@ -28,32 +23,3 @@ def prepare_split(subset_dir: Path, out: Path, held_out: Path) -> None:
     apart = set(speakers[::_HOLD_OUT_EVERY])
     write_utterances(out, (row for row in utterances if row.speaker not in apart))
     write_utterances(held_out, (row for row in utterances if row.speaker in apart))
-
-
-def read_subset(subset_dir: Path) -> list[Recording]:
-    transcripts = sorted(subset_dir.absolute().glob("*/*/[!.]*.trans.txt"))
-    if not transcripts:
-        raise InputError(
-            "found no SPEAKER/CHAPTER/*.trans.txt" if subset_dir.is_dir() else "no such folder",
-            subset_dir,
-            remedy="Name one subset's folder, such as LibriSpeech/train-clean-5.",
-        )
-    # A line that is there twice is one recording.
-    return list({row.id: row for path in transcripts for row in _read_chapter(path)}.values())
-
-
-def _read_chapter(transcript: Path) -> Iterator[Recording]:
-    text = read_text(transcript)
-    if not text.strip():
-        raise InputError("the transcript is empty", transcript, remedy=_UNPACK_AGAIN)
-    for number, line in enumerate(text.split("\n"), 1):
-        if not line.strip():
-            continue
-        key, *words = line.split()
-        if not words:
-            raise InputError(f"{key} has no transcript", transcript, number)
-        candidates = [transcript.parent / (key + suffix) for suffix in _AUDIO_SUFFIXES]
-        audio = next((path for path in candidates if path.is_file()), None)
-        if audio is None:
-            raise InputError(f"{key} has no .flac or .opus file", transcript, number, _UNPACK_AGAIN)
-        yield Recording(key, AudioSource(audio), " ".join(words), transcript.parent.parent.name)

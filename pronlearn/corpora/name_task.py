@@ -1,57 +1,25 @@
 """A name task of real speech: names cut out of read sentences by forced alignment."""
 
 import random
-import shutil
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
-from urllib.parse import quote
-
-import numpy as np
 
 from pronlearn.acoustic.batches import spoken_words
 from pronlearn.acoustic.gmm.alignment import align_words
 from pronlearn.acoustic.gmm.model import KaldiModel
 from pronlearn.corpora import census
-from pronlearn.corpora.task import claim, write_flac, write_task
+from pronlearn.corpora.cutting import MIN_SECONDS, Token, plain_lexicon, write_cut_task
 from pronlearn.errors import InputError
 from pronlearn.executor import Executor
-from pronlearn.formats.audio import AudioSource, read_audio, through_telephone
-from pronlearn.formats.lexicon import write_lexicon
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics import cmudict
-from pronlearn.phonetics.baseline import Pronouncer, UnpronounceableError
-from pronlearn.phonetics.phones import Lexicon, unstressed
-
-LABEL = "SOURCE"
+from pronlearn.phonetics.baseline import Pronouncer
 
 _MIN_LETTERS = 4
-_MIN_SECONDS = 0.25
-_MARGIN_SECONDS = 0.03  # the boundaries are a model's guess
 _MAX_TOKENS = 10  # of one name, so that a book's hero does not swamp the task
 # A name belongs to a book. A word that more of the readers say is an ordinary one.
 _MAX_READERS_SHARE, _MAX_READERS_FLOOR = 0.05, 2
-
-
-@dataclass(frozen=True, slots=True)
-class Token:
-    """A name said once. Times are in seconds from the start of the recording."""
-
-    name: str
-    recording: Recording
-    position: int
-    start: float
-    end: float
-
-    @property
-    def key(self) -> str:
-        return f"{self.recording.id}-{self.position:03d}"
-
-    @property
-    def path(self) -> Path:
-        return Path("audio", f"{quote(self.key, safe='')}.flac")  # an id may hold a slash
 
 
 def make_name_task(
@@ -81,27 +49,16 @@ def make_name_task(
         recording for recording in recordings if not names.isdisjoint(spoken_words(recording))
     ]
     words = {word for recording in wanted for word in spoken_words(recording)}
-    aligned = align_words(model, wanted, _lexicon(words, pronouncer), executor)
+    aligned = align_words(model, wanted, plain_lexicon(words, pronouncer), executor)
     tokens = [
         Token(span.word, recording, position, span.start, span.end)
         for recording, spans in aligned
         for position, span in enumerate(spans)
-        if span.word in names and span.end - span.start >= _MIN_SECONDS
+        if span.word in names and span.end - span.start >= MIN_SECONDS
     ]
     grammar, parts = deal(tokens, size, random.Random(seed))
-    band = " through an 8 kHz mu-law channel" if telephone else ""
-    claim(out, LABEL, f"Real speech{band}, cut from sentences by forced alignment, seed {seed}.")
-    for stale in ("audio", *parts):
-        shutil.rmtree(out / stale, ignore_errors=True)
-    (out / "audio").mkdir()
-    by_recording = defaultdict(list)
-    for own in parts.values():
-        for token in own:
-            by_recording[token.recording.id].append(token)
-    job = partial(_cut, out.absolute(), telephone)
-    list(executor.map(job, list(by_recording.values()), "Cutting names out"))
-    write_lexicon(out / "lexicon.txt", _lexicon(grammar, pronouncer), "kaldi")
-    write_task(out, grammar, {part: map(_utterance, own) for part, own in parts.items() if own})
+    grammar_lexicon = plain_lexicon(grammar, pronouncer)
+    write_cut_task(out, grammar, {"lexicon.txt": grammar_lexicon}, parts, executor, seed, telephone)
     return {part: len(own) for part, own in parts.items()}
 
 
@@ -145,30 +102,3 @@ def deal(
     unspoken = [name for name in census.surnames() if name not in by_name][: size - len(spoken)]
     rng.shuffle(unspoken)
     return spoken + unspoken, parts
-
-
-def _lexicon(words: Iterable[str], pronouncer: Pronouncer) -> Lexicon:
-    lexicon = {}
-    for word in sorted(words):
-        try:
-            said = pronouncer.pronounce(word).pronunciations
-        except UnpronounceableError:
-            continue  # the aligner reports the sentence, and leaves it out
-        lexicon[word] = dict.fromkeys(map(unstressed, said), 1.0)
-    return lexicon
-
-
-def _utterance(token: Token) -> Recording:
-    speaker = token.recording.speaker or token.recording.id
-    return Recording(token.key, AudioSource(token.path), token.name, speaker)
-
-
-def _cut(out: Path, telephone: bool, tokens: list[Token]) -> None:
-    audio = read_audio(tokens[0].recording.audio)
-    if telephone:
-        audio = through_telephone(audio)
-    samples = np.clip(np.rint(audio.samples), -32768, 32767).astype(np.int16)
-    for token in tokens:
-        first = max(round((token.start - _MARGIN_SECONDS) * audio.rate), 0)
-        last = round((token.end + _MARGIN_SECONDS) * audio.rate)
-        write_flac(out / token.path, samples[first:last], audio.rate)

@@ -57,8 +57,11 @@ class WordSearch(Protocol):
     def single_edits(self, pronunciation: Pronunciation) -> np.ndarray:
         """The score after each edit, as [slot, choice]: see phonetics.edits."""
 
-    def fit(self, pronunciation: Pronunciation) -> tuple[float, float]:
-        """The seconds that the word takes when said so, and its misfit over them."""
+    def garbage_score(self) -> float:
+        """With silence or garbage in the place of the word."""
+
+    def span(self, pronunciation: Pronunciation) -> tuple[float, float]:
+        """Where the word starts and ends when said so, in seconds."""
 
 
 class Scorer(Protocol):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from pronlearn.acoustic.interface import NAT
+from pronlearn.acoustic.interface import WEIGHT_SCALE
 from pronlearn.acoustic.phone_set import ALONE, BEGIN, END, INSIDE, PhoneSet
 from pronlearn.phonetics.candidates import Lattice
 from pronlearn.phonetics.phones import VOID, Pronunciation
@@ -47,14 +47,14 @@ class Choice(NamedTuple):
 
 
 def weight_score(weight: float) -> float:
-    return math.log(weight) * NAT
+    return math.log(weight) * WEIGHT_SCALE
 
 
 def vocabulary_of(words: Iterable[Mapping[Pronunciation, float]], phones: PhoneSet) -> Vocabulary:
     entries = list(words)
     ids = [phones.ids(pronunciation) for entry in entries for pronunciation in entry]
     weights = np.array([weight for entry in entries for weight in entry.values()])
-    scores = (np.log(weights) * NAT).astype(np.float32)
+    scores = (np.log(weights) * WEIGHT_SCALE).astype(np.float32)
     return Vocabulary(_offsets(entries), _offsets(ids), _flat(ids), scores)
 
 
@@ -67,7 +67,7 @@ def grammar_graph(
     """Sentences of word numbers, with optional silence around every word. Labels are indices."""
     order = sorted(range(len(sentences)), key=sentences.__getitem__)
     ordered = [sentences[index] for index in order]
-    scores = (np.log(np.asarray(weights, float)) * NAT).astype(np.float32)
+    scores = (np.log(np.asarray(weights, float)) * WEIGHT_SCALE).astype(np.float32)
     labels = np.array(order, np.int32)
     arcs = _prefix_tree(_offsets(ordered), _flat(ordered), labels, scores, vocabulary, silence)
     return _sorted_by_source(*arcs)

@@ -11,7 +11,7 @@ from pronlearn.acoustic.interface import NAT
 from pronlearn.decoding.state_graph import StateGraph
 
 _BINS = 128
-_SLACK = 1.5 * NAT  # by which the beam may widen a frame, after max_active has narrowed it
+_SLACK = 0.75 * NAT  # by which the beam may widen a frame, after max_active has narrowed it
 _LOWEST = np.float32(-1e30)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from pronlearn.acoustic.endpoints import find_speech
 from pronlearn.acoustic.interface import AcousticModel
+from pronlearn.acoustic.voices import voice_of
 from pronlearn.cache import CHUNK, Cache, Entry, fingerprint
 from pronlearn.errors import InputError, Problem
 from pronlearn.formats.audio import AudioSource, content_digest, read_audio
@@ -27,6 +28,7 @@ class Utterance:
     model: str  # its digest
     key: str  # of all that the scores depend on
     stored: Entry | None  # None if it holds no speech
+    voice: np.ndarray | None  # see acoustic.voices
 
     @property
     def has_speech(self) -> bool:
@@ -49,7 +51,7 @@ def load_utterances(
     job_key = fingerprint("extract", model.digest)
     entries = cache.map(partial(_extract, model), job_key, sources, digests, "Computing features")
 
-    readable, problems, spoken = [], [], {}
+    readable, problems, spoken, voices = [], [], {}, {}
     statistics: dict[Hashable, np.ndarray] = {}
     for place, (recording, entry) in enumerate(zip(recordings, entries, strict=True)):
         if not entry.size:
@@ -61,7 +63,7 @@ def load_utterances(
             # One person on two kinds of line is two speakers.
             speaker = recording.speaker or place, facts["wide_band"]
             statistics[speaker] = statistics.get(speaker, 0) + np.array(facts["statistics"])
-            spoken[place] = speaker
+            spoken[place], voices[place] = speaker, np.array(facts["voice"], np.float32)
     adaptations = model.adapt(statistics) if statistics else {}
     # Rounded, since the order of a sum changes its last digits.
     adaptations = {who: each.astype(np.float32) for who, each in adaptations.items()}
@@ -72,7 +74,14 @@ def load_utterances(
     stored = cache.map(partial(_encode, model), job_key, items, list(keys.values()), "Listening")
     encoded = dict(zip(spoken, stored, strict=True))
     utterances = [
-        Utterance(recordings[at], digests[at], model.digest, keys.get(at, ""), encoded.get(at))
+        Utterance(
+            recordings[at],
+            digests[at],
+            model.digest,
+            keys.get(at, ""),
+            encoded.get(at),
+            voices.get(at),
+        )
         for at in readable
     ]
     return utterances, problems
@@ -101,8 +110,9 @@ def _extract(model: AcousticModel, source: AudioSource) -> bytes:
     if speech is None:
         return _pack(np.zeros((0, 1)))
     features, statistics = model.extract(speech)
+    voice = voice_of(speech.audio).round(3).tolist()
     wide_band = speech.audio.rate >= _WIDE_BAND_HZ
-    return _pack(features, statistics=statistics.tolist(), wide_band=wide_band)
+    return _pack(features, statistics=statistics.tolist(), wide_band=wide_band, voice=voice)
 
 
 def _encode(model: AcousticModel, item: tuple[Entry, np.ndarray]) -> bytes:

@@ -16,13 +16,13 @@ from pronlearn.acoustic.hmms import Hmms, row_of
 from pronlearn.acoustic.interface import NAT, AcousticModel
 from pronlearn.acoustic.phone_set import ALONE, BEGIN, END, INSIDE
 from pronlearn.decoding.abilities import Entry, Garbage
+from pronlearn.decoding.phone_graph import weight_score
 from pronlearn.phonetics.edits import all_edited, encoded, length_of
 from pronlearn.phonetics.phones import Pronunciation
 
 NEVER = np.float32(-1e30)
 _FORWARDS, _BACKWARDS = 1, -1
 _MARGIN_SECONDS = 0.4  # by which edits may move a word's ends, with its neighbours' phones
-_SHORTEST_SECONDS = 0.2
 
 
 class Sweep(NamedTuple):
@@ -83,7 +83,7 @@ class HmmWordSearch:
             self._side(words[:position], _FORWARDS),
             self._side(words[:position:-1], _BACKWARDS),
         )
-        if len(words) > 1 and (span := self._span(next(iter(words[position])))):
+        if len(words) > 1 and (span := self._frames(next(iter(words[position])))):
             margin = round(_MARGIN_SECONDS / model.frame_seconds)
             low = max(span[0] - margin, 0) if position else 0
             high = min(span[1] + margin, len(best)) if position + 1 < len(words) else len(best)
@@ -96,21 +96,22 @@ class HmmWordSearch:
         rows = all_edited(encoded([pronunciation], self._inventory)[0], len(self._ids))
         return self._score(rows, pronunciation).reshape(-1, len(self._ids) + 1)
 
-    def fit(self, pronunciation: Pronunciation) -> tuple[float, float]:
-        if not (span := self._span(pronunciation)):
-            return 0.0, np.inf
-        start, end, score = span
-        seconds = (end - start) * self._model.frame_seconds
-        shortfall = (self._best[end] - self._best[start] - score) / max(seconds, _SHORTEST_SECONDS)
-        return seconds, self._model.calibration.misfit(float(shortfall) / NAT)
+    def garbage_score(self) -> float:
+        before, after = (self._arrivals(side) for side in self._sides)
+        score = float((self._pause(before, _FORWARDS) + after).max())
+        return score if score > NEVER / 2 else -np.inf
+
+    def span(self, pronunciation: Pronunciation) -> tuple[float, float]:
+        start, end = self._frames(pronunciation) or (0, len(self._best) - 1)
+        return start * self._model.frame_seconds, end * self._model.frame_seconds
 
     def _score(self, rows: np.ndarray, reference: Pronunciation) -> np.ndarray:
         word = _in_position(encoded([reference], self._inventory), self._ids)[0]
         scores = _score_words(self._sweep, *self._sides, word, _in_position(rows, self._ids))
         return np.where(scores > NEVER / 2, scores, -np.inf)
 
-    def _span(self, pronunciation: Pronunciation) -> tuple[int, int, float] | None:
-        """Where the word lies, taking its context as silence, and its score over those frames."""
+    def _frames(self, pronunciation: Pronunciation) -> tuple[int, int] | None:
+        """Where the word lies, taking its context as silence."""
         word = np.array(self._model.phones.ids(pronunciation), np.int32)
         before, after = (self._arrivals(side) for side in self._sides)
         ends = self._through(word, before, _FORWARDS) + after
@@ -119,8 +120,7 @@ class HmmWordSearch:
         only = np.full_like(ends, NEVER)
         only[end] = 0
         own = self._through(word[::-1], only, _BACKWARDS)
-        start = int((own + before).argmax())
-        return start, end, float(own[start])
+        return int((own + before).argmax()), end
 
     def _side(self, words: Sequence[Entry], step: int) -> _Side:
         """`words` come in the order that they are crossed. Only the last has a phone as context."""
@@ -130,7 +130,7 @@ class HmmWordSearch:
         phones, beyond, joined = [], [], np.empty((0, len(arrived)), np.float32)
         for entry in words:
             ways = [np.array(self._model.phones.ids(each)[::step], np.int32) for each in entry]
-            starts = [arrived + np.float32(NAT * np.log(weight)) for weight in entry.values()]
+            starts = [arrived + np.float32(weight_score(weight)) for weight in entry.values()]
             crossed = [_carry(self._sweep, *pair, step) for pair in zip(ways, starts, strict=True)]
             phones = [way[-1] for way in ways]
             beyond = [way[-2] if len(way) > 1 else self._model.hmms.silence for way in ways]

@@ -8,6 +8,9 @@ import numpy as np
 
 _Z = 1.959964
 _RESAMPLES = 2000
+# A recording that is fixed, one that stays wrong, and one that is broken. Half of each joins the
+# bootstrap, which would otherwise be certain that what it has not seen never happens.
+_UNSEEN = ((1, 1, 0), (1, 1, 1), (1, 0, 1))
 
 Interval = tuple[float, float]
 
@@ -45,18 +48,19 @@ class Comparison:
 def compare(before: np.ndarray, after: np.ndarray, names: np.ndarray) -> Comparison:
     """`before` and `after` say which recordings were wrong.
 
-    The paired bootstrap resamples whole names, since recordings of one name fail together.
+    The paired Bayesian bootstrap reweights whole names, since recordings of one name fail together.
     """
     total, errors_before, errors_after = len(before), int(before.sum()), int(after.sum())
     group = np.unique(names, return_inverse=True)[1]
     counts = np.stack(
         [np.bincount(group, each) for each in (np.ones(total), before, after)], axis=1
     )
-    # Names with equal counts are interchangeable, so a resample is one multinomial draw.
+    # Names with equal counts are interchangeable, so each kind's weight is one draw.
     kinds, frequency = np.unique(counts, axis=0, return_counts=True)
-    draws = np.random.default_rng(0).multinomial(len(counts), frequency / len(counts), _RESAMPLES)
-    sizes, old, new = (draws @ kinds).T
-    reductions = 100 * (old - new)[old > 0] / old[old > 0]
+    kinds, frequency = np.vstack([kinds, _UNSEEN]), np.r_[frequency, [0.5] * len(_UNSEEN)]
+    weights = np.random.default_rng(0).gamma(frequency, size=(_RESAMPLES, len(kinds)))
+    sizes, old, new = (weights @ kinds).T
+    err = error_reduction(errors_before, errors_after)
     return Comparison(
         total,
         errors_before,
@@ -65,15 +69,15 @@ def compare(before: np.ndarray, after: np.ndarray, names: np.ndarray) -> Compari
         100 * errors_after / total,
         wilson_interval(errors_before, total),
         wilson_interval(errors_after, total),
-        _central(100 * (new - old) / sizes),
-        error_reduction(errors_before, errors_after),
-        _central(reductions) if len(reductions) else None,
+        _central(100 * (new - old) / sizes, 100 * (errors_after - errors_before) / total),
+        err,
+        None if err is None else _central(100 * (old - new) / old, err),
     )
 
 
-def _central(samples: np.ndarray) -> Interval:
+def _central(samples: np.ndarray, estimate: float) -> Interval:
     low, high = np.percentile(samples, [2.5, 97.5]).tolist()
-    return low, high
+    return min(low, estimate), max(high, estimate)
 
 
 def with_interval(value: float | None, interval: Interval | None, signed: bool = False) -> str:

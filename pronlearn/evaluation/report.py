@@ -1,25 +1,18 @@
 """report.html: one page that needs no network and no other file."""
 
-import base64
-import io
 from collections.abc import Mapping, Sequence
+from difflib import SequenceMatcher
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from pronlearn.acoustic.endpoints import find_speech
 from pronlearn.atomic import write_text
-from pronlearn.errors import InputError
+from pronlearn.evaluation.clips import Clip, caller, synthesised
+from pronlearn.evaluation.respelling import marked
 from pronlearn.evaluation.summary import GROUP_TITLES, how_measured
-from pronlearn.formats.audio import read_audio
-from pronlearn.formats.changes import Change
+from pronlearn.formats.changes import Change, changes_lines
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics.phones import Pronunciation
-
-_CLIP_SECONDS = 4
-_CLIP_RATE = 16000
 
 
 class Confusion(NamedTuple):
@@ -34,44 +27,56 @@ class Suspect(NamedTuple):
     reason: str
 
 
+class Doubt(NamedTuple):
+    """A word to record next. Without a candidate, none of its recordings could be used."""
+
+    word: str
+    speakers: int
+    candidate: Pronunciation
+    probability: float | None
+
+
+class Findings(NamedTuple):
+    changes: Sequence[Change]
+    examples: Mapping[tuple[str, Pronunciation], Clip]  # what speaks most for a word's variant
+    doubts: Sequence[Doubt]
+    confusions: Sequence[Confusion]
+    suspects: Sequence[Suspect]
+
+
 def write_report(
-    out: Path,
-    metrics: Mapping[str, Any],
-    changes: Sequence[Change],
-    examples: Mapping[tuple[str, Pronunciation], Recording],
-    confusions: Sequence[Confusion],
-    suspects: Sequence[Suspect],
-    most_clips: int,
+    out: Path, metrics: Mapping[str, Any], findings: Findings, most_clips: int
 ) -> None:
-    """`examples` has, for a word and pronunciation, the recording that speaks most for it."""
+    """The first rows get sound, until `most_clips` recordings are in the page."""
     import jinja2
 
-    clips: dict[str, str] = {}
+    clips: dict[Clip, int] = {}
+    voices: dict[Pronunciation, int] = {}
 
-    def clip(recording: Recording | None, budget: int) -> str | None:
-        if recording and recording.id not in clips and len(clips) < budget:
-            clips[recording.id] = _encoded(recording)
-        return recording.id if recording and clips.get(recording.id) else None
+    def clip(wanted: Clip | None, budget: int) -> int | None:
+        if wanted and len(clips) < budget:
+            clips.setdefault(wanted, len(clips))
+        return clips.get(wanted) if wanted else None
 
-    suspect_rows = [
-        [recording.id, recording.text, reason, clip(recording, (most_clips + 1) // 2)]
-        for recording, reason in suspects
+    def said(phones: Pronunciation, other: Pronunciation, aloud: bool) -> list[Any] | None:
+        voice = voices.setdefault(phones, len(voices)) if aloud and phones else None
+        return [*marked(phones, other), voice, " ".join(phones)] if phones else None
+
+    suspects = [
+        [recording.id, recording.text, reason, clip(Clip(recording), (most_clips + 1) // 2)]
+        for recording, reason in findings.suspects
     ]
-    variants = []
-    for _, group in groupby(changes, key=lambda change: change.word):
-        rows = list(group)
-        old = "\n".join(" ".join(row.pronunciation) for row in rows if row.origin == "baseline")
-        variants += [
-            (row, old) for row in rows if row.origin != "baseline" and row.action != "veto"
-        ]
-    variants.sort(key=lambda pair: (pair[0].caused - pair[0].fixed, -pair[0].mean_gain))
-    change_rows = [
+    changes = [
         [
-            *(row.word, old, " ".join(row.pronunciation), round(row.weight, 2)),
-            *(row.recordings, row.preferred_by, row.mean_gain, row.fixed, row.caused, row.near),
-            clip(examples.get((row.word, row.pronunciation)), most_clips),
+            *(line, row.word, said(old, new, aloud := rank < most_clips), said(new, old, aloud)),
+            clip(findings.examples.get((row.word, row.pronunciation)), most_clips),
+            *(row.probability, row.recordings, row.fixed, row.caused, _note(row)),
         ]
-        for row, old in variants
+        for rank, (line, row, old, new) in enumerate(_variants(findings.changes))
+    ]
+    doubts = [
+        [each.word, each.speakers, said(each.candidate, (), False), each.probability]
+        for each in findings.doubts
     ]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -84,29 +89,43 @@ def write_report(
         metrics=metrics,
         how_measured=how_measured(metrics),
         results=results,
-        clip_count=sum(map(bool, clips.values())),
+        clip_count=len(clips),
         data={
-            "changes": change_rows,
-            "confused": confusions,
-            "suspects": suspect_rows,
-            "clips": clips,
+            "changes": changes,
+            "doubts": doubts,
+            "confused": findings.confusions,
+            "suspects": suspects,
+            "clips": list(map(caller, clips)),
+            "voices": synthesised(list(voices)),
+            "file": changes_lines(findings.changes),
         },
     )
     write_text(out / "report.html", page)
 
 
-def _encoded(recording: Recording) -> str:
-    """The speech as FLAC in base64, or nothing if it can no longer be read."""
-    import soundfile
-    import soxr
+def _variants(changes: Sequence[Change]) -> list[tuple[int, Change, Pronunciation, Pronunciation]]:
+    """Each new row with its number, the nearest old pronunciation and its own; most useful first."""
+    variants = []
+    for _, group in groupby(enumerate(changes), key=lambda pair: pair[1].word):
+        rows = [(line, row, row.stressed or row.pronunciation) for line, row in group]
+        olds = [phones for _, row, phones in rows if row.origin == "baseline"]
+        for line, row, new in rows:
+            if row.origin != "baseline":
+                nearest = max(
+                    olds, key=lambda old: SequenceMatcher(None, old, new).ratio(), default=()
+                )
+                variants.append((line, row, nearest, new))
+    return sorted(
+        variants,
+        key=lambda v: (-(v[1].probability or 0), v[1].caused - v[1].fixed, -v[1].mean_gain),
+    )
 
-    try:
-        audio = read_audio(recording.audio)
-    except InputError:
-        return ""
-    audio = speech.audio if (speech := find_speech(audio)) else audio
-    rate = min(audio.rate, _CLIP_RATE)
-    samples = soxr.resample(audio.samples[: _CLIP_SECONDS * audio.rate], audio.rate, rate)
-    content = io.BytesIO()
-    soundfile.write(content, np.clip(samples, -32768, 32767).astype(np.int16), rate, format="FLAC")
-    return base64.b64encode(content.getvalue()).decode()
+
+def _note(row: Change) -> str:
+    if row.origin == "withheld":
+        return f"Withheld: too like {row.near}" if row.near else "Withheld: it caused errors"
+    return (
+        f"Close to {row.near}"
+        if row.near
+        else {"rule": "By rule", "user": "Yours"}.get(row.origin, "")
+    )

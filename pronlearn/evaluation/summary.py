@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from pronlearn.evaluation.metrics import with_interval
+from pronlearn.evaluation.truthfulness import HEADER, Truthfulness
 
 GROUP_TITLES = {
     "seen_speakers": "Speakers heard in training",
@@ -17,7 +18,7 @@ GROUP_TITLES = {
 
 def how_measured(metrics: Mapping[str, Any]) -> str:
     if not metrics["estimate"]:
-        return "The gain was not measured: give test recordings, or two or more folds."
+        return "The gain was not measured: it needs test recordings, or two or more folds of names said alone."
     speech = " of synthetic speech" if metrics["synthetic"] else ""
     if metrics["estimate"] == "test":
         return f"Measured on {_count(metrics['recordings'], 'test recording')}{speech}."
@@ -45,6 +46,12 @@ def learning_summary(metrics: Mapping[str, Any], out: Path) -> str:
         if name == "bystanders" or group["recordings"] < metrics["recordings"]:
             change = f"{group['ner_before']:.1f}% -> {group['ner_after']:.1f}%"
             lines.append(f"  {GROUP_TITLES[name]}: NER {change} on {group['recordings']:,}")
+    if metrics["truth"]:
+        lines.append("Against truth.txt, in per cent:")
+        cells = Truthfulness(**metrics["truth"]).cells()
+        lines += [
+            f"  {title:<11} {cell}" for title, cell in zip(HEADER[1:], cells[1:], strict=True)
+        ]
     skipped = metrics["skipped"]
     left_out = {
         key: sum(skipped.get(part, {}).get(key, 0) for part in ("data", "test"))
@@ -56,6 +63,10 @@ def learning_summary(metrics: Mapping[str, Any], out: Path) -> str:
     if any(metrics["collisions"].values()):
         alike, near = metrics["collisions"]["homophones"], metrics["collisions"]["near"]
         lines.append(f"Pairs of names: {alike:,} sound alike, {near:,} come near (collisions.tsv).")
+    if metrics["record_next"]:
+        lines.append(
+            f"Record next: {_count(metrics['record_next'], 'uncertain word')} (record_next.tsv)."
+        )
     lines.append(f"Review:  {out / 'report.html'}, {out / 'changes.tsv'}")
     lines.append(f"Lexicon: {out / 'lexicon.txt'} (with weights: lexiconp.txt)")
     return "\n".join(lines)

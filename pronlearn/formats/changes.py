@@ -1,8 +1,10 @@
 """changes.tsv: each learned pronunciation with its evidence, for a person to veto or add to."""
 
+import hashlib
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,12 +12,14 @@ from pronlearn import limits
 from pronlearn.errors import InputError
 from pronlearn.formats.spreadsheet import delimited, unguarded
 from pronlearn.formats.table import Row, read_rows
-from pronlearn.phonetics.phones import PHONE_INDEX, Pronunciation
+from pronlearn.phonetics.normalise import word_key
+from pronlearn.phonetics.phones import PHONE_INDEX, Pronunciation, unstressed
 
 VERSION = 1
 ACTIONS = ("keep", "veto", "add")
 
 _MARK = re.compile(r"#\s*pronlearn changes (\d{1,9})")
+_OFFERED, _MARKS_A_LINE = "# offered", 200
 _NEEDED = ("action", "word", "pronunciation")
 
 
@@ -26,35 +30,64 @@ class Change(NamedTuple):
     word: str
     pronunciation: Pronunciation
     weight: float
-    origin: str = "user"  # or baseline, learned, rule
+    origin: str = "user"  # or baseline, learned, rule, withheld
     recordings: int = 0  # of the word
     preferred_by: int = 0  # recordings that it fits best
-    mean_gain: float = 0.0  # nats over the baseline, on those
+    mean_gain: float = 0.0  # score over the baseline, on those
     fixed: int = 0  # training errors
     caused: int = 0
     near: str = ""  # a name that it comes close to
+    probability: float | None = None  # that people really say the word so; the default method's
+    speakers: int | None = None  # who do
+    stressed: Pronunciation = ()
 
 
-def changes_text(changes: Iterable[Change]) -> str:
-    rows = [
-        (*each[:2], " ".join(each.pronunciation), f"{each.weight:g}", *each[4:]) for each in changes
-    ]
+class Review(NamedTuple):
+    changes: dict[int, Change]  # by line
+    offered: frozenset[str] | None  # the `mark` of each row as written; None if the file lacks them
+
+
+def mark(word: str, pronunciation: Pronunciation) -> str:
+    """By which a row can be missed once it is deleted."""
+    text = " ".join([word_key(word), *unstressed(pronunciation)])
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:10]
+
+
+def changes_lines(changes: Sequence[Change]) -> tuple[str, list[str], str]:
+    """The file's head, a line for each change, and its foot."""
+    lines = [delimited([_cells(change)]) for change in changes]
+    marks = [mark(each.word, each.pronunciation) for each in changes if each.origin != "baseline"]
+    foot = "".join(
+        " ".join([_OFFERED, *marks[at : at + _MARKS_A_LINE]]) + "\n"
+        for at in range(0, len(marks), _MARKS_A_LINE)
+    )
     # The byte-order mark is what makes Excel read accents correctly.
-    return f"\ufeff# pronlearn changes {VERSION}\n" + delimited([Change._fields, *rows])
+    return f"\ufeff# pronlearn changes {VERSION}\n" + delimited([Change._fields]), lines, foot
 
 
-def read_changes(path: Path, encoding: str | None = None) -> dict[int, Change]:
-    """The rows by their line numbers."""
+def changes_text(changes: Sequence[Change]) -> str:
+    head, lines, foot = changes_lines(changes)
+    return "".join([head, *lines, foot])
+
+
+def _cells(change: Change) -> list[object]:
+    values = [*change[:3], f"{change.weight:g}", *change[4:]]
+    return [" ".join(v) if isinstance(v, tuple) else "" if v is None else v for v in values]
+
+
+def read_changes(path: Path, encoding: str | None = None) -> Review:
     rows = read_rows(path, encoding)
     for line, cells in rows:
-        if (mark := _MARK.match(cells[0])) and int(mark[1]) != VERSION:
-            cause = f"this is format {mark[1]}, and only {VERSION} can be read"
+        if (stated := _MARK.match(cells[0])) and int(stated[1]) != VERSION:
+            cause = f"this is format {stated[1]}, and only {VERSION} can be read"
             raise InputError(cause, path, line, "Upgrade pronlearn.")
     for at, (_, cells) in enumerate(rows):
         columns = {cell.lower(): index for index, cell in enumerate(cells)}
         if all(name in columns for name in _NEEDED):
             body = [row for row in rows[at + 1 :] if not row.cells[0].startswith("#")]
-            return {row.line: _change(row, columns, path) for row in body}
+            lists = [cells[0].split()[2:] for _, cells in rows if cells[0].startswith(_OFFERED)]
+            offered = frozenset(chain.from_iterable(lists)) if lists else None
+            return Review({row.line: _change(row, columns, path) for row in body}, offered)
     raise InputError(f"no header with the columns {', '.join(_NEEDED)}", path)
 
 

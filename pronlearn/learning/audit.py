@@ -1,32 +1,24 @@
 """What each pronunciation of a finished lexicon does on the training recordings."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from pronlearn.decoding.abilities import Scorer
 from pronlearn.decoding.phone_graph import weight_score
-from pronlearn.learning.task import Task, Variant
-from pronlearn.phonetics.phones import Lexicon, Pronunciation
-
-_ROUNDS = 3  # a word's next variant may take over from the one dropped
+from pronlearn.learning.task import Learned, Task, Variant
+from pronlearn.phonetics.phones import Lexicon, scaled_to_one
 
 
 @dataclass
-class Evidence:
+class Effect:
     gains: dict[int, float] = field(default_factory=dict)  # recordings it fits best: score gained
     fixed: int = 0
     caused: int = 0
 
 
-@dataclass(frozen=True)
-class Audit:
-    evidence: dict[Variant, Evidence]
-    recordings: Counter[str]  # of each word
-
-
-def audit(task: Task, changed: Lexicon) -> Audit:
+def audit(task: Task, changed: Lexicon) -> dict[Variant, Effect]:
     """Decodes again, then credits each fixed or new error to the pronunciations its winner used."""
     lexicon = {**task.lexicon, **changed}
     utterances = [task.utterances[each] for each in task.used]
@@ -48,38 +40,34 @@ def audit(task: Task, changed: Lexicon) -> Audit:
         for _, sentence in questions
     ]
     answers = task.map(_Preferred(), [each for each, _ in questions], items, "Gathering evidence")
-    evidence: dict[Variant, Evidence] = defaultdict(Evidence)
+    effects: dict[Variant, Effect] = defaultdict(Effect)
     for (recording, sentence), answer in zip(questions, answers, strict=True):
         for word, (index, gain) in zip(task.names.sentences[sentence], answer or (), strict=False):
             pronunciation = list(lexicon[word])[index]
-            found, is_new = evidence[word, pronunciation], pronunciation not in task.lexicon[word]
+            found, is_new = effects[word, pronunciation], pronunciation not in task.lexicon[word]
             if sentence != task.spoken[recording]:
                 found.caused += is_new
             else:
                 found.gains[recording] = gain
                 found.fixed += is_new and outcome[recording] > 0
-    counts = Counter(word for each in task.used for word in set(task.words_of(each)))
-    return Audit(evidence, counts)
+                # Only where the baseline is gone can a word lose its own recordings.
+                replaced = not task.lexicon[word].keys() <= lexicon[word].keys()
+                found.caused += is_new and replaced and outcome[recording] < 0
+    return dict(effects)
 
 
-def without_harmful(
-    task: Task, words: dict[str, dict[Pronunciation, float]]
-) -> dict[str, dict[Pronunciation, float]]:
-    """Drops the variants that cause more errors than they fix in a real decode.
-
-    The score table cannot see a name that was far behind under the baseline take the lead.
-    """
-    for _ in range(_ROUNDS):
-        evidence = audit(task, words).evidence
-        harmful = {variant for variant, found in evidence.items() if found.caused > found.fixed}
+def verify(task: Task, learned: Learned) -> None:
+    """Withholds the variants that cause more errors than they fix in a real decode."""
+    while learned.words and task.used:  # a word's next variant may take over from one dropped
+        effects = audit(task, learned.words)
+        harmful = {variant for variant, effect in effects.items() if effect.caused > effect.fixed}
         if not harmful:
             break
-        kept = {
-            word: {phones: w for phones, w in entry.items() if (word, phones) not in harmful}
-            for word, entry in words.items()
-        }
-        words = {word: entry for word, entry in kept.items() if entry != task.lexicon[word]}
-    return words
+        learned.withheld |= harmful
+        for word in {word for word, _ in harmful}:
+            kept = {p: w for p, w in learned.words.pop(word).items() if (word, p) not in harmful}
+            if kept.keys() - task.lexicon[word].keys():
+                learned.words[word] = scaled_to_one(kept)
 
 
 @dataclass(frozen=True)

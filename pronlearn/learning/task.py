@@ -1,5 +1,6 @@
 """What a method is given and what it returns. It hears recordings only through a recogniser."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,7 +9,9 @@ from typing import Any, NamedTuple
 from pronlearn.decoding.abilities import Job, Ranking, Recogniser
 from pronlearn.decoding.names import Names
 from pronlearn.phonetics.confusion import ConfusionMatrix
-from pronlearn.phonetics.phones import Inventory, Lexicon, Pronunciation
+from pronlearn.phonetics.phones import Inventory, Lexicon, Pronunciation, scaled_to_one
+from pronlearn.phonetics.prior import Prior
+from pronlearn.phonetics.sameness import sound_of
 
 COMPETITORS = 12  # names kept from the baseline recognition of each recording
 
@@ -17,9 +20,23 @@ Variant = tuple[str, Pronunciation]  # a word, and a new way to say it
 Guesser = Callable[[Sequence[str], int], Mapping[str, Sequence[tuple[Pronunciation, float]]]]
 
 
+class Sample(NamedTuple):
+    """A recording as the default method takes it: a sentence of the grammar, or any other."""
+
+    words: tuple[str, ...]
+    targets: Sequence[int]  # positions of the words to learn; the others are context
+    speaker: str | None
+    utterances: Sequence[Any]  # under the recogniser's model, then under each second opinion
+
+
+class Token(NamedTuple):
+    sample: int
+    position: int
+
+
 @dataclass(frozen=True, eq=False)
 class Task:
-    """Recordings are numbered by their place in `utterances`.
+    """Recordings of the grammar's sentences are numbered by their place in `spoken`.
 
     Only those in `used` may inform the lexicon. Work that looks at one recording alone is done
     for all of them, so that the folds of a cross-validation share it.
@@ -29,10 +46,17 @@ class Task:
     names: Names
     lexicon: Lexicon  # the baseline
     confusion: ConfusionMatrix
+    prior: Prior
     guess: Guesser
-    utterances: Sequence[Any]
+    stress: Callable[[str, Pronunciation], Pronunciation]  # of a word's variant
+    samples: Sequence[Sample]  # those recordings, then any of names within other sentences
     spoken: Sequence[int]  # [recording]: the sentence of its transcript
     used: Sequence[int]
+    context: Lexicon = field(default_factory=dict)  # the other words of those other sentences
+
+    @cached_property
+    def utterances(self) -> list[Any]:
+        return [sample.utterances[0] for sample in self.samples[: len(self.spoken)]]
 
     @cached_property
     def baseline(self) -> list[Ranking]:
@@ -40,9 +64,17 @@ class Task:
             self.utterances, self.names, self.lexicon, COMPETITORS, "Recognising with the baseline"
         )
 
+    @property
+    def samples_in_use(self) -> list[int]:
+        return [*self.used, *range(len(self.spoken), len(self.samples))]
+
     @cached_property
-    def recorded_words(self) -> list[str]:
-        return list(dict.fromkeys(word for each in self.used for word in self.words_of(each)))
+    def recorded_words(self) -> Counter[str]:
+        """With the number of recordings of each."""
+        samples = (self.samples[each] for each in self.samples_in_use)
+        return Counter(
+            w for each in samples for w in dict.fromkeys(each.words[at] for at in each.targets)
+        )
 
     @property
     def inventory(self) -> Inventory:
@@ -50,8 +82,17 @@ class Task:
 
     def using(self, recordings: Sequence[int]) -> "Task":
         fold = replace(self, used=recordings)
-        vars(fold)["baseline"] = self.baseline
+        if "baseline" in vars(self):
+            vars(fold)["baseline"] = self.baseline
         return fold
+
+    def written(self, word: str, phones: Pronunciation) -> Pronunciation:
+        """A word's variant in the recogniser's own symbols."""
+        plain = self.recogniser.fit(phones)
+        return plain if plain == phones else self.recogniser.fit(self.stress(word, phones))
+
+    def sound_of(self, word: str, phones: Pronunciation) -> Pronunciation:
+        return sound_of(self.stress(word, phones))
 
     def words_of(self, recording: int) -> tuple[str, ...]:
         return self.names.sentences[self.spoken[recording]]
@@ -74,14 +115,35 @@ class Suspicion(NamedTuple):
     left_out: bool
 
 
+class Belief(NamedTuple):
+    """What the default method makes of a candidate."""
+
+    probability: float  # that people really say the word so
+    weight: float  # for the lexicon
+    speakers: int  # who do, if any do
+    example: int  # the sample that speaks most for it
+    span: tuple[float, ...]  # the word's start and end in that sample's speech, in seconds
+
+
 @dataclass
 class Learned:
     """`words` has every word whose entry changes, with all the pronunciations it should have."""
 
     words: dict[str, dict[Pronunciation, float]]
-    suspects: dict[int, Suspicion] = field(default_factory=dict)  # by recording
+    suspects: dict[int, Suspicion] = field(default_factory=dict)  # by sample
     counts: dict[str, int] = field(default_factory=dict)  # of the work done
     by_rule: frozenset[str] = frozenset()  # words changed without a recording
+    beliefs: dict[Variant, Belief] = field(default_factory=dict)  # also of some that are not added
+    withheld: set[Variant] = field(default_factory=set)  # for the sake of other names
+    speakers: dict[str, int] = field(
+        default_factory=dict
+    )  # by word: those who could be learned from
 
     def applied_to(self, baseline: Lexicon) -> Lexicon:
         return {**baseline, **self.words}
+
+    def replace_baseline(self, word: str, baseline: Lexicon) -> None:
+        entry = self.words[word]
+        self.words[word] = scaled_to_one(
+            {p: w for p, w in entry.items() if p not in baseline[word]}
+        )

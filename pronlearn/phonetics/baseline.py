@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,8 +13,9 @@ from pronlearn.errors import InputError
 from pronlearn.limits import MAX_NAME_CHARACTERS, MAX_WORD_PHONES
 from pronlearn.phonetics import cmudict
 from pronlearn.phonetics.normalise import keyed, without_accents, word_key
-from pronlearn.phonetics.phones import VOWELS, Lexicon, Pronunciation, unstressed
+from pronlearn.phonetics.phones import ARPABET, VOWELS, Lexicon, Pronunciation, unstressed
 from pronlearn.phonetics.readings import expansions, is_initials, numeral_readings, split_parts
+from pronlearn.phonetics.stress import with_stress
 from pronlearn.phonetics.transliterate import transliterated
 
 if TYPE_CHECKING:
@@ -92,6 +94,17 @@ class Pronouncer:
             tails = self._model.guesses(part, n)
             best = likeliest({head + tail: p * q for head, p in best for tail, q in tails}, n)
         return likeliest({phones: p for phones, p in best if len(phones) <= MAX_WORD_PHONES}, n)
+
+    def with_stress(self, word: str, phones: Pronunciation) -> Pronunciation:
+        """`phones` with stress digits: as the dictionaries stress the word, where they do."""
+        from pronlearn.phonetics.prior import load_prior
+
+        key = word_key(word)
+        known = [*self._user.get(key, ()), *cmudict.look_up(without_accents(key))]
+        if not known:
+            with suppress(UnpronounceableError):
+                known += self.pronounce(word).pronunciations
+        return with_stress(phones, known, load_prior().stress, ARPABET)
 
     @cached_property
     def _model(self) -> "SpellingModel":

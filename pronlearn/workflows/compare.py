@@ -8,11 +8,13 @@ from typing import Any
 from pronlearn.console import log
 from pronlearn.evaluation.metrics import with_interval
 from pronlearn.evaluation.table import Table
+from pronlearn.evaluation.truthfulness import HEADER, Truthfulness, truthfulness
 from pronlearn.learning.methods import learn_pronunciations
 from pronlearn.settings import Settings
 from pronlearn.workflows.held_out import Evaluator, Result, summarise
 from pronlearn.workflows.outputs import lexicon_counts, write_metrics, write_problems
 from pronlearn.workflows.setup import Inputs, Setup
+from pronlearn.workflows.tasks import make_task
 
 _SHOWN_GROUPS = {
     "seen_speakers": "Seen speakers",
@@ -32,7 +34,8 @@ def compare_methods(
     inputs.refuse_to_replace(out / f"comparison.{suffix}" for suffix in ("md", "csv", "tex"))
     setup = Setup.open(inputs, methods[reference], out)
     evaluator = Evaluator.of(setup)
-    task = setup.task(evaluator.training)
+    task = make_task(setup, evaluator.training)
+    truth = setup.truth()
     results: dict[str, list[Result]] = {}
     metrics: dict[str, dict[str, Any]] = {}
     for name, settings in methods.items():
@@ -44,6 +47,10 @@ def compare_methods(
             **summarise(results[name]).as_json(),
             "groups": groups,
             "lexicon": lexicon_counts(task, learned),
+            "truth": truth
+            and truthfulness(
+                truth, task.lexicon, learned.applied_to(task.lexicon), task.recorded_words
+            ).as_json(),
         }
     for name, each in metrics.items():
         against = summarise(_paired(results[reference], results[name]))
@@ -82,9 +89,11 @@ def _table(
         "Added a word",
     ]
     header += [f"{_SHOWN_GROUPS[name]} ({group['recordings']:,})" for name, group in groups.items()]
+    header += HEADER if first["truth"] else ()
     ner = with_interval(first["ner_before"], first["ner_before_interval"])
     baseline = ["baseline", first["errors_before"], ner, "", "", entries, ""]
     rows = [baseline + [f"{group['ner_before']:.1f}" for group in groups.values()]]
+    rows[0] += [""] * (len(header) - len(rows[0]))
     for name, each in metrics.items():
         above = with_interval(
             each["ner_above_reference"], each["ner_above_reference_interval"], True
@@ -99,6 +108,7 @@ def _table(
                 each["lexicon"]["entries"],
                 f"{each['lexicon']['variants_per_recorded_word']:.2f}",
                 *(f"{each['groups'][group]['ner_after']:.1f}" for group in groups),
+                *(Truthfulness(**each["truth"]).cells() if each["truth"] else ()),
             ]
         )
     return Table("comparison", f"{caption} In per cent, with 95% intervals.", header, rows)

@@ -6,8 +6,9 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from pronlearn.errors import InputError
-from pronlearn.formats.changes import Change, read_changes
+from pronlearn.formats.changes import Change, Review, mark, read_changes
 from pronlearn.formats.lexicon import read_lexicon
+from pronlearn.learning.task import Learned, Task
 from pronlearn.phonetics.normalise import keyed, word_key
 from pronlearn.phonetics.phones import Lexicon, Pronunciation, scaled_to_one, unstressed
 from pronlearn.workflows.outputs import LEXICON_FILES, write_lexicons
@@ -41,6 +42,45 @@ def decided(
     return {word: scaled_to_one(entry) for word, entry in words.items()}
 
 
+def honour(review: Review, path: Path | None, task: Task, learned: Learned) -> list[Change]:
+    """Changes `learned` as the review says, and returns the rows that are a person's decisions.
+
+    A row that keeps gives its weight, but adds nothing that was not learned again: it came from
+    every recording, and a cross-validation's fold may not know what the held-out ones taught.
+    """
+    fit, lexicon = task.recogniser.fit, learned.applied_to(task.lexicon)
+    start = {word: {**task.lexicon[word], **lexicon[word]} for word in task.lexicon}
+    rows = {
+        (word_key(each.word), fit(each.pronunciation)): line
+        for line, each in review.changes.items()
+    }
+    changes = {line: each for line, each in review.changes.items() if each.action != "keep"}
+    decisions = list(changes.values())
+    for (word, phones), line in rows.items():
+        if line not in changes and (
+            phones in start.get(word, ()) or (word, phones) in learned.withheld
+        ):
+            changes[line] = review.changes[line]
+    reviewed = {word_key(each.word) for each in review.changes.values() if each.action == "keep"}
+    for word, entry in learned.words.items():
+        for phones in entry.keys() - task.lexicon[word].keys():
+            offered = (
+                word in reviewed if review.offered is None else mark(word, phones) in review.offered
+            )
+            if offered and (word, phones) not in rows:  # its row was deleted
+                decisions.append(Change("veto", word, phones, 1.0))
+                changes[-len(decisions)] = decisions[-1]
+    for word, entry in decided(start, changes, path, fit).items():
+        replaced = {
+            p for p in task.lexicon[word] if p not in lexicon[word] and (word, p) not in rows
+        }
+        learned.words[word] = scaled_to_one(
+            {p: w for p, w in entry.items() if p not in replaced} or entry
+        )
+    learned.words = {w: entry for w, entry in learned.words.items() if entry != task.lexicon[w]}
+    return decisions
+
+
 def apply_changes(run: Path, changes_path: Path, out: Path, encoding: str | None) -> dict[str, int]:
     """Write the lexicons again from a run's baseline.txt. Returns the rows of each action."""
     if not (run / "baseline.txt").is_file():
@@ -48,7 +88,7 @@ def apply_changes(run: Path, changes_path: Path, out: Path, encoding: str | None
     if any((out / name).resolve() == changes_path.resolve() for name in LEXICON_FILES):
         raise InputError("the output would replace this input", changes_path)
     baseline = read_lexicon(run / "baseline.txt")
-    changes = read_changes(changes_path, encoding)
+    changes = read_changes(changes_path, encoding).changes
     stressed = any(p != unstressed(p) for entry in baseline.values() for p in entry)
     by_key = keyed(baseline)
     words = decided(by_key, changes, changes_path, tuple if stressed else unstressed)

@@ -53,8 +53,8 @@ class Evaluator:
 
     @classmethod
     def of(cls, setup: Setup) -> "Evaluator":
-        training = setup.labelled(setup.inputs.data)
-        known = {utterance.digest for utterance in training.utterances}
+        training = setup.labelled(setup.inputs.data, phrases=setup.settings.method == "bayes")
+        known = {utterance.digest for utterance in (*training.utterances, *training.phrases)}
 
         def unseen(path: Path | None) -> Corpus | None:
             if path is None:

@@ -9,7 +9,7 @@ from pronlearn.errors import InputError, Problem
 from pronlearn.formats.grammar import Grammar
 from pronlearn.phonetics.baseline import Pronouncer, UnpronounceableError
 from pronlearn.phonetics.normalise import match_key, split_words, word_key
-from pronlearn.phonetics.phones import Lexicon, Pronunciation, scaled_to_one
+from pronlearn.phonetics.phones import Lexicon, Pronunciation, scaled_to_one, unstressed
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,13 +65,6 @@ def prepare_lang(
     spellings: dict[str, list[str]] = {}
     left_out = []
 
-    def pronounce(word: str, key: str) -> None:
-        entry: dict[Pronunciation, float] = {}
-        for phones, weight in pronouncer.pronounce(word).pronunciations.items():
-            fitted = fit(phones)
-            entry[fitted] = max(weight, entry.get(fitted, 0.0))
-        lexicon[key] = scaled_to_one(entry)
-
     entry_numbers: dict[object, int] = {}
     entries: list[str] = []
     weights: dict[tuple[tuple[str, ...], int], float] = {}
@@ -83,7 +76,7 @@ def prepare_lang(
                 raise UnpronounceableError("it has nothing to say aloud")
             for word, key in zip(words, keys, strict=True):
                 if key not in lexicon:
-                    pronounce(word, key)
+                    lexicon[key] = fitted(word, pronouncer, fit)
         except UnpronounceableError as error:
             cause = f"{text!r} can never be recognised: {error.problem.cause}"
             left_out.append(Problem(cause, grammar.path, line, error.problem.remedy))
@@ -104,6 +97,19 @@ def prepare_lang(
     sentences, entry_of = [keys for keys, _ in weights], [number for _, number in weights]
     names = Names(sentences, list(weights.values()), entry_of, entries)
     return Lang(names, {word: lexicon[word] for word in names.words}, spellings, left_out)
+
+
+def fitted(
+    word: str, pronouncer: Pronouncer, fit: Callable[[Pronunciation], Pronunciation]
+) -> dict[Pronunciation, float]:
+    """A word's baseline in the recogniser's symbols."""
+    entry: dict[Pronunciation, float] = {}
+    for phones, weight in pronouncer.pronounce(word).pronunciations.items():
+        written = fit(phones)
+        if phones == unstressed(phones) != written:  # the recogniser wants stress, and it has none
+            written = fit(pronouncer.with_stress(word, phones))
+        entry[written] = max(weight, entry.get(written, 0.0))
+    return scaled_to_one(entry)
 
 
 def _keys(text: str) -> tuple[str, ...]:

@@ -53,6 +53,7 @@ def lexicon_counts(task: Task, learned: Learned) -> dict[str, Any]:
         "recorded_words": len(recorded),
         "changed_words": len(learned.words),
         "added_variants": sum(added.values()),
-        "variants_per_recorded_word": sum(added.get(word, 0) for word in recorded) / len(recorded),
+        "variants_per_recorded_word": sum(added.get(word, 0) for word in recorded)
+        / max(len(recorded), 1),
         "entries": sum(map(len, learned.applied_to(task.lexicon).values())),
     }

@@ -1,76 +1,113 @@
-"""What a person needs to judge a learned lexicon: changes.tsv, collisions.tsv and the report."""
+"""What a person needs to judge a learned lexicon: its changes, collisions and doubts."""
 
 import hashlib
 import itertools
 import json
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from pronlearn.atomic import write_bytes, write_text
 from pronlearn.console import log
+from pronlearn.evaluation.report import Doubt
 from pronlearn.formats.changes import Change, changes_text
 from pronlearn.formats.spreadsheet import delimited
-from pronlearn.learning.audit import Audit, Evidence
+from pronlearn.learning.audit import Effect
 from pronlearn.learning.neighbours import NEAR, Neighbourhood, homophones
-from pronlearn.learning.task import Learned, Task
+from pronlearn.learning.task import Learned, Task, Variant
 from pronlearn.phonetics.normalise import word_key
-from pronlearn.phonetics.phones import Inventory
+from pronlearn.phonetics.phones import Inventory, Pronunciation
 from pronlearn.workflows.lang import Lang
 
 Collision = tuple[str, str, str, str, float]
 COLLISION_COLUMNS = ("kind", "name", "other_name", "pronunciation", "distance")
 
+_DOUBTFUL = 0.3  # how near to one half a probability is
+
 
 def list_changes(
-    task: Task, lang: Lang, learned: Learned, audit: Audit, decisions: Iterable[Change]
+    task: Task,
+    lang: Lang,
+    learned: Learned,
+    effects: Mapping[Variant, Effect],
+    decisions: Iterable[Change],
 ) -> tuple[list[Change], list[Collision]]:
-    """A row for each pronunciation of each changed word, and the names that now sound alike."""
+    """A row for each pronunciation of each word with news, and the names that now sound alike."""
     names, lexicon = task.names, learned.applied_to(task.lexicon)
     neighbourhood = Neighbourhood(names, task.lexicon, task.confusion)
     actions = {
         (word_key(d.word), task.recogniser.fit(d.pronunciation)): d.action for d in decisions
     }
-    vetoed: dict[str, list[tuple[str, ...]]] = {}
-    for (word, phones), action in actions.items():
-        if action == "veto":
-            vetoed.setdefault(word, []).append(phones)
+    others: dict[str, list[Pronunciation]] = {word: [] for word in learned.words}
+    for word, phones in [*actions, *sorted(learned.withheld)]:
+        others.setdefault(word, []).append(phones)
     collisions = sound_alikes(lang, learned, task.inventory)
     changes = []
-    for word in sorted(learned.words):
-        for phones in dict.fromkeys([*task.lexicon[word], *lexicon[word], *vetoed.get(word, ())]):
-            action = actions.get((word, phones), "keep" if phones in lexicon[word] else "veto")
+    for word in sorted(others):
+        for phones in dict.fromkeys([*task.lexicon[word], *lexicon[word], *others[word]]):
+            variant, in_use = (word, phones), phones in lexicon[word]
             is_new = phones not in task.lexicon[word]
-            origin = "rule" if word in learned.by_rule else "learned"
-            origin = "user" if (word, phones) in actions else origin
-            near = (
-                list(neighbourhood.near(word, phones, NEAR)) if is_new and action != "veto" else []
-            )
+            origin = "rule" if word in learned.by_rule else "learned" if in_use else "withheld"
+            near = list(neighbourhood.near(word, phones, NEAR)) if is_new else []
             near.sort(key=lambda neighbour: neighbour.distance)
             pairs = [[names.entries[names.entry_of[s]] for s in each[:2]] for each in near]
             collisions += [
                 ("near", name, other, " ".join(phones), round(each.distance, 2))
                 for (name, other), each in zip(pairs, near, strict=True)
-                if each.distance > 0
+                if each.distance > 0 and in_use
             ]
-            evidence = audit.evidence.get((word, phones), Evidence())
-            gains = list(evidence.gains.values())
+            effect, belief = effects.get(variant, Effect()), learned.beliefs.get(variant)
+            gains = list(effect.gains.values())
             changes.append(
                 Change(
-                    action,
+                    actions.get(variant, "keep") if in_use else "veto",
                     lang.spellings[word][0],
                     phones,
-                    lexicon[word].get(phones, 1.0),
-                    origin if is_new else "baseline",
-                    audit.recordings[word],
+                    lexicon[word].get(phones, belief.weight if belief else 1.0),
+                    "baseline" if not is_new else "user" if variant in actions else origin,
+                    task.recorded_words[word],
                     len(gains),
                     round(sum(gains) / len(gains), 1) + 0.0 if gains else 0.0,
-                    evidence.fixed,
-                    evidence.caused,
+                    effect.fixed,
+                    effect.caused,
                     pairs[0][1] if pairs else "",
+                    round(belief.probability, 2) if belief else None,
+                    belief.speakers if belief else None,
+                    task.stress(word, phones),
                 )
             )
     return changes, list(dict.fromkeys(collisions))
+
+
+def list_doubts(task: Task, lang: Lang, learned: Learned) -> list[Doubt]:
+    """The words that more speakers would settle, least certain first."""
+    doubts = {}
+    for (word, phones), belief in sorted(
+        learned.beliefs.items(), key=lambda pair: -abs(pair[1].probability - 0.5)
+    ):
+        if abs(belief.probability - 0.5) < _DOUBTFUL:
+            stressed, probability = task.stress(word, phones), round(belief.probability, 2)
+            doubts[word] = Doubt(
+                lang.spellings[word][0], learned.speakers[word], stressed, probability
+            )
+    unheard = [
+        Doubt(lang.spellings[w][0], 0, (), None)
+        for w, count in learned.speakers.items()
+        if not count
+    ]
+    doubts = {word: doubt for word, doubt in doubts.items() if doubt.speakers}
+    return [
+        *sorted(unheard),
+        *sorted(doubts.values(), key=lambda each: (abs((each.probability or 0) - 0.5), each.word)),
+    ]
+
+
+def write_doubts(out: Path, doubts: Sequence[Doubt]) -> None:
+    rows = [
+        (word, speakers, " ".join(phones), chance or "")
+        for word, speakers, phones, chance in doubts
+    ]
+    write_text(out / "record_next.tsv", "\ufeff" + delimited([Doubt._fields, *rows]))
 
 
 def sound_alikes(lang: Lang, learned: Learned, inventory: Inventory) -> list[Collision]:

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
+from pronlearn.acoustic.batches import spoken_words
 from pronlearn.acoustic.interface import AcousticModel
 from pronlearn.acoustic.loading import open_model, shipped_name
 from pronlearn.cache import Cache
 from pronlearn.console import log
-from pronlearn.decoding.abilities import Ranking, Scorer
+from pronlearn.decoding.abilities import Ranking
 from pronlearn.decoding.first_run import announce_compiling
 from pronlearn.decoding.recogniser import HmmRecogniser
 from pronlearn.decoding.utterances import Utterance, load_utterances
@@ -18,12 +18,13 @@ from pronlearn.executor import Executor
 from pronlearn.formats.audio import is_telephone_band, read_audio
 from pronlearn.formats.grammar import read_grammar
 from pronlearn.formats.lexicon import read_lexicon
-from pronlearn.formats.recordings import Recording, read_recordings
-from pronlearn.learning.task import Task
+from pronlearn.formats.recordings import Recording, RecordingList, read_recordings
 from pronlearn.phonetics.baseline import Pronouncer
-from pronlearn.phonetics.phones import Pronunciation
+from pronlearn.phonetics.normalise import keyed
+from pronlearn.phonetics.phones import Lexicon
 from pronlearn.settings import Settings
 from pronlearn.workflows.lang import Lang, prepare_lang
+from pronlearn.workflows.sentences import NameFinder, unknown_words
 
 _BANDWIDTH_SAMPLE = 20
 _PROBLEMS_SHOWN = 10
@@ -31,13 +32,14 @@ _PROBLEMS_SHOWN = 10
 
 @dataclass(frozen=True)
 class Inputs:
-    grammar: Path
+    grammar: Path | None  # None for the words of the transcripts that the dictionaries lack
     data: Path
     lexicon: Path | None = None
     model: Path | None = None
     test: Path | None = None
     bystanders: Path | None = None
     allow_commands: bool = False
+    second_opinion: Sequence[Path] = ()
 
     def refuse_to_replace(self, outputs: Iterable[Path], *also: Path | None) -> None:
         inputs = [self.grammar, self.data, self.lexicon, self.test, self.bystanders, *also]
@@ -56,6 +58,7 @@ class Corpus:
     utterances: list[Utterance]
     meant: list[list[int]]  # empty without a transcript in the grammar
     skipped: dict[str, int]
+    phrases: Sequence[Utterance] = ()  # others, whose transcripts have names among other words
 
     @property
     def synthetic(self) -> bool:
@@ -74,8 +77,9 @@ class Setup:
     recogniser: HmmRecogniser
     lang: Lang
     pronouncer: Pronouncer
-    listed: dict[Path, Any]  # the recordings of each input, as read
+    listed: dict[Path, RecordingList]  # the recordings of each input, as read
     models: dict[Path, AcousticModel]  # that hears each input
+    opinions: Sequence[AcousticModel]
     problems: list[Problem] = field(default_factory=list)
 
     @classmethod
@@ -84,7 +88,9 @@ class Setup:
         if out.exists() and not out.is_dir():
             raise InputError("the output must be a directory", out)
         announce_compiling()
-        grammar = read_grammar(inputs.grammar, settings.encoding, settings.name_columns)
+        grammar = inputs.grammar and read_grammar(
+            inputs.grammar, settings.encoding, settings.name_columns
+        )
         given = read_lexicon(inputs.lexicon, settings.encoding) if inputs.lexicon else None
         pronouncer = Pronouncer(given)
         listed = {
@@ -92,14 +98,16 @@ class Setup:
             for path in (inputs.data, inputs.test, inputs.bystanders)
             if path
         }
+        grammar = grammar or unknown_words(listed[inputs.data].recordings, pronouncer, inputs.data)
         models = _choose_models(inputs.model, listed)
+        opinions = _open_opinions(inputs, settings, listed[inputs.data], models[inputs.data])
         executor = Executor(settings.nj, settings.dask)
         cache = Cache(Path(settings.cache_dir or out / "cache").absolute(), executor)
         recogniser = HmmRecogniser(
-            list(models.values()), settings.search, cache, settings.keep_stress
+            [*models.values(), *opinions], settings.search, cache, settings.keep_stress
         )
         lang = prepare_lang(grammar, pronouncer, recogniser.fit)
-        setup = cls(inputs, settings, recogniser, lang, pronouncer, listed, models)
+        setup = cls(inputs, settings, recogniser, lang, pronouncer, listed, models, opinions)
         setup.warn(grammar.notes, label="note")
         setup.warn(lang.left_out)
         return setup
@@ -111,35 +119,43 @@ class Setup:
         if len(problems) > _PROBLEMS_SHOWN:
             log.warning("%s: and %d more; see problems.txt", label, len(problems) - _PROBLEMS_SHOWN)
 
-    def corpus(self, path: Path) -> Corpus:
-        listed, cache = self.listed[path], self.recogniser.cache
-        utterances, unreadable = load_utterances(listed.recordings, self.models[path], cache)
-        texts = [utterance.recording.text for utterance in utterances]
-        meant = [self.lang.meant_by(text) if text else [] for text in texts]
-        outside = [
-            outside_grammar(utterance.recording, path)
-            for utterance, sentences in zip(utterances, meant, strict=True)
-            if utterance.recording.text and not sentences
-        ]
+    def corpus(self, path: Path, phrases: bool = False) -> Corpus:
+        """With `phrases`, a transcript may have its names among other words."""
+        listed, finder = self.listed[path], NameFinder(self.lang.names)
+        recordings = listed.recordings
+        if self.inputs.grammar is None:
+            recordings = [each for each in recordings if finder.positions(spoken_words(each))]
+        loaded, unreadable = load_utterances(recordings, self.models[path], self.recogniser.cache)
+        utterances, meant, within, outside = [], [], [], []
+        for utterance in loaded:
+            recording = utterance.recording
+            sentences = self.lang.meant_by(recording.text) if recording.text else []
+            if phrases and not sentences and finder.positions(spoken_words(recording)):
+                within.append(utterance)
+                continue
+            if recording.text and not sentences:
+                outside.append(outside_grammar(recording, path))
+            utterances.append(utterance)
+            meant.append(sentences)
         self.warn([*listed.problems, *unreadable])
         self.warn(outside)
-        if not utterances:
+        if not loaded:
             raise InputError("no usable recording: none could be read", path)
         skipped = {
             "unreadable": len(listed.problems) + len(unreadable),
             "outside_grammar": len(outside),
-            "without_transcript": sum(not text for text in texts),
+            "without_transcript": sum(not each.recording.text for each in loaded),
         }
-        return Corpus(path, utterances, meant, skipped)
+        return Corpus(
+            path, utterances, meant, skipped, sorted(within, key=lambda each: each.digest)
+        )
 
-    def labelled(self, path: Path) -> Corpus:
-        """The recordings with a transcript in the grammar, in the grammar's order.
-
-        That order makes the recordings of a smaller nested grammar a prefix, already in the cache.
-        """
-        corpus = self.corpus(path)
+    def labelled(self, path: Path, phrases: bool = False) -> Corpus:
+        """The recordings with a transcript in the grammar, in an order that their content fixes."""
+        corpus = self.corpus(path, phrases)
         places = [place for place, sentences in enumerate(corpus.meant) if sentences]
-        if not any(corpus.utterances[place].has_speech for place in places):
+        usable = [*corpus.subset(places).utterances, *corpus.phrases]
+        if not any(utterance.has_speech for utterance in usable):
             cause = "no usable recording: none has both speech and a transcript in the grammar"
             raise InputError(cause, path, remedy="`pronlearn check` lists what is wrong.")
         bare = [each.recording.id for each in corpus.utterances if not each.recording.text]
@@ -148,18 +164,14 @@ class Setup:
         places.sort(key=lambda at: (entry_of[corpus.meant[at][0]], corpus.utterances[at].digest))
         return corpus.subset(places)
 
-    def task(self, corpus: Corpus) -> Task:
-        confusion = self.models[self.inputs.data].confusion()
-        return Task(
-            self.recogniser,
-            self.lang.names,
-            self.lang.lexicon,
-            confusion,
-            self._guess,
-            corpus.utterances,
-            self._spoken(corpus),
-            range(len(corpus.utterances)),
-        )
+    def truth(self) -> Lexicon | None:
+        """What is really said, if a truth.txt lies beside the recordings. It is for scoring only."""
+        path = self.inputs.data.absolute().parent / "truth.txt"
+        try:
+            return keyed(read_lexicon(path)) if path.is_file() else None
+        except InputError as error:
+            self.warn([error.problem], "note: not scoring against the truth")
+            return None
 
     def answer(self, ranking: Ranking) -> int | None:
         """The entry recognised, or None for no match."""
@@ -167,44 +179,14 @@ class Setup:
             return None
         return self.lang.names.entry_of[ranking.sentences[0]]
 
-    def _guess(
-        self, words: Sequence[str], count: int
-    ) -> Mapping[str, Sequence[tuple[Pronunciation, float]]]:
-        return {word: self.pronouncer.guesses(word, count) for word in words}
-
-    def _spoken(self, corpus: Corpus) -> list[int]:
-        """Where a transcript gives only the entry, the audio decides which sentence was said."""
-        names, lexicon = self.lang.names, self.lang.lexicon
-        spoken = [sentences[0] for sentences in corpus.meant]
-        unsure = [place for place, sentences in enumerate(corpus.meant) if len(sentences) > 1]
-        items = []
-        for place in unsure:
-            sentences = [names.sentences[each] for each in corpus.meant[place]]
-            words = {word: list(lexicon[word].items()) for each in sentences for word in each}
-            items.append((words, sentences))
-        utterances = [corpus.utterances[place] for place in unsure]
-        answers = self.recogniser.map(_BestSentence(), utterances, items, "Finding carrier words")
-        for place, best in zip(unsure, answers, strict=True):
-            spoken[place] = corpus.meant[place][best or 0]
-        return spoken
-
-
-@dataclass(frozen=True)
-class _BestSentence:
-    def __call__(self, scorer: Scorer, item: Any) -> int:
-        words, sentences = item
-        number = {word: index for index, word in enumerate(words)}
-        numbered = [tuple(number[word] for word in sentence) for sentence in sentences]
-        vocabulary = [dict(entry) for entry in words.values()]
-        scores = scorer.score_sentences(vocabulary, numbered, [1.0] * len(numbered))
-        return scores.index(max(scores))
-
 
 def outside_grammar(recording: Recording, path: Path) -> Problem:
     return Problem(f"recording {recording.id}: {recording.text!r} is not in the grammar", path)
 
 
-def _choose_models(model: Path | None, listed: Mapping[Path, Any]) -> dict[Path, AcousticModel]:
+def _choose_models(
+    model: Path | None, listed: Mapping[Path, RecordingList]
+) -> dict[Path, AcousticModel]:
     """One model hears every input, except that each gets the shipped GMM of its own band."""
     if shipped_name(model) != "gmm":
         return dict.fromkeys(listed, open_model(model))
@@ -213,6 +195,20 @@ def _choose_models(model: Path | None, listed: Mapping[Path, Any]) -> dict[Path,
         log.info("Using the %s GMM for %s", "telephone-band" if telephone else "wide-band", path)
     models = {telephone: open_model(model, telephone) for telephone in set(bands.values())}
     return {path: models[telephone] for path, telephone in bands.items()}
+
+
+def _open_opinions(
+    inputs: Inputs, settings: Settings, data: RecordingList, main: AcousticModel
+) -> list[AcousticModel]:
+    if inputs.second_opinion and settings.method != "bayes":
+        log.warning("warning: --second-opinion has no effect with method=%s", settings.method)
+        return []
+    models = {main.digest: main}
+    for name in inputs.second_opinion:
+        model = open_model(name, shipped_name(name) == "gmm" and _mostly_telephone(data.recordings))
+        if models.setdefault(model.digest, model) is not model:
+            raise InputError(f"--second-opinion {name} is a model that is already in use")
+    return list(models.values())[1:]
 
 
 def _mostly_telephone(recordings: Sequence[Recording]) -> bool:

@@ -10,7 +10,7 @@ from pronlearn.errors import InputError
 from pronlearn.evaluation.metrics import with_interval
 from pronlearn.evaluation.summary import how_measured
 from pronlearn.evaluation.table import Table
-from pronlearn.settings import Settings
+from pronlearn.settings import Settings, flattened
 from pronlearn.workflows.learn import learn
 from pronlearn.workflows.setup import Inputs
 
@@ -38,7 +38,7 @@ def summarise_runs(runs: Path, out: Path) -> Table:
         raise InputError(
             "no run measured anything", runs, remedy="Give --test, or folds=2 or more."
         )
-    settings = {number: _flat(metrics["settings"]) for number, metrics in measured.items()}
+    settings = {number: flattened(metrics["settings"]) for number, metrics in measured.items()}
     first = next(iter(settings.values()))
     varied = [key for key in first if any(each[key] != first[key] for each in settings.values())]
     rows = [
@@ -70,12 +70,3 @@ def summarise_runs(runs: Path, out: Path) -> Table:
         table.write(directory)
         plot_sweep({labels[n]: run for n, run in measured.items()}, title, directory / "sweep")
     return table
-
-
-def _flat(settings: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for key, value in settings.items():
-        flat |= (
-            _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
-        )
-    return flat

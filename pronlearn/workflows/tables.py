@@ -10,28 +10,29 @@ from pronlearn.errors import InputError
 from pronlearn.evaluation import paper_tables, plots
 from pronlearn.evaluation.paper_tables import Phase, SizeResult
 from pronlearn.evaluation.table import Table
-from pronlearn.formats.lexicon import read_lexicon
+from pronlearn.evaluation.truthfulness import HEADER, truthfulness
 from pronlearn.learning.methods import learn_pronunciations
 from pronlearn.learning.paper.algorithm import candidate_generator, error_words
 from pronlearn.learning.task import Task
-from pronlearn.phonetics.normalise import keyed
 from pronlearn.phonetics.phones import Lexicon
-from pronlearn.settings import Settings
+from pronlearn.settings import Settings, warn_of_unused
 from pronlearn.workflows.held_out import Evaluator, summarise
 from pronlearn.workflows.outputs import lexicon_counts, write_metrics, write_problems
 from pronlearn.workflows.setup import Corpus, Inputs, Setup
+from pronlearn.workflows.tasks import make_task
 
-_TABLES = ("databases", "results", "cost", "recovery", "paine_phones", "paine_candidates")
+_TABLES = ("databases", "results", "cost", "truth", "recovery", "paine_phones", "paine_candidates")
 
 
 def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
     inputs.refuse_to_replace(out / f"{name}.csv" for name in _TABLES)
+    warn_of_unused(settings, also_read=("r0", "M_max", "void_cost"))
     setup = Setup.open(inputs, settings, out)
     evaluator = Evaluator.of(setup)
     if evaluator.test is None:
         raise InputError("the tables need test recordings that differ from --data", inputs.test)
     whole = len(setup.lang.names.entries)
-    results = []
+    results, scored, truth = [], {}, setup.truth()
     for size in sorted({size for size in settings.sizes if size < whole} | {whole}):
         names, number = setup.lang.names.first(size)
         nested = replace(setup, lang=setup.lang.restricted_to(names))
@@ -44,6 +45,8 @@ def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
         log.info("Grammar of %d names", size)
         result, task, lexicon = _learn_and_test(Evaluator(nested, training, test, None), test)
         results.append(result)
+        if truth:
+            scored[size] = truthfulness(truth, task.lexicon, lexicon, task.recorded_words)
 
     speech = "synthetic speech" if evaluator.synthetic else "real speech"
     generator = candidate_generator(task, settings)
@@ -57,8 +60,10 @@ def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
         paper_tables.results_table(results, settings.method, speech),
         paper_tables.cost_table(missed, generator, speech),
     ]
-    if (path := inputs.data.absolute().parent / "truth.txt").is_file():
-        truth = keyed(read_lexicon(path))
+    if truth:
+        rows = [[size, *each.cells()] for size, each in scored.items()]
+        caption = f"What was learned against the truth (%, with 95% intervals): method={settings.method}, {speech}."
+        tables.append(Table("truth", caption, ["G", *HEADER], rows))
         tables.append(paper_tables.recovery_table(truth, task.lexicon, lexicon, speech))
     everything = tables + paper_tables.paine_tables(generator)
     for table in everything:
@@ -68,7 +73,7 @@ def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
     figures = ["![NER by grammar size](ner.png)\n", "![The confusion matrix](confusion.png)\n"]
     write_text(out / "tables.md", "\n".join([table.markdown() for table in everything] + figures))
     write_problems(out, setup.problems)
-    sizes = [asdict(result) for result in results]
+    sizes = [asdict(each) | {"truth": truth and scored[each.size].as_json()} for each in results]
     write_metrics(
         out, {"method": settings.method, "synthetic": evaluator.synthetic, "sizes": sizes}
     )
@@ -78,12 +83,14 @@ def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
 def _within(corpus: Corpus, number: Mapping[int, int]) -> Corpus:
     """The recordings of a nested grammar, with its `number` for each sentence."""
     some = corpus.subset(at for at, meant in enumerate(corpus.meant) if meant[0] in number)
-    return replace(some, meant=[[number[each] for each in meant] for meant in some.meant])
+    return replace(
+        some, phrases=(), meant=[[number[each] for each in meant] for meant in some.meant]
+    )
 
 
 def _learn_and_test(evaluator: Evaluator, test: Corpus) -> tuple[SizeResult, Task, Lexicon]:
     setup = evaluator.setup
-    task = setup.task(evaluator.training)
+    task = make_task(setup, evaluator.training)
     learned = learn_pronunciations(task, setup.settings)
     lexicon = learned.applied_to(task.lexicon)
     tested = evaluator.evaluate(test, lexicon)

@@ -34,10 +34,14 @@ def test_compare_and_tables_agree_with_learn(pronlearn, small_task, tmp_path):
         row["Lexicon"]: int(row["Errors"]) for row in table(tmp_path / "compare/comparison.csv")
     }
     assert list(errors) == ["baseline", *METHODS]
-    assert (errors["baseline"], errors["margin"]) == (
+    assert (errors["baseline"], errors["bayes"]) == (
         learned["errors_before"],
         learned["errors_after"],
     )
+
+    bayes = table(tmp_path / "compare/comparison.csv")[-1]
+    assert bayes["True"].endswith("{true}/{additions}".format(**learned["truth"]))
+    assert table(tmp_path / "tables/truth.csv")[-1]["Mended"] == bayes["Mended"]
 
     sizes = metrics(tmp_path / "tables")["sizes"]
     assert [each["size"] for each in sizes] == [10, 20, 30]
@@ -48,7 +52,15 @@ def test_compare_and_tables_agree_with_learn(pronlearn, small_task, tmp_path):
         for line in (small_task / "phase2/text").read_text().lower().splitlines()
     ]
     assert sizes[0]["test"]["recordings"] == sum(name in first for name in said)
-    names = ("databases", "results", "cost", "recovery", "paine_phones", "paine_candidates")
+    names = (
+        "databases",
+        "results",
+        "cost",
+        "truth",
+        "recovery",
+        "paine_phones",
+        "paine_candidates",
+    )
     files = [f"{name}.{suffix}" for name in names for suffix in ("md", "csv", "tex")]
     for name in (*files, "ner.png", "ner.pdf", "confusion.png"):
         assert (tmp_path / "tables" / name).stat().st_size

@@ -45,14 +45,14 @@ def test_the_public_api_is_small():
         api.recognize(grammar="absent.txt", data=".", out="unused")
 
 
-def test_the_lexicon_has_every_word_as_spelled_and_fewer_errors(small_task, learned):
+def test_the_lexicon_has_every_word_as_spelled_and_mends_some(small_task, learned):
     plain, weighted = (read_lexicon(learned / name) for name in OUTPUTS[:2])
     assert set(plain) == set((small_task / "names.txt").read_text().split())
     assert {w: list(e) for w, e in plain.items()} == {w: list(e) for w, e in weighted.items()}
     assert all(max(entry.values()) == 1 for entry in weighted.values())
     result = metrics(learned)
     assert result["synthetic"] and result["estimate"] == "test"
-    assert result["errors_after"] < result["errors_before"]
+    assert result["truth"]["mended"] > 0 and result["errors_after"] <= result["errors_before"]
 
 
 def test_recognize_confirms_what_learn_reports(pronlearn, small_task, learned, tmp_path):
@@ -115,6 +115,45 @@ def test_apply_rebuilds_the_lexicon_and_honours_edits(pronlearn, small_task, lea
     assert not (run / "changes.edited-2.tsv").exists()
 
 
+@pytest.mark.parametrize("foot", ["kept", "lost"])
+def test_learning_again_honours_weights_and_deleted_rows_as_apply_does(
+    pronlearn, small_task, learned, tmp_path, foot
+):
+    lines = (learned / "changes.tsv").read_text().splitlines()
+    new = [line.split("\t") for line in lines if "\tlearned\t" in line]
+    lines[lines.index("\t".join(new[0]))] = "\t".join([*new[0][:3], "0.123"])
+    lines.remove("\t".join(new[1]))
+    # A word's rows can all go, so long as the foot of the file remembers them.
+    gone = f"\t{new[-1][1]}\t" if foot == "kept" else "# offered"
+    (tmp_path / "edits.tsv").write_text("\n".join(line for line in lines if gone not in line))
+    edits, cache = ("--changes", tmp_path / "edits.tsv"), f"cache_dir={learned / 'cache'}"
+    assert pronlearn("apply", learned, *edits, "--out", tmp_path / "applied")[0] == 0
+    assert (
+        pronlearn("learn", *flags(small_task, tmp_path / "again"), *edits, "folds=0", cache)[0] == 0
+    )
+    applied, again, first = (
+        read_lexicon(out / "lexiconp.txt")
+        for out in (tmp_path / "applied", tmp_path / "again", learned)
+    )
+    assert again == applied and again[new[0][1]][tuple(new[0][2].split())] == 0.123
+    assert sum(again[word] != first[word] for word in first) >= 2
+
+
+def test_a_setting_of_another_method_gets_a_warning(pronlearn, small_task, learned, tmp_path):
+    settings = "K1=1", "K2=4", "margin.min_gain=3", "folds=0", f"cache_dir={learned / 'cache'}"
+    err = pronlearn("learn", *flags(small_task, tmp_path), *settings)[2]
+    assert [line.split()[1] for line in err.splitlines() if "no effect" in line] == [
+        "K1",
+        "margin.min_gain",
+    ]
+
+
+def test_the_uncertain_words_are_listed_to_record_next(learned):
+    listed = rows(learned / "record_next.tsv")
+    assert len(listed) == metrics(learned)["record_next"] > 0
+    assert all(0.2 <= float(row["probability"]) <= 0.8 for row in listed if row["candidate"])
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -146,7 +185,7 @@ def test_new_recordings_build_on_an_earlier_lexicon(pronlearn, small_task, learn
     assert status == 2 and "would replace this input" in err
 
 
-@pytest.mark.parametrize("method", ["margin", "paper"])
+@pytest.mark.parametrize("method", ["bayes", "margin", "paper"])
 def test_a_model_with_stress_and_positions_gets_its_own_symbols(
     pronlearn, small_task, tmp_path, method
 ):

@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
+from pronlearn.acoustic.interface import NAT
 from pronlearn.decoding.abilities import Garbage
 from pronlearn.learning.alternatives.consensus import EditCosts
 from pronlearn.learning.alternatives.proposals import best_edits
@@ -89,4 +90,4 @@ def test_garbage_takes_a_stray_word_at_a_fixed_price(gmm, said):
 
     cheap, dear = (gain_from_spelling_it_out(Garbage(entry, -0.5)) for entry in (1, 3))
     assert cheap < gain_from_spelling_it_out(None) / 2
-    assert dear - cheap == pytest.approx(20, abs=0.05)
+    assert dear - cheap == pytest.approx(2 * NAT, abs=0.05)

@@ -41,3 +41,12 @@ def test_text_stays_text_in_every_form_of_a_table(tmp_path):
     latex = (tmp_path / "t.tex").read_text()
     assert r"50\% of a\_b" in latex
     assert r"=A1\textbar{}\textless{}b\textgreater{}\& & " in latex
+
+
+@pytest.mark.parametrize("after", [0, 1])
+def test_one_error_is_no_ground_for_certainty(after):
+    one = np.arange(40) == 0
+    result = compare(one, one * after, np.arange(40))
+    low, high = result.err_interval
+    assert low <= result.err <= high and high - low > 100
+    assert result.change_interval[0] < 0 < result.change_interval[1]

@@ -1,10 +1,14 @@
+import re
 import shutil
 
 import pytest
 
 import pronlearn
-from pronlearn.evaluation.report import Confusion, write_report
+from pronlearn.cli.main import main
+from pronlearn.evaluation.report import Confusion, Findings, write_report
+from pronlearn.evaluation.respelling import marked
 from pronlearn.formats.changes import Change
+from pronlearn.phonetics.phones import unstressed
 
 HOSTILE = "</script><img src=x onerror=alert(1)>"
 
@@ -54,13 +58,14 @@ def column(page, number):
     return page.locator(f"#changes tbody td:nth-child({number})").all_text_contents()
 
 
-def test_the_page_shows_the_result_and_plays_its_clips(page, run):
+@pytest.mark.parametrize("button", ["Play the caller", "Say"])
+def test_the_page_shows_the_result_and_plays_its_sounds(page, run, button):
     out, metrics, _ = run
     page.goto((out / "report.html").as_uri())
     assert page.text_content("#ner-after") == f"{metrics['ner_after']:.1f}%"
     assert "synthetic speech" in page.text_content("body")
-    assert page.evaluate("Object.keys(data.clips).length") == 3
-    page.get_by_role("button", name="Play").first.click()
+    assert page.evaluate("data.clips.length") == 3
+    page.locator("#changes").get_by_role("button", name=re.compile(f"^{button}")).first.click()
     page.locator("#player").evaluate(
         "p => p.currentTime > 0 || new Promise((ok, no) => "
         "{p.ontimeupdate = () => ok(); p.onerror = no})"
@@ -68,25 +73,78 @@ def test_the_page_shows_the_result_and_plays_its_clips(page, run):
     assert page.evaluate("player.duration") > 0.3
 
 
+def test_unticking_a_variant_saves_a_veto_that_apply_honours(page, run, tmp_path):
+    page.goto((run[0] / "report.html").as_uri())
+
+    def save():
+        with page.expect_download() as download:
+            page.click("#save")
+        download.value.save_as(tmp_path / "changes.tsv")
+
+    save()
+    assert (tmp_path / "changes.tsv").read_bytes() == (run[0] / "changes.tsv").read_bytes()
+    row = page.locator("#changes tbody tr:not(.vetoed)").first
+    word, said = (
+        row.locator("td").nth(1).text_content(),
+        row.locator(".said").last.get_attribute("title"),
+    )
+    row.get_by_role("checkbox").click()
+    save()
+    assert (
+        main(
+            [
+                "apply",
+                str(run[0]),
+                "--changes",
+                str(tmp_path / "changes.tsv"),
+                "--out",
+                str(tmp_path),
+            ]
+        )
+        == 0
+    )
+    before, after = (
+        set((out / "lexicon.txt").read_text().splitlines()) for out in (run[0], tmp_path)
+    )
+    assert before ^ after == {f"{word} {' '.join(unstressed(said.split()))}"}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "respelling", "ipa"),
+    [
+        ("JH AA1 R V AH0 S", "Y AA1 R V IH0 S", "[Y]AR-v[i]s", "[ˈj]ɑɹv[ɪ]s"),
+        ("L AE1 NG", "L AE1 NG G AH0", "LANG-[g][uh]", "ˈlæŋ[ɡ][ə]"),
+        ("EY1 L AH0 S", "AE1 L AH0 S", "[A]L-us", "[ˈæ]ləs"),
+        ("S M IH1 TH", "S M AY1 TH", "sm[igh]th", "ˈsm[aɪ]θ"),
+    ],
+)
+def test_a_respelling_marks_what_changed(old, new, respelling, ipa):
+    both = marked(tuple(new.split()), tuple(old.split()))
+    shown = ["".join(f"[{text}]" if new else text for text, new in each) for each in both]
+    assert [shown[0].replace("[-", "-["), shown[1]] == [respelling, ipa]
+
+
 def test_a_large_table_searches_sorts_and_keeps_text_as_text(page, run, tmp_path):
     words = [f"name{number}" for number in range(40_000)] + ["Zoë", HOSTILE]
     changes = [
         Change("keep", w, ("AH",), 1.0, "learned", recordings=n) for n, w in enumerate(words)
     ]
-    write_report(tmp_path, run[1], changes, {}, [Confusion(HOSTILE, "b", 1, 0)], [], 0)
+    write_report(
+        tmp_path, run[1], Findings(changes, {}, [], [Confusion(HOSTILE, "b", 1, 0)], []), 0
+    )
     page.goto((tmp_path / "report.html").as_uri())
-    assert len(column(page, 1)) == 50
+    assert len(column(page, 2)) == 50
     page.get_by_role("button", name="Recordings").first.click()
-    assert column(page, 1)[:3] == [HOSTILE, "Zoë", "name39999"]
+    assert column(page, 2)[:3] == [HOSTILE, "Zoë", "name39999"]
     page.get_by_role("button", name="Recordings").first.click()
-    assert column(page, 5)[:3] == ["0", "1", "2"]
-    page.fill("#changes input", "ZOE")
-    assert column(page, 1) == ["Zoë"]
+    assert column(page, 7)[:3] == ["0", "1", "2"]
+    page.fill("#changes [type=search]", "ZOE")
+    assert column(page, 2) == ["Zoë"]
     assert HOSTILE in page.text_content("#confused") and page.locator("img").count() == 0
 
 
 def test_the_audio_can_be_left_out(run, tmp_path):
-    flac = "ZkxhQ"  # how a FLAC file starts, in base64
+    sound = "data:audio/"
     pronlearn.learn(**run[2] | {"out": tmp_path}, settings=["report.clips=0", "folds=0"])
-    assert flac in (run[0] / "report.html").read_text()
-    assert flac not in (tmp_path / "report.html").read_text()
+    assert sound in (run[0] / "report.html").read_text()
+    assert sound not in (tmp_path / "report.html").read_text()

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -25,10 +27,10 @@ NAMES = ["ann lange", "ann langer", "rob smith", "rob smyth", "rob lange", "wojc
 
 
 def learn(task, *overrides):
-    return learn_pronunciations(task, load_settings(*overrides))
+    return learn_pronunciations(task, load_settings("method=margin", *overrides))
 
 
-@pytest.mark.parametrize("method", ["margin", "pmm", "greedy"])
+@pytest.mark.parametrize("method", ["bayes", "margin", "pmm", "greedy"])
 def test_an_insertion_is_learned_for_every_name_with_the_word(gmm, tmp_path, method):
     recordings = [("ann lange", "AE N | L AE NG G AH")] * 3
     task = make_task(gmm, tmp_path, WORDS, NAMES, recordings, noise=0.5)
@@ -36,14 +38,14 @@ def test_an_insertion_is_learned_for_every_name_with_the_word(gmm, tmp_path, met
     assert {phones("L AE NG"), phones("L AE NG G AH")} <= learned.words["lange"].keys()
     assert not any(right_with(task, task.lexicon))
     assert all(right_with(task, learned.applied_to(task.lexicon)))
-    evidence = audit(task, learned.words).evidence["lange", phones("L AE NG G AH")]
+    evidence = audit(task, learned.words)["lange", phones("L AE NG G AH")]
     assert (len(evidence.gains), evidence.fixed, evidence.caused) == (3, 3, 0)
 
 
 def test_the_audit_blames_a_variant_for_the_errors_it_causes(gmm, tmp_path):
     task = make_task(gmm, tmp_path, WORDS, NAMES, [("rob smyth", "R AA B | S M AY TH")] * 2)
     changed = {"smith": {phones("S M IH TH"): 1.0, phones("S M AY TH"): 1.0}}
-    assert audit(task, changed).evidence["smith", phones("S M AY TH")].caused == 2
+    assert audit(task, changed)["smith", phones("S M AY TH")].caused == 2
 
 
 def test_an_unrecorded_neighbour_keeps_its_pronunciation(gmm, tmp_path):
@@ -69,7 +71,7 @@ def test_recordings_that_agree_on_a_far_pronunciation_are_believed(gmm, tmp_path
     assert phones("SH AH V AO N") in learned.words["wojcik"]
 
 
-@pytest.mark.parametrize("method", ["margin", "paper", "pmm", "greedy"])
+@pytest.mark.parametrize("method", ["bayes", "margin", "paper", "pmm", "greedy"])
 def test_a_held_out_recording_has_no_influence(gmm, tmp_path, method):
     kept = [("ann lange", "AE N | L AE NG G AH"), ("rob smith", "R AA B | S M AY DH")]
     held = [("rob smith", "R AA B | Z M AY TH")] * 3
@@ -141,3 +143,24 @@ def test_a_variant_that_steals_more_than_it_fixes_is_dropped(gmm, tmp_path):
     checked, unchecked = (learn(task, f"margin.verify={on}") for on in (True, False))
     assert sum(right_with(task, checked.applied_to(task.lexicon))) == 6
     assert sum(right_with(task, unchecked.applied_to(task.lexicon))) == 1
+
+
+def test_the_lexicon_verified_is_the_one_that_replace_leaves(gmm, tmp_path):
+    # Without its baseline, lange loses the speakers who use it to its neighbour.
+    words, names = {"lange": "L AE NG", "lank": "L AE NG K"}, ["lange", "lank"]
+    recordings = [("lange", "L AA N JH")] * 2 + [("lange", "L AE NG")] * 6
+    task = make_task(gmm, tmp_path, words, names, recordings, noise=0.3)
+    checked, unchecked = (
+        learn(task, "replace=true", "K2=1", f"margin.verify={on}") for on in (True, False)
+    )
+    assert sum(right_with(task, unchecked.applied_to(task.lexicon))) < sum(
+        right_with(task, task.lexicon)
+    )
+    assert checked.words == {}
+
+
+def test_a_rare_names_prior_does_not_make_its_recording_fit_worse(gmm, tmp_path):
+    recordings = [("wojcik", "R AA B | S M IH TH"), ("ann lange", "AE N | L AE NG")]
+    task = make_task(gmm, tmp_path, WORDS, NAMES, recordings, 0.5)
+    weights = [1e-9 if name.startswith("rob") else 1.0 for name in NAMES]
+    assert learn(replace(task, names=replace(task.names, weights=weights))).suspects[0].left_out

@@ -26,6 +26,10 @@ FILES = {
     "prepare_dict": [""],
     "confusion": ["confusion.txt"],
     "make_name_task": ["names.txt"],
+    "make_wrong_entries_task": ["names.txt"],
+    "align": ["alignments.json"],
+    "nnet": ["network.npz"],
+    "compare": ["metrics.json"],
     "recognize": ["metrics.json"],
     "learn": ["lexicon.txt"],
 }

@@ -14,6 +14,15 @@ ROOT = Path(__file__).resolve().parents[2]
 MOCK = Path(__file__).with_name("mock_program.py")
 TRAINING = ["features", "mono", "tri", "lda_mllt", "confusion"]
 ON_THE_TASK = ["recognize", "learn", "tables"]
+NETWORK = [
+    "prepare_dict",
+    "align",
+    "nnet",
+    "confusion",
+    "learn",
+    "make_wrong_entries_task",
+    "compare",
+]
 
 
 class Recipe:
@@ -72,14 +81,29 @@ def test_without_a_corpus_it_runs_the_demo(recipe):
 
 def test_a_stage_is_redone_only_when_its_inputs_or_settings_change(recipe):
     preparation = ["prepare_librispeech", "train_g2p", "prepare_dict"]
-    assert recipe.run() == [*preparation, *TRAINING, "make_name_task", *ON_THE_TASK]
+    assert recipe.run() == [*preparation, *TRAINING, "make_name_task", *ON_THE_TASK, *NETWORK]
+    assert f"{recipe.work}/exp/nnet" in recipe.arguments["learn"]
+    assert f"{recipe.work}/exp/lda_mllt" in recipe.arguments["tables"]
     assert "output of tri" in (recipe.work / "exp/log/05_tri.log").read_text()
     assert recipe.run("--nj", "1") == []
 
     # The mock's lda_mllt comes out as before, which spares the stages after it.
-    assert recipe.run("tri.leaves=50", "K1=1") == ["tri", "lda_mllt", *ON_THE_TASK]
+    assert recipe.run("tri.leaves=50", "K1=1") == [
+        "tri",
+        "lda_mllt",
+        *ON_THE_TASK,
+        "learn",
+        "compare",
+    ]
     assert {"tri.leaves=50", "K1=1"} & set(recipe.arguments["tri"]) == {"tri.leaves=50"}
     assert {"tri.leaves=50", "K1=1"} & set(recipe.arguments["learn"]) == {"K1=1"}
+
+    more = "--more-data", recipe.corpus, "nnet.rounds=2", "--stage", "align", "--stop-stage", "nnet"
+    assert recipe.run(*more) == NETWORK[:4]
+    assert (
+        str(recipe.corpus) in recipe.arguments["align"]
+        and "nnet.rounds=2" in recipe.arguments["nnet"]
+    )
 
     recipe.audio.write_text("other")
     (recipe.work / "exp/mono/final.mdl").unlink()
@@ -127,7 +151,7 @@ def test_the_name_task_comes_from_other_speakers(recipe):
     ("arguments", "message"),
     [
         (["--stage", "5"], "Start from an earlier --stage"),
-        (["--stage", "12"], "no stage '12'"),
+        (["--stage", "16"], "no stage '16'"),
         (["--stage", "3", "--stop-stage", "2"], "comes after"),
         (["--stag", "3"], "unknown argument"),
         (["--nj"], "needs a value"),
@@ -146,5 +170,5 @@ def test_help_lists_the_stages_of_the_manual(recipe):
     recipe.run("--help")
     stages = [line.split()[:2] for line in recipe.output.split("exp/log):\n")[1].splitlines()]
     manual = (ROOT / "docs/recipe.md").read_text()
-    assert len(stages) == 12
+    assert len(stages) == 16
     assert all(f"| {number} | `{name}` |" in manual for number, name in stages)

@@ -25,7 +25,7 @@ from pronlearn.formats.lexicon.ipa import from_ipa
 from pronlearn.phonetics.confusion import ConfusionMatrix
 from pronlearn.phonetics.phones import PHONE_INDEX, PHONES
 
-_SCALE = 1.0
+_SCALE = 0.5  # CTC is overconfident; this and the calibration are measured on hama
 _FLOOR = 1e-7  # of a posterior: no one frame may rule a pronunciation out
 _BLANKS = ("<blank>", "<blk>", "<pad>", "[PAD]", "<eps>", "_")
 _BREAKS = ("|", "<wb>", "SIL", "sil", "sp", "h#", "pau", "epi")
@@ -52,7 +52,7 @@ class CtcModel:
     writes: np.ndarray  # [token, pdf]
     phones: PhoneSet
     hmms: Hmms
-    calibration = Calibration(usual=12.0, doubtful=40.0, gap=0.15)
+    calibration = Calibration(usual=4.0, doubtful=21.0, gap=0.15)
 
     @classmethod
     def of(cls, emitter: Emitter, vocabulary: Path) -> "CtcModel":

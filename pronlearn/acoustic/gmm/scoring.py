@@ -11,13 +11,13 @@ from pronlearn.acoustic.gmm import cmvn
 from pronlearn.acoustic.gmm.likelihoods import Gaussians, Likelihoods, gaussians_of, likelihoods_of
 from pronlearn.acoustic.gmm.model import KaldiModel
 from pronlearn.acoustic.hmms import Hmms
-from pronlearn.acoustic.interface import NAT, Calibration, Extracted
+from pronlearn.acoustic.interface import NAT, WEIGHT_SCALE, Calibration, Extracted
 from pronlearn.acoustic.phone_set import PhoneSet
 from pronlearn.errors import InputError
 from pronlearn.phonetics.confusion import ConfusionMatrix
 
 # Kaldi's defaults for GMM decoding. At this scale, log-likelihoods are scores as they stand.
-ACOUSTIC_SCALE = 1 / NAT
+ACOUSTIC_SCALE = 1 / WEIGHT_SCALE
 SELF_LOOP_SCALE = 0.1
 
 _SET_PRIOR_FRAMES = 1000  # the weight of the model's mean in that of a set of recordings
@@ -46,8 +46,8 @@ class GmmModel:
 
     @property
     def calibration(self) -> Calibration:
-        frames = 1 / self.frame_seconds
-        return Calibration(usual=0.65 * frames, doubtful=1.3 * frames, gap=self.frame_seconds)
+        frames = 1 / self.frame_seconds / NAT
+        return Calibration(usual=6.5 * frames, doubtful=13 * frames, gap=self.frame_seconds)
 
     def confusion(self) -> ConfusionMatrix:
         return load_confusion(self.kaldi.directory, shipped_gmm(telephone=False))

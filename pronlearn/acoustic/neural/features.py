@@ -8,6 +8,8 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from pronlearn.formats.audio import Audio, resampled
+
 SAMPLE_RATE = 16000
 WINDOW, SHIFT = 400, 160  # samples
 BANDS = 40
@@ -48,6 +50,14 @@ def log_bands(power: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     energy = power.mean(axis=1) + 1e-10
     loud = energy >= energy.max() * _LOUD_RANGE
     return (np.log(power / energy[loud].mean() + _FLOOR) - _CENTRE) / _SPREAD, loud
+
+
+def of_audio(audio: Audio) -> tuple[np.ndarray, np.ndarray]:
+    """As `log_bands`. Frame t is centred on the middle of the t-th 10 ms, as in training."""
+    samples = resampled(audio, SAMPLE_RATE).samples
+    starts = np.arange(len(samples) // SHIFT) * SHIFT
+    padded = np.pad(samples, (WINDOW - SHIFT) // 2, "reflect")
+    return log_bands(power_spectra(padded, starts) @ mel_bank())
 
 
 def network_input(bands: np.ndarray, count: float, total: np.ndarray) -> np.ndarray:

@@ -15,11 +15,10 @@ from pronlearn.acoustic.neural import features as mel
 from pronlearn.acoustic.neural.network import NETWORK_FILE, Network, read_network
 from pronlearn.acoustic.neural.topology import SILENCE, STRIDE, pdf_of
 from pronlearn.acoustic.phone_set import PhoneSet
-from pronlearn.formats.audio import resampled
 from pronlearn.phonetics.confusion import ConfusionMatrix
 
-_SCALE = 1.0
-_PHONE_BONUS = 0.0
+_SCALE = 1.1  # the one that training learns suits its noisier examples
+_PHONE_BONUS = 0.3  # nats; training sums over where a phone's halves meet, and the search does not
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +27,7 @@ class NeuralModel:
     network: Network
     phones: PhoneSet
     hmms: Hmms
-    calibration = Calibration(usual=30.0, doubtful=70.0, gap=0.03)
+    calibration = Calibration(usual=8.0, doubtful=36.0, gap=0.03)
     frame_seconds = STRIDE * mel.SHIFT / mel.SAMPLE_RATE
 
     @classmethod
@@ -47,11 +46,7 @@ class NeuralModel:
         return load_confusion(self.directory, SHIPPED_NETWORK)
 
     def extract(self, speech: Speech) -> Extracted:
-        """Frame t is centred on the middle of the t-th 10 ms, as in training."""
-        samples = resampled(speech.audio, mel.SAMPLE_RATE).samples
-        starts = np.arange(len(samples) // mel.SHIFT) * mel.SHIFT
-        padded = np.pad(samples, (mel.WINDOW - mel.SHIFT) // 2, "reflect")
-        bands, loud = mel.log_bands(mel.power_spectra(padded, starts) @ mel.mel_bank())
+        bands, loud = mel.of_audio(speech.audio)
         return Extracted(bands, np.r_[loud.sum(), bands[loud].sum(axis=0, dtype=float)])
 
     def adapt(self, statistics: Mapping[Hashable, np.ndarray]) -> Mapping[Hashable, np.ndarray]:

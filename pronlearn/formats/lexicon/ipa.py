@@ -87,23 +87,28 @@ def from_ipa(transcription: str) -> Pronunciation:
 
 
 def to_ipa(pronunciation: Pronunciation) -> str:
+    return "".join(ipa_pieces(pronunciation))
+
+
+def ipa_pieces(pronunciation: Pronunciation) -> list[str]:
+    """One for each phone, with any mark that comes before it."""
     plain = unstressed(pronunciation)
     marks = {
-        _syllable_start(plain, index): _MARKS[phone[-1]]
+        syllable_start(plain, index): _MARKS[phone[-1]]
         for index, phone in enumerate(pronunciation)
         if phone[-1] in _MARKS
     }
-    text = previous = ""
+    pieces, previous = [], ""
     for index, phone in enumerate(pronunciation):
         symbol = _WRITTEN.get(phone) or _WRITTEN[plain[index]]
         # A syllable break keeps the T SH of "nutshell" from reading as CH.
         would_merge = previous and previous + symbol[0] in _READ
-        text += marks.get(index, "." if would_merge else "") + symbol
+        pieces.append(marks.get(index, "." if would_merge else "") + symbol)
         previous = symbol
-    return text
+    return pieces
 
 
-def _syllable_start(phones: Pronunciation, vowel: int) -> int:
+def syllable_start(phones: Pronunciation, vowel: int) -> int:
     if VOWELS.isdisjoint(phones[:vowel]):
         return 0
     starts = range(max(vowel - 3, 0), vowel)

@@ -1,10 +1,11 @@
-"""Lists of recordings: a Kaldi data directory, a manifest, or a folder per name."""
+"""Lists of recordings: a Kaldi data directory, a manifest, LibriSpeech, or a folder per name."""
 
 from pathlib import Path
 
 from pronlearn.errors import InputError
 from pronlearn.formats.recordings.data_dir import read_data_dir, write_data_dir
 from pronlearn.formats.recordings.folders import read_folder
+from pronlearn.formats.recordings.librispeech import is_subset, read_subset
 from pronlearn.formats.recordings.manifest import read_manifest
 from pronlearn.formats.recordings.recording import Recording, RecordingList, is_audio_name
 
@@ -33,6 +34,8 @@ def read_recordings(
     elif path.suffix == ".scp" or any((path / name).is_file() for name in ("text", "utt2spk")):
         remedy = "Give a folder with a wav.scp, whose lines are an id and an audio file."
         raise InputError("this is not a whole Kaldi data directory", path, remedy=remedy)
+    elif is_subset(path):
+        found = RecordingList(read_subset(path), [])
     elif path.is_dir() or is_audio_name(path.name):
         found = read_folder(path)
     else:

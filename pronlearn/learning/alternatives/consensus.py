@@ -1,7 +1,7 @@
 """Candidates that suit many recordings a little, which no one recording's N-best list holds.
 
-They are built from single edits of a word's first baseline, numbered as in phonetics.edits. The gains of several edits are assumed to add; the score table then measures
-them.
+They are built from single edits of a word's first baseline, numbered as in phonetics.edits. The
+gains of several edits are assumed to add; the score table then measures them.
 """
 
 import zlib
@@ -16,9 +16,9 @@ from pronlearn.acoustic.interface import NAT
 from pronlearn.phonetics.edits import edited
 from pronlearn.phonetics.phones import Inventory, Pronunciation
 
-_MOST_GAIN = round(12 * NAT)  # fits a byte
-_UNHELPFUL = round(-1.5 * NAT)  # the gain assumed for an edit that a recording did not list
-_LARGE_GAIN = 1.5 * NAT  # beyond it, more recordings count for more than more gain
+_MOST_GAIN = round(6 * NAT)  # fits a byte
+_UNHELPFUL = round(-0.75 * NAT)  # the gain assumed for an edit that a recording did not list
+_LARGE_GAIN = 0.75 * NAT  # beyond it, more recordings count for more than more gain
 _PRICE_SHARE = 0.3
 _EDITS = 24
 _MOST_TOGETHER = 3

@@ -14,7 +14,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from pronlearn.acoustic.interface import NAT
+from pronlearn.acoustic.interface import NAT, WEIGHT_SCALE
 from pronlearn.console import track
 from pronlearn.learning.alternatives.score_table import ScoreTable, WordScores
 from pronlearn.learning.neighbours import Neighbourhood
@@ -25,7 +25,7 @@ from pronlearn.settings import MarginSettings, Settings
 _PASSES = 2  # the second lets early words answer what their competitors learned
 _ENOUGH_TO_DISAGREE = 3  # recordings
 _LONE_SHARE = 0.35
-_SAFE_LEAD, _UNCONTESTED_LEAD = 8 * NAT, 12 * NAT
+_SAFE_LEAD, _UNCONTESTED_LEAD = 4 * NAT, 6 * NAT
 _GREATEST_NEED = 1.5
 
 
@@ -54,7 +54,7 @@ def select_by_margin(
         loss = _Loss(table, scores, recording_of, entry, margin)
         chosen = _choose(entry, loss, partial(harm, word), settings)
         weights = _weights(entry, chosen, margin)
-        applied[word] = (entry.gains[:, chosen] + np.log(weights) * NAT).max(axis=1)
+        applied[word] = (entry.gains[:, chosen] + np.log(weights) * WEIGHT_SCALE).max(axis=1)
         np.add.at(scores, entry.hypotheses, applied[word])
         pronunciations = [entry.pronunciations[index] for index in chosen]
         selected[word] = dict(zip(pronunciations, weights.tolist(), strict=True))

@@ -3,12 +3,11 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from difflib import SequenceMatcher
 from typing import NamedTuple
 
 import numpy as np
 
-from pronlearn.acoustic.interface import NAT
+from pronlearn.acoustic.interface import WEIGHT_SCALE
 from pronlearn.console import track
 from pronlearn.learning.alternatives.consensus import Habits, consensus, edit_gains, edits_between
 from pronlearn.learning.alternatives.proposals import Proposal, Proposals, prices_of
@@ -58,7 +57,7 @@ def pool(task: Task, proposals: Mapping[int, Proposals], settings: EditSettings)
         edit_lists = [edits_between(seed, each, inventory) for each in baseline]
         edit_lists += [edits for _, edits in candidates.values()]
         pools[word] = Pool(
-            {restressed(task, word, phones): cost for phones, (cost, _) in candidates.items()},
+            {task.written(word, phones): cost for phones, (cost, _) in candidates.items()},
             np.array([imagined[:, edits].sum(axis=1) for edits in edit_lists], np.int16).T,
         )
     return pools
@@ -72,7 +71,7 @@ def _best_supported(
     costs: dict[Pronunciation, float] = {}
     for found in lists:
         for phones, gain, cost in found:
-            votes[phones] += math.exp((gain - cost - found[0].gain + found[0].cost) / NAT)
+            votes[phones] += math.exp((gain - cost - found[0].gain + found[0].cost) / WEIGHT_SCALE)
             costs[phones] = min(cost, costs.get(phones, cost))
     # A path far from the baseline usually spells out a noise, unless another recording has it too,
     # or it gains a great deal and the word has too few recordings to say otherwise.
@@ -90,15 +89,3 @@ def _best_supported(
     ]
     believed.sort(key=lambda phones: -votes[phones])
     return {phones: costs[phones] for phones in believed[: settings.pool]}
-
-
-def restressed(task: Task, word: str, phones: Pronunciation) -> Pronunciation:
-    """Unstressed phones in the recogniser's symbols, stressed like the word's baseline."""
-    baseline, unstressed = next(iter(task.lexicon[word])), task.inventory.unstressed
-    if baseline == unstressed(baseline):
-        return task.recogniser.fit(phones)
-    marked = list(phones)
-    for _, a, a_end, b, b_end in SequenceMatcher(None, unstressed(baseline), phones).get_opcodes():
-        for old, new in zip(range(a, a_end), range(b, b_end), strict=False):
-            marked[new] = task.inventory.with_stress_of(phones[new], baseline[old])
-    return task.recogniser.fit(tuple(marked))

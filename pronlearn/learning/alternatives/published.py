@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from pronlearn.acoustic.interface import NAT
+from pronlearn.acoustic.interface import WEIGHT_SCALE
 from pronlearn.learning.alternatives.score_table import WordScores
 from pronlearn.learning.task import Learned, Task
 from pronlearn.phonetics.phones import Pronunciation
-from pronlearn.settings import GreedySettings, PmmSettings
+from pronlearn.settings import GreedySettings, PmmSettings, Settings
 
 _EM_ITERATIONS = 30
 _POSTERIOR_FLOOR = 1e-7  # δ in Zhang et al.
@@ -19,7 +19,7 @@ def mixture_model(
     entry: WordScores, settings: PmmSettings, most: int
 ) -> dict[Pronunciation, float]:
     """McGraw, Badr and Glass 2013: weights by EM from a prior over candidates, then a threshold."""
-    prior = np.exp(-entry.costs / NAT)
+    prior = np.exp(-entry.costs / WEIGHT_SCALE)
     weights = _estimate(entry.posteriors(), prior[None] / prior.sum())[0][0]
     chosen = _heaviest(entry, weights, weights >= settings.threshold * weights.max(), most)
     relative = np.maximum(weights[chosen] / weights[chosen].max(), _LEAST_WEIGHT)
@@ -51,13 +51,13 @@ def greedy_selection(
         active[removable[quality.argmin()]] = False
 
 
-def spelling_guesses(task: Task, most: int) -> Learned:
+def spelling_guesses(task: Task, settings: Settings) -> Learned:
     """No recordings at all: every word gets its spelling-to-sound N-best."""
     words = {}
-    for word, guesses in task.guess(task.names.words, most).items():
+    for word, guesses in task.guess(task.names.words, settings.K2).items():
         known = set(map(task.inventory.unstressed, task.lexicon[word]))
         new = {
-            task.recogniser.fit(phones): max(round(probability / guesses[0][1], 4), _LEAST_WEIGHT)
+            task.written(word, phones): max(round(probability / guesses[0][1], 4), _LEAST_WEIGHT)
             for phones, probability in guesses
             if phones not in known
         }

@@ -5,7 +5,6 @@ from collections.abc import Container, Iterator, Mapping
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
-from pronlearn.learning.alternatives.pool import restressed
 from pronlearn.learning.neighbours import NEAR, Neighbourhood
 from pronlearn.learning.task import Task
 from pronlearn.phonetics.phones import Lexicon, Pronunciation
@@ -79,7 +78,7 @@ def variants_by_rule(task: Task, learned: Lexicon) -> dict[str, dict[Pronunciati
     words = {}
     for word in task.names.words:
         if word not in recorded and (found := rewrite(first(word), rules, vowels)):
-            variant = restressed(task, word, found[0])
+            variant = task.written(word, found[0])
             if variant not in task.lexicon[word] and not any(
                 neighbourhood.near(word, variant, NEAR)
             ):

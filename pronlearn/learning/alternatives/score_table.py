@@ -1,6 +1,6 @@
 """Every candidate's score on every recording where it matters. Selection is look-ups in this.
 
-A hypothesis is a recording with a name: its transcript, or a competitor from the baseline N-best list.
+A hypothesis is a recording with a name: its transcript, or a competitor in the baseline N-best.
 Its score is its baseline score plus, for each word, the gain of that word's best pronunciation.
 That is exact where one word of the name changes; otherwise the gains are assumed to add.
 """
@@ -12,15 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from pronlearn.acoustic.interface import NAT
+from pronlearn.acoustic.interface import NAT, WEIGHT_SCALE
 from pronlearn.decoding.abilities import Scorer
 from pronlearn.decoding.phone_graph import weight_score
 from pronlearn.learning.alternatives.pool import Pool
 from pronlearn.learning.task import Task
 from pronlearn.phonetics.phones import Pronunciation
 
-_COMPETITOR_REACH = 8 * NAT  # a name this far behind the transcript is no competitor
-_OUTSIDE_BEAM = -50 * NAT
+_COMPETITOR_REACH = 4 * NAT  # a name this far behind the transcript is no competitor
+_OUTSIDE_BEAM = -25 * NAT
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ class WordScores:
 
     def posteriors(self, among: list[int] | None = None) -> np.ndarray:
         """[recording of the word, pronunciation], by the acoustics alone."""
-        gains = self.gains[self.own][:, among or slice(None)].astype(float) / NAT
+        gains = self.gains[self.own][:, among or slice(None)].astype(float) / WEIGHT_SCALE
         odds = np.exp(gains - gains.max(axis=1, keepdims=True))
         return odds / odds.sum(axis=1, keepdims=True)
 

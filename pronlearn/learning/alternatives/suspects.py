@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pronlearn.decoding.abilities import Scorer
+from pronlearn.decoding.phone_graph import weight_score
 from pronlearn.learning.alternatives.proposals import Proposals
 from pronlearn.learning.task import Suspicion, Task
 
@@ -47,7 +48,9 @@ def find_suspects(task: Task, proposals: dict[int, Proposals]) -> dict[int, Susp
             word, found = max(words, key=lambda pair: max((p.gain for p in pair[1]), default=0))
             if not any(votes[word, proposal.pronunciation] > 1 for proposal in found):
                 worst_words[recording] = word
-    best_scores = [task.baseline[recording].scores[0] for recording in worst_words]
+    # A rare name is not unlike its recording, so its prior is taken out of its score.
+    best = [task.baseline[recording] for recording in worst_words]
+    best_scores = [r.scores[0] - weight_score(task.names.weights[r.sentences[0]]) for r in best]
     competitor_misfits = task.map(
         _Misfit(), list(worst_words), best_scores, "Checking odd recordings"
     )

@@ -51,9 +51,11 @@ def learn_by_paper(task: Task, settings: Settings) -> Learned:
     for word, support in learned.items():
         boosts = {variant: table.gain((variant,), names.containing[word]) for variant in support}
         if kept := _top(boosts, support, settings.K2):
-            # Step 5.
-            baseline = {} if settings.replace else task.lexicon[word]
-            words[word] = {**baseline, **{pronunciation: 1.0 for _, pronunciation in kept}}
+            # Step 5 drops the baseline: see `replace` in methods.py.
+            words[word] = {
+                **task.lexicon[word],
+                **{pronunciation: 1.0 for _, pronunciation in kept},
+            }
     return Learned(words, counts=counts)
 
 

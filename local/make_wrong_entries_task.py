@@ -1,0 +1,43 @@
+"""Cut a wrong-entries task out of transcribed sentences, such as any LibriSpeech subset."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from pronlearn.acoustic.directories import shipped_gmm
+from pronlearn.acoustic.gmm.model import load_model
+from pronlearn.cli.train import read_sentences
+from pronlearn.corpora.command import at_least, run_script
+from pronlearn.corpora.wrong_entries import make_wrong_entries_task
+from pronlearn.executor import Executor
+from pronlearn.phonetics.baseline import Pronouncer
+
+
+def build(args: argparse.Namespace) -> None:
+    counts = make_wrong_entries_task(
+        read_sentences(args.data),
+        args.out,
+        load_model(args.model or shipped_gmm(telephone=False)),
+        Pronouncer(g2p_dir=args.g2p),
+        Executor(args.nj),
+        words=args.words,
+        size=args.names,
+        seed=args.seed,
+        telephone=args.telephone,
+    )
+    print(f"{args.out}: recordings in " + ", ".join(f"{part} {n:,}" for part, n in counts.items()))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    add = parser.add_argument
+    add("--data", type=Path, required=True, metavar="DIR", help="a subset, or a data directory")
+    add("--out", type=Path, required=True, metavar="DIR", help="the task's folder")
+    add("--model", type=Path, metavar="DIR", help="the GMM that aligns (default: shipped)")
+    add("--g2p", type=Path, metavar="DIR", help="from train_g2p.py (default: shipped)")
+    add("--telephone", action="store_true", help="pass the words through 8 kHz mu-law")
+    add("--words", type=at_least(2), default=400, help="that are spoken (default: %(default)s)")
+    add("--names", type=at_least(2), default=5000, help="in the grammar (default: %(default)s)")
+    add("--seed", type=at_least(0), default=0)
+    add("--nj", type=at_least(0), default=0, help="processes (default: one a core)")
+    sys.exit(run_script(parser, build))

@@ -1,0 +1,60 @@
+"""The sounds of the report, as data URLs: callers, and pronunciations spoken by espeak-ng."""
+
+import base64
+import io
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import soundfile
+
+from pronlearn.acoustic.endpoints import find_speech
+from pronlearn.console import log
+from pronlearn.corpora import espeak
+from pronlearn.corpora.takes import Speaker, Take
+from pronlearn.errors import InputError
+from pronlearn.formats.audio import Audio, read_audio, resampled
+from pronlearn.formats.recordings import Recording
+from pronlearn.phonetics.phones import Pronunciation
+
+_LONGEST_SECONDS, _MARGIN_SECONDS = 4, 0.3
+_RATE = 16000
+_VOICE = Speaker("report", "m3", espeak.ENGLISH, 1.0, 1.0, 1.0, np.inf, 0.0, 0.0)
+_SPEED = 0.75
+
+
+class Clip(NamedTuple):
+    recording: Recording
+    span: tuple[float, ...] | None = None  # of one word, in seconds from the start of the speech
+
+
+def caller(clip: Clip) -> str | None:
+    """None if the recording can no longer be read."""
+    try:
+        audio = read_audio(clip.recording.audio)
+    except InputError:
+        return None
+    audio = speech.audio if (speech := find_speech(audio)) else audio
+    start, end = clip.span or (0, _LONGEST_SECONDS)
+    first, last = max(start - _MARGIN_SECONDS, 0) * audio.rate, (end + _MARGIN_SECONDS) * audio.rate
+    return _data_url(Audio(audio.samples[round(first) : round(last)], audio.rate))
+
+
+def synthesised(pronunciations: Sequence[Pronunciation]) -> list[str | None]:
+    takes = [Take("", "", (phones,), _SPEED, 0) for phones in pronunciations]
+    try:
+        spoken = espeak.speak(_VOICE, takes) if takes else []
+    except (InputError, OSError) as error:
+        log.warning("warning: the report cannot say the pronunciations aloud: %s", error)
+        return [None] * len(takes)
+    return [_data_url(Audio(samples.astype(np.float32), rate)) for samples, rate in spoken]
+
+
+def _data_url(audio: Audio) -> str:
+    samples = resampled(audio, _RATE).samples
+    samples = samples * (0.7 / max(np.abs(samples).max(initial=0), 1))
+    # MP3 is a fifth of the size, but an older libsndfile cannot write it.
+    kind, mime = ("MP3", "mpeg") if "MP3" in soundfile.available_formats() else ("FLAC", "flac")
+    content = io.BytesIO()
+    soundfile.write(content, samples, _RATE, format=kind)
+    return f"data:audio/{mime};base64,{base64.b64encode(content.getvalue()).decode()}"

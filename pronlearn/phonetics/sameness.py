@@ -1,0 +1,24 @@
+"""When two ARPAbet pronunciations count as one."""
+
+from pronlearn.phonetics.phones import Pronunciation, unstressed
+
+_MERGED = {"IH": "AH", "AO": "AA"}  # dictionaries do not agree on these
+
+
+def loosely(pronunciation: Pronunciation) -> Pronunciation:
+    """For scoring against a true pronunciation."""
+    return tuple(_MERGED.get(phone, phone) for phone in unstressed(pronunciation))
+
+
+def sound_of(stressed: Pronunciation) -> Pronunciation:
+    """Equal for ARPAbet pronunciations that differ only where dictionaries disagree.
+
+    Most Americans merge the vowels of cot and caught, except before R, and the two weak vowels.
+    """
+    sounds = []
+    for phone, following in zip(stressed, (*stressed[1:], ""), strict=True):
+        plain = phone.rstrip("012")
+        sounds.append(
+            "AH" if phone == "IH0" else "AA" if plain == "AO" and following != "R" else plain
+        )
+    return tuple(sounds)
