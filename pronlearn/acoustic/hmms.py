@@ -50,8 +50,8 @@ def tabulated(phones: Sequence[Sequence[State]], silence: int) -> Hmms:
             side[phone, index], pdf[phone, index, 1:] = state.side, state.pdf
             transition[phone, index, 1:, : len(states) + 1] = state.transition
     row = np.arange(pdf.size, dtype=np.int32).reshape(shape)
-    linear, transition = np.ones(size, bool), transition.reshape(pdf.size, -1)
-    return Hmms(key, child, leaf, 1, length, side, linear, row, pdf.ravel(), transition, silence)
+    linear, by_row = np.ones(size, bool), transition.reshape(pdf.size, -1)
+    return Hmms(key, child, leaf, 1, length, side, linear, row, pdf.ravel(), by_row, silence)
 
 
 def silence_pdfs(hmms: Hmms) -> list[int]:

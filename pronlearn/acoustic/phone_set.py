@@ -33,7 +33,7 @@ class PhoneSet:
             # comes last: Kaldi's recipes list it beside the marked ones, but never train it.
             usual = ("0", "1", "2") if phone == "AH" else ("1", "0", "2")
             stresses = usual if phone in inventory.vowels else ()
-            given = symbol + stresses[0] if symbol in inventory.vowels else symbol
+            given = symbol + usual[0] if symbol in inventory.vowels else symbol
             for name in (given, *(phone + stress for stress in stresses), phone):
                 if all(name + suffix in ids for suffix in suffixes):
                     self.by_position[symbol] = tuple(ids[name + suffix] for suffix in suffixes)

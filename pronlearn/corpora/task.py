@@ -23,7 +23,7 @@ def write_utterances(folder: Path, utterances: Iterable[Recording]) -> None:
 
     rows = sorted(utterances, key=lambda row: row.id)
     speakers = groupby(sorted(rows, key=speaker_of), speaker_of)
-    tables = {
+    tables: dict[str, list[tuple[str, str | None]]] = {
         "text": [(row.id, row.text) for row in rows],
         "utt2spk": [(row.id, speaker_of(row)) for row in rows],
         "spk2utt": [(name, " ".join(row.id for row in own)) for name, own in speakers],

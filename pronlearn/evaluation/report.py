@@ -104,7 +104,7 @@ def write_report(
 
 
 def _variants(changes: Sequence[Change]) -> list[tuple[int, Change, Pronunciation, Pronunciation]]:
-    """Each new row with its number, the nearest old pronunciation and its own; most useful first."""
+    """Each new row with its number, the nearest old pronunciation and its own; surest first."""
     variants = []
     for _, group in groupby(enumerate(changes), key=lambda pair: pair[1].word):
         rows = [(line, row, row.stressed or row.pronunciation) for line, row in group]

@@ -18,7 +18,7 @@ GROUP_TITLES = {
 
 def how_measured(metrics: Mapping[str, Any]) -> str:
     if not metrics["estimate"]:
-        return "The gain was not measured: it needs test recordings, or two or more folds of names said alone."
+        return "The gain was not measured: give --test, or names said alone and two or more folds."
     speech = " of synthetic speech" if metrics["synthetic"] else ""
     if metrics["estimate"] == "test":
         return f"Measured on {_count(metrics['recordings'], 'test recording')}{speech}."

@@ -38,11 +38,10 @@ def learn_by_bayes(task: Task, settings: Settings) -> Learned:
     words = zip(tokens, questions, map(Evidence.of, answers), strict=True)
     for word, question, evidence in track(words, "Weighing the evidence", len(tokens)):
         weighed = posterior(question, evidence, task.prior, settings.K2)
-        explained = weighed.explained()
-        for at in np.flatnonzero(~explained):
+        for at in np.flatnonzero(~weighed.explained):
             reason = f"it fits no plausible pronunciation of {word}"
             learned.suspects[tokens[word][at].sample] = Suspicion(reason, True)
-        learned.speakers[word] = len(set(np.array(question.speakers)[explained]))
+        learned.speakers[word] = len(set(np.array(question.speakers)[weighed.explained]))
         beliefs = _beliefs(task, word, tokens[word], question, evidence, weighed)
         learned.beliefs |= {(word, phones): belief for phones, belief in beliefs}
         if added := _added(word, beliefs[: settings.K2], neighbourhood, settings.bayes, learned):
@@ -99,11 +98,11 @@ def _beliefs(
     weighed: Posterior,
 ) -> list[tuple[Pronunciation, Belief]]:
     """The new pronunciations, likeliest first. Those that sound the same are one."""
-    (sets, probabilities, fits), explained = weighed, weighed.explained()
+    sets, probabilities, fits, plausible, explained = weighed
     candidates = dict(enumerate(evidence.candidates[len(question.entries) :], 1))
     each_column, by_sound = probabilities @ sets, defaultdict(list)
     for column, phones in candidates.items():
-        if each_column[column] > _NEGLIGIBLE:
+        if plausible[column] and each_column[column] > _NEGLIGIBLE:
             by_sound[task.sound_of(word, phones)].append(column)
     for entry in question.entries:
         by_sound.pop(task.sound_of(word, entry), None)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,11 +13,12 @@ from pronlearn.phonetics.edits import all_edited, edited, encoded
 from pronlearn.phonetics.phones import Pronunciation
 from pronlearn.phonetics.prior import Prior
 
-# A stretch of garbage costs about what spelling it out in phones would.
-_GARBAGE = Garbage(entry=2.0, misfit=0.5)
+# Garbage fits nearly as well as the right phones do, so spelling it out gains little.
+_GARBAGE = Garbage(entry=3.0, misfit=0.2)
 _EXPANSIONS = 8  # pronunciations whose every edit is scored
 _KEPT = 5  # edits of each, by either merit
 _CANDIDATES = 30
+_STRAY = 11.0  # nats of prior
 _WORST = -60.0  # a gain that also stands for no fit at all
 
 
@@ -99,23 +101,37 @@ def _climb(tokens: _Tokens, question: Question, prior: Prior) -> dict[Pronunciat
     member = np.equal.outer(np.unique(question.speakers), question.speakers)
 
     def merits(scores: Sequence[np.ndarray], rows: np.ndarray) -> np.ndarray:
+        """[merit, row], and then the prior."""
         gains = member @ tokens.gains(scores).mean(axis=1) / member.sum(axis=1, keepdims=True)
-        return np.array([gains.sum(axis=0), gains.clip(0).sum(axis=0)]) + log_prior(rows)
+        before = log_prior(rows)
+        return np.array([before + gains.sum(axis=0), before + gains.clip(0).sum(axis=0), before])
 
     seeds = [*question.entries, *(phones for phones, _ in question.guesses)]
     table = merits([word.scores(seeds) for word in tokens.words], encoded(seeds, inventory))
+    table[-1, : len(question.entries)] = 0
     found, expanded = dict(zip(seeds, table.T, strict=True)), set()
     for turn in range(len(question.entries) + _EXPANSIONS):
         ranked = sorted(found, key=lambda each: -found[each][turn % 2])
-        parent = next(each for each in (*question.entries, *ranked) if each not in expanded)
+        parent = next(
+            (each for each in (*question.entries, *ranked) if each not in expanded), ranked[0]
+        )
         expanded.add(parent)
         rows = all_edited(encoded([parent], inventory)[0], len(inventory.phones))
         table = merits([word.single_edits(parent).ravel() for word in tokens.words], rows)
-        for merit in table:
+        for merit in table[:2]:
             enough = len(found) + _KEPT
             for edit in np.argsort(-merit, kind="stable").tolist():
-                if child := edited(parent, [edit], inventory):
-                    found.setdefault(child, table[:, edit])
+                child = edited(parent, [edit], inventory)
+                if child and child not in found and not _has_strays(child, table[-1, edit], found):
+                    found[child] = table[:, edit]
                 if len(found) == enough:
                     break
-    return found
+    return {phones: own[:2] for phones, own in found.items()}
+
+
+def _has_strays(
+    phones: Pronunciation, log_prior: float, found: dict[Pronunciation, np.ndarray]
+) -> bool:
+    """Whether it is a far likelier candidate with more at its ends, such as a "please"."""
+    parts = (phones[start:end] for start, end in combinations(range(len(phones) + 1), 2))
+    return any(part in found and found[part][-1] > log_prior + _STRAY for part in parts)

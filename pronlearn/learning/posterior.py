@@ -25,6 +25,7 @@ _REPEATED = 0.6  # the share of a recording's evidence that its speaker's others
 _LEANING = 0.35  # the share of the prior that each speaker pays, as a model mishears them alike
 _TRUST = 1.4  # makes up for those discounts
 _PHONE_SECONDS = 0.09  # slower speech has more frames, but no more phones
+_FARTHEST, _FARTHER = 11.0, 0.8  # nats of prior, and more for each phone; beyond lie other words
 _BEAM = 8  # sets of pronunciations that are extended by one more
 
 
@@ -34,13 +35,8 @@ class Posterior(NamedTuple):
     sets: np.ndarray  # bool[set, column]: which pronunciations are in use
     probabilities: np.ndarray  # [set]
     fits: np.ndarray  # [token, column]: log-likelihoods
-
-    def explained(self) -> np.ndarray:
-        """[token]: whether it is of the word, as the likeliest set has it."""
-        likeliest = self.sets[self.probabilities.argmax(), :-1]
-        best = self.fits[:, :-1][:, likeliest].max(axis=1, initial=-np.inf)
-        # Where the word fits no better than a mislabelling does, twice that is all it scores.
-        return np.asarray(best > self.fits[:, -1] + np.log(2 * _MISLABELLED))
+    plausible: np.ndarray  # bool[column]: whether it could be the word at all
+    explained: np.ndarray  # bool[token]: whether the likeliest set has it say something plausible
 
 
 def posterior(question: Question, evidence: Evidence, prior: Prior, most: int) -> Posterior:
@@ -63,7 +59,13 @@ def posterior(question: Question, evidence: Evidence, prior: Prior, most: int) -
     member = np.equal.outer(np.unique(question.speakers), question.speakers)
     by_speaker = member @ fits / (1 + _REPEATED * (member.sum(axis=1, keepdims=True) - 1))
     sets, scores = likely_sets(by_speaker + _LEANING * log_prior, (1 - _LEANING) * log_prior, most)
-    return Posterior(sets, np.exp(scores - logsumexp(scores)), fits)
+
+    plausible = np.r_[log_prior[:-1] > -_FARTHEST - _FARTHER * len(question.entries[0]), False]
+    choices = np.where(sets[scores.argmax()], fits, -np.inf)
+    # Where the word fits no better than a mislabelling does, twice that is all it scores.
+    is_there = choices.max(axis=1) > fits[:, -1] + np.log(2 * _MISLABELLED)
+    explained = plausible[choices.argmax(axis=1)] & is_there
+    return Posterior(sets, np.exp(scores - logsumexp(scores)), fits, plausible, explained)
 
 
 def likely_sets(fits: np.ndarray, log_prior: np.ndarray, most: int) -> list[np.ndarray]:

@@ -118,6 +118,7 @@ def load_prior(path: Path = SHIPPED_PRIOR) -> Prior:
             if (version := stored["version"].item()) != FORMAT_VERSION:
                 cause = f"the prior has format version {version}, not {FORMAT_VERSION}"
                 raise InputError(cause, path, remedy=remedy)
-            return Prior(**{name: stored[name].astype(float) for name in _TABLES})
+            tables: dict = {name: stored[name].astype(float) for name in _TABLES}
+            return Prior(**tables)
     except (KeyError, ValueError, EOFError, zipfile.BadZipFile, zlib.error):
         raise InputError("not a prior, or a damaged one", path, remedy=remedy) from None

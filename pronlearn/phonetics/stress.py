@@ -13,7 +13,7 @@ _INHERITED = 2.5  # log odds for the stress of the entry's vowel in the same pla
 
 
 def count_stress(words: Iterable[Pronunciation], inventory: Inventory) -> np.ndarray:
-    """log P(digit), as [vowel, syllables before, syllables after, next vowel, last vowel, digit]."""
+    """log P(digit), as [vowel, vowels before, vowels after, next vowel, last vowel, digit]."""
     vowels = len(inventory.vowels)
     counts = np.zeros((vowels, _MOST_SYLLABLES, _MOST_SYLLABLES, vowels + 1, vowels + 1, 3))
     for word in words:

@@ -12,7 +12,7 @@ from pronlearn.acoustic.interface import AcousticModel
 from pronlearn.acoustic.phone_set import PhoneSet
 from pronlearn.decoding.abilities import Alignment
 from pronlearn.decoding.scorer import HmmScorer
-from pronlearn.decoding.word_search import NEVER, Sweep, cross, sweep_of
+from pronlearn.decoding.sweeps import NEVER, Sweep, cross, sweep_of
 from pronlearn.errors import InputError, Problem
 from pronlearn.executor import Executor
 from pronlearn.formats.recordings import Recording

@@ -165,7 +165,7 @@ class Setup:
         return corpus.subset(places)
 
     def truth(self) -> Lexicon | None:
-        """What is really said, if a truth.txt lies beside the recordings. It is for scoring only."""
+        """What is really said, if a truth.txt lies beside the recordings. For scoring only."""
         path = self.inputs.data.absolute().parent / "truth.txt"
         try:
             return keyed(read_lexicon(path)) if path.is_file() else None

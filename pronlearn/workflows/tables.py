@@ -62,7 +62,7 @@ def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
     ]
     if truth:
         rows = [[size, *each.cells()] for size, each in scored.items()]
-        caption = f"What was learned against the truth (%, with 95% intervals): method={settings.method}, {speech}."
+        caption = f"Against the truth (%, with 95% intervals): method={settings.method}, {speech}."
         tables.append(Table("truth", caption, ["G", *HEADER], rows))
         tables.append(paper_tables.recovery_table(truth, task.lexicon, lexicon, speech))
     everything = tables + paper_tables.paine_tables(generator)

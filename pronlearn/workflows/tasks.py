@@ -35,8 +35,8 @@ def make_task(setup: Setup, corpus: Corpus) -> Task:
     recordings = [utterance.recording for utterance in utterances]
     opinions = [load_utterances(recordings, m, setup.recogniser.cache)[0] for m in setup.opinions]
     samples = [
-        Sample(*sentence, heard[0].recording.speaker, heard)
-        for sentence, *heard in zip(said, utterances, *opinions, strict=True)
+        Sample(words, targets, heard[0].recording.speaker, heard)
+        for (words, targets), *heard in zip(said, utterances, *opinions, strict=True)
     ]
     guesses = cache(pronouncer.guesses)
     return Task(

@@ -8,7 +8,7 @@ from pronlearn.acoustic.directories import load_confusion, shipped_gmm
 from pronlearn.acoustic.hmms import row_of
 from pronlearn.acoustic.loading import open_model
 from pronlearn.cli.main import main
-from pronlearn.decoding.word_search import sweep_of
+from pronlearn.decoding.sweeps import sweep_of
 from pronlearn.errors import InputError
 from pronlearn.phonetics.phones import PHONES
 from pronlearn.workflows.measure_confusion import score_segment

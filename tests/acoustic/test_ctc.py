@@ -114,7 +114,7 @@ def test_an_exported_model_recognises_and_learns(
     monkeypatch.setattr("pronlearn.acoustic.endpoints._is_noise_or_tone", lambda *_: False)
     model, random = export(tmp_path / "model", tokens, vocabulary), np.random.default_rng(0)
     (tmp_path / "names.txt").write_text("Smith\nLange\nJones\n")
-    for name, said in {"Smith": "S M IH TH", "Lange": "L AE NG G", "Jones": "JH OW N Z"}.items():
+    for name, said in {"Smith": "S M AY TH", "Lange": "L AE NG", "Jones": "JH OW N Z"}.items():
         (tmp_path / "phase1" / name).mkdir(parents=True)
         tones = [np.sin(2 * np.pi * HERTZ[p] * np.arange(4 * HOP) / 16000) for p in phones(said)]
         for take in range(3):
@@ -128,7 +128,7 @@ def test_an_exported_model_recognises_and_learns(
     assert (metrics(out)["errors"], metrics(out)["scored"]) == (0, 9)
     assert pronlearn("learn", *flags(tmp_path, out), "--model", model, "folds=0")[0] == 0
     assert {w: list(e) for w, e in read_lexicon(out / "learned.txt").items()} == {
-        "Lange": [phones("L AE NG G")]
+        "Smith": [phones("S M AY TH")]
     }
 
 

@@ -56,7 +56,7 @@ def test_two_ways_to_say_a_name_each_need_their_own_speakers(learn):
     assert added(learn(recordings[:4])) == {"wojcik": ["V OY CH EH K"]}
 
 
-@pytest.mark.parametrize("said", ["{} | P L IY Z", "AH M | SIL | {}", "HH | {} | SIL | K"])
+@pytest.mark.parametrize("said", ["{} | P L IY Z", "AH M | SIL | {}", "HH | SIL | {} | SIL | K"])
 @pytest.mark.parametrize(
     ("word", "expected"), [("W OY CH IH K", {}), ("V OY CH IH K", {"wojcik": ["V OY CH IH K"]})]
 )

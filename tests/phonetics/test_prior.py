@@ -15,7 +15,7 @@ from tests.model_speech import phones
     ("entry", "likely", "unlikely"),
     [
         ("JH AA R V AH S", "Y AA R V IH S", "JH OW N HH AH D F S"),
-        ("AE L AH G Z AE N D ER", "AA L EH K S AA N D ER", "D AE L AH G Z AE N D ER T"),
+        ("AE L AH G Z AE N D ER", "AE L AH K S AA N D ER", "D AE L AH G Z AE N D ER T"),
         ("S N OW B OY", "S N AW B OY", "S N OW B OY EY"),
     ],
 )

@@ -99,7 +99,7 @@ def pdfs_of_tokens(tokens: Sequence[str], path: Path) -> np.ndarray:
         remedy = f"Name it one of {', '.join(_BLANKS)}."
         raise InputError("the vocabulary has no blank token", path, remedy=remedy)
     missing = [
-        phone for phone, used in zip(PHONES, writes.any(axis=0)[1:], strict=True) if not used
+        phone for phone, used in zip(PHONES, writes.sum(axis=0)[1:], strict=True) if not used
     ]
     if len(missing) > _MOST_MISSING:
         remedy = "Use a model of phones, with one IPA or ARPAbet token for each English phone."

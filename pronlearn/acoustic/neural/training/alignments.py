@@ -143,7 +143,8 @@ def _store_shard(
     lag = (options.window_samples - options.shift_samples) / 2 / front_end.sample_rate
     lag *= options.snip_edges
     plain = _plain_phones(model)
-    sounds, phones, words, spellings, offset = [], [], [], [], 0
+    phones: list[tuple[int, int, int]] = []
+    sounds, words, spellings, offset = [], [], [], 0
     for number, each in enumerate(aligned):
         sound = resampled(each.audio, SAMPLE_RATE).samples
         seconds = each.segments.bounds * front_end.frame_seconds + lag

@@ -52,14 +52,16 @@ class Network(nn.Module):
         hidden = self.blocks(self.norm(self.project(maps.permute(0, 2, 3, 1).flatten(2))))
         return self.bottleneck(self.norm(hidden)) @ self._outputs().T
 
-    def matrices(self) -> list[nn.Parameter]:
+    def matrices(self) -> list[Tensor]:
         """The weights between hidden layers."""
         linear = [module.weight for module in self.modules() if isinstance(module, nn.Linear)]
         return [self.second.weight, *linear]
 
     @torch.no_grad()
     def arrays(self) -> dict[str, np.ndarray]:
-        named = {name: value for name, value in self.named_parameters() if "." in name}
+        named: dict[str, Tensor] = {
+            name: value for name, value in self.named_parameters() if "." in name
+        }
         named |= {"output": self._outputs(), "scale": self.log_scale.exp()}
         return {name: value.detach().cpu().numpy() for name, value in named.items()}
 

@@ -131,9 +131,10 @@ class Trainer:
                 losses += found
                 scale_gradient += slope
             outputs = scores, self._network.log_scale
-            gradients = self._tensor(gradient), self._tensor(np.float32(scale_gradient))
+            gradients = self._tensor(gradient), self._tensor(np.array(scale_gradient, np.float32))
             torch.autograd.backward(outputs, gradients)
         for weights in self._network.parameters():
+            assert weights.grad is not None
             weights.grad /= frames
         size = torch.nn.utils.clip_grad_norm_(self._network.parameters(), 2.0)
         if torch.isfinite(size):
