@@ -19,6 +19,11 @@ lda_mllt:
   gaussians: 15000
   iterations: 35
 
+sat:
+  leaves: 2000
+  gaussians: 15000
+  iterations: 35
+
 nnet:
   width: 192 # units of a hidden layer
   blocks: 8

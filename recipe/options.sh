@@ -14,6 +14,7 @@ stages=(
   "baseline:recognise phase 2 with the baseline lexicon"
   "learn:learn on phase 1, test on phase 2"
   "tables:the paper's tables and figure, on the HMM-GMM"
+  "sat:speaker-adapted triphones, and phase 2 recognised with them"
   "align:the GMM's alignments of all the training speech"
   "nnet:the neural network, and its confusion matrix"
   "nnet_learn:learn on phase 1 and test on phase 2, with the network"
@@ -129,12 +130,13 @@ for subset in "$train_set" ${task_set:+"$task_set"}; do
 done
 
 # Each setting goes only to the stages that it concerns, so that changing it redoes no others.
-mono=() tri=() lda_mllt=() nnet=() spread=() learning=()
+mono=() tri=() lda_mllt=() sat=() nnet=() spread=() learning=()
 for setting in "${settings[@]}"; do
   case $setting in
     mono.*) mono+=("$setting") ;;
     tri.*) tri+=("$setting") ;;
     lda_mllt.*) lda_mllt+=("$setting") ;;
+    sat.*) sat+=("$setting") ;;
     nnet.*) nnet+=("$setting") ;;
     nj=* | dask=*) spread+=("$setting") learning+=("$setting") ;;
     *) learning+=("$setting") ;;

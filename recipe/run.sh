@@ -109,12 +109,18 @@ if stage 11; then
   on_task "$out" tables --data "$task/phase1" --test "$task/phase2" --out "$out"
 fi
 
+if stage 12; then
+  train_model sat lda_mllt ${sat+"${sat[@]}"}
+  out=$exp/sat_baseline$band
+  log=${log}_baseline model=$exp/sat$band on_task "$out/metrics.json" recognize --data "$task/phase2" --out "$out"
+fi
+
 sentences=(--data "$train")
 for each in ${more_data+"${more_data[@]}"}; do
   sentences+=(--data "$each")
 done
 all_words=$data/dict/all_words.txt ali=$exp/ali$band
-if stage 12; then
+if stage 13; then
   step _lexicon --reads "$train/text" "$exp/g2p" ${more_data+"${more_data[@]}"} --writes "$all_words" \
     --run "$python" "$root/local/prepare_dict.py" "${sentences[@]}" --g2p "$exp/g2p" --out "$all_words"
   step "$band" --reads "$train" "$all_words" "$model/final.mdl" ${more_data+"${more_data[@]}"} \
@@ -123,7 +129,7 @@ if stage 12; then
 fi
 
 gmm=$model model=$exp/nnet$band
-if stage 13; then
+if stage 14; then
   "$root/recipe/install.sh" train
   step "$band" --reads "$ali/alignments.json" "$in_force/nnet.json" --writes "$model/network.npz" \
     --run "$pronlearn" train nnet --from "$ali" --out "$model" "nj=$nj" ${nnet+"${nnet[@]}"}
@@ -131,13 +137,13 @@ if stage 13; then
     --run "$pronlearn" confusion --model "$model" --lexicon "$lexicon" "${acoustic[@]}"
 fi
 
-if stage 14; then
+if stage 15; then
   out=$exp/nnet_learn$band
   on_task "$out/lexicon.txt" learn --data "$task/phase1" --test "$task/phase2" --out "$out"
 fi
 
 task=$data/wrong_entries$band
-if stage 15; then
+if stage 16; then
   step "_task$band" --reads "$held_out" "$corpus/${task_set:-$train_set}" "$exp/g2p" "$gmm/final.mdl" \
     --writes "$task/names.txt" --run "$python" "$root/local/make_wrong_entries_task.py" \
     --data "$held_out" --out "$task" --model "$gmm" --g2p "$exp/g2p" "--nj=$nj" ${band:+--telephone}

@@ -44,6 +44,16 @@ class Extracted(NamedTuple):
     statistics: np.ndarray  # what adds up over a speaker's recordings; may be empty
 
 
+class SecondPass(Protocol):
+    """A better model, for encodings under an affine map that is fitted to each speaker."""
+
+    @property
+    def model(self) -> "AcousticModel": ...
+
+    def estimate(self, encoded: np.ndarray, pdfs: np.ndarray) -> np.ndarray | None:
+        """[A b], from a speaker's frames and the first pass's pdf for each; None if too few."""
+
+
 class AcousticModel(Protocol):
     """It goes to worker processes, so it must pickle."""
 
@@ -64,6 +74,9 @@ class AcousticModel(Protocol):
     @property
     def calibration(self) -> Calibration: ...
 
+    @property
+    def second_pass(self) -> SecondPass | None: ...
+
     def confusion(self) -> "ConfusionMatrix": ...
 
     def extract(self, speech: "Speech") -> Extracted: ...
@@ -75,3 +88,7 @@ class AcousticModel(Protocol):
         """float32[frame, dimension]. The cache keeps it, so costly work belongs here."""
 
     def frame_scores(self, encoded: np.ndarray) -> "FrameScores": ...
+
+
+def mapped(encoded: np.ndarray, transform: np.ndarray | None) -> np.ndarray:
+    return encoded if transform is None else encoded @ transform[:, :-1].T + transform[:, -1]

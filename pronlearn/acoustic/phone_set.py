@@ -1,5 +1,6 @@
 """A lexicon's symbols as a model's phone ids, whether or not it marks stress and word position."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from pronlearn.phonetics.phones import ARPABET, Inventory, Pronunciation
 
 BEGIN, INSIDE, END, ALONE = range(4)
 _POSITION_SUFFIXES = ("_B", "_I", "_E", "_S")
+_POSITION = re.compile(r"(?<=.)_[BIES]$")
 
 
 class PhoneSet:
@@ -24,6 +26,12 @@ class PhoneSet:
         if not silences:
             raise InputError("the model has no silence phone named SIL", path)
         self.silence = silences[0]
+        bases = dict.fromkeys(
+            _POSITION.sub("", name) for name in sorted(numbers, key=numbers.__getitem__)
+        )
+        self.speech_names = [name for name in bases if name.upper() in inventory.index]
+        quiet = [name for name in bases if name not in self.speech_names]
+        self.silence_names = sorted(quiet, key=lambda name: numbers.get(name) != self.silence)
         self.by_position: dict[str, tuple[int, ...]] = {}
         self._with_stress: dict[str, str] = {}
         suffixes = _POSITION_SUFFIXES if self.positional else ("",) * 4

@@ -48,10 +48,11 @@ class TrainConfig:
     mono: MonophoneConfig
     tri: TriphoneConfig
     lda_mllt: TriphoneConfig
+    sat: TriphoneConfig
     nnet: NetworkConfig
 
     def __post_init__(self) -> None:
         require(self.nj >= 0, "nj", self.nj, "0 or more")
-        for step in ("mono", "tri", "lda_mllt"):
+        for step in ("mono", "tri", "lda_mllt", "sat"):
             for key, value in vars(getattr(self, step)).items():
                 require(1 <= value <= 10**6, f"{step}.{key}", value, "from 1 to 1,000,000")

@@ -1,24 +1,29 @@
-"""Convert a lexicon for another recogniser.
+"""Convert a lexicon for another recogniser, or merge it into that recogniser's dictionary.
 
   pronlearn export --lexicon exp/names/lexiconp.txt --format sphinx --out names.dict
+  pronlearn export --lexicon exp/names/lexiconp.txt --format pls-ipa --out changed.pls \\
+      --changed-from exp/names/baseline.txt
 
-To export the learned entries alone, give the learned.txt that `pronlearn learn` wrote.
-The one setting is encoding=NAME, for a lexicon in an old code page.
+Settings: encoding=NAME, for files in an old code page; stress=true or stress=false, to supply or
+remove stress whatever the format needs.
 """
 
 import argparse
 from dataclasses import dataclass
 from pathlib import Path
 
-from pronlearn.config import check_keys
+from pronlearn.config import check_keys, require
 from pronlearn.console import log
-from pronlearn.errors import InputError
-from pronlearn.formats.lexicon import FORMATS, read_lexicon, write_lexicon
+from pronlearn.formats.lexicon import FORMATS
+from pronlearn.workflows.export import Export, export
+
+_SWITCH = {"true": True, "false": False, "null": None}
 
 
 @dataclass
 class _Settings:
     encoding: str | None
+    stress: bool | None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,19 +31,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--lexicon", type=Path, required=True, metavar="FILE", help="a lexicon in any format")
     add("--format", required=True, choices=FORMATS, metavar="FORMAT", help=", ".join(FORMATS))
     add("--out", type=Path, required=True, metavar="PATH", help="a file; for kaldi-dict, a folder")
+    add("--changed-from", type=Path, metavar="BASELINE", help="only the words that differ from it")
+    add("--merge-into", type=Path, metavar="DICTIONARY", help="write it whole, with these entries")
+    add("--model", type=Path, metavar="MODEL", help="for kaldi-dict: gmm, or a Kaldi model to fit")
     add("settings", nargs="*", metavar="key=value")
 
 
 def run(args: argparse.Namespace) -> None:
     check_keys(_Settings, args.settings)
-    encoding = args.settings[-1].partition("=")[2] if args.settings else "null"
-    lexicon = read_lexicon(args.lexicon, None if encoding == "null" else encoding)
-    targets = [args.out]
-    if args.format == "kaldi-dict":
-        targets = [args.out / "lexicon.txt", args.out / "lexiconp.txt"]
-    if any(target.exists() and target.samefile(args.lexicon) for target in targets):
-        cause = "the output would replace this lexicon"
-        raise InputError(cause, args.lexicon, remedy="Choose another --out.")
-    write_lexicon(args.out, lexicon, args.format)
+    given = dict(each.lstrip("+").split("=", 1) for each in args.settings)
+    encoding, stress = given.get("encoding", "null"), given.get("stress", "null").lower()
+    require(stress in _SWITCH, "stress", stress, "true or false")
+    paths = args.out, args.changed_from, args.merge_into, args.model
+    lexicon = export(
+        Export(
+            args.lexicon,
+            args.format,
+            *paths,
+            None if encoding == "null" else encoding,
+            _SWITCH[stress],
+        )
+    )
     count = sum(map(len, lexicon.values()))
-    log.info("Wrote %s: %d words, %d pronunciations", args.out, len(lexicon), count)
+    merged = f", merged into {args.merge_into}" if args.merge_into else ""
+    log.info("Wrote %s: %d words, %d pronunciations%s", args.out, len(lexicon), count, merged)

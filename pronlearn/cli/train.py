@@ -4,6 +4,7 @@
   pronlearn train mono     --data D --lexicon L --out exp/mono --features exp/mfcc
   pronlearn train tri      --data D --lexicon L --out exp/tri  --features exp/mfcc --from exp/mono
   pronlearn train lda_mllt --data D --lexicon L --out exp/lda  --features exp/mfcc --from exp/tri
+  pronlearn train sat      --data D --lexicon L --out exp/sat  --features exp/mfcc --from exp/lda
   pronlearn train align    --data D --lexicon L --out exp/ali  --from exp/lda --data MORE
   pronlearn train nnet                          --out exp/nnet --from exp/ali
 
@@ -30,7 +31,7 @@ from pronlearn.phonetics.phones import Lexicon
 _NEEDS = {
     "features": ("--data",),
     "mono": ("--data", "--lexicon"),
-    **dict.fromkeys(("tri", "lda_mllt", "align"), ("--data", "--lexicon", "--from")),
+    **dict.fromkeys(("tri", "lda_mllt", "sat", "align"), ("--data", "--lexicon", "--from")),
     "nnet": ("--from",),
 }
 

@@ -1,6 +1,7 @@
 """The folders that every corpus here is written as."""
 
 import io
+import shlex
 from collections.abc import Iterable, Mapping
 from itertools import groupby
 from pathlib import Path
@@ -27,10 +28,18 @@ def write_utterances(folder: Path, utterances: Iterable[Recording]) -> None:
         "text": [(row.id, row.text) for row in rows],
         "utt2spk": [(row.id, speaker_of(row)) for row in rows],
         "spk2utt": [(name, " ".join(row.id for row in own)) for name, own in speakers],
-        "wav.scp": [(row.id, str(row.audio)) for row in rows],
+        "wav.scp": [(row.id, _as_wave(Path(str(row.audio)))) for row in rows],
     }
     for name, table in tables.items():
         write_text(folder / name, "".join(f"{key} {value}\n" for key, value in table))
+
+
+def _as_wave(path: Path) -> str:
+    """Kaldi reads only WAV. pronlearn understands these pipes, and does not run them."""
+    name = shlex.quote(path.as_posix())
+    if path.suffix == ".flac":
+        return f"flac -c -d -s {name} |"
+    return f"ffmpeg -nostdin -v error -i {name} -ar 16000 -f wav - |"
 
 
 def write_flac(path: Path, samples: np.ndarray, rate: int) -> None:

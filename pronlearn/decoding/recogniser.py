@@ -94,7 +94,8 @@ class HmmRecogniser:
         description: str,
     ) -> Iterator[Any]:
         keys = [fingerprint([each.key for each in group], item) for group, item in questions]
-        models = {model.digest: model for model in self.models}
+        second = [model.second_pass.model for model in self.models if model.second_pass]
+        models = {model.digest: model for model in (*self.models, *second)}
         work = _Work(models, self.settings.learning_beam, job)
         entries = self.cache.map(work, key, questions, keys, description)
         return (json.loads(entry.read()) for entry in entries)

@@ -20,7 +20,7 @@ from pronlearn.decoding.phone_graph import (
 from pronlearn.decoding.search import EXACT, Outcome, Pruning, search
 from pronlearn.decoding.state_graph import expand
 from pronlearn.decoding.word_search import HmmWordSearch
-from pronlearn.phonetics.candidates import Lattice
+from pronlearn.phonetics.candidates import Lattice, lattices_of
 from pronlearn.phonetics.phones import VOID
 
 _LEAST_SPEECH_SECONDS = 0.3
@@ -28,7 +28,7 @@ _LEAST_SPEECH_SECONDS = 0.3
 
 class HmmScorer:
     def __init__(self, model: AcousticModel, encoded: np.ndarray, beam: float) -> None:
-        self.model = model
+        self.model, self.encoded = model, encoded
         self.heard = model.frame_scores(encoded)
         self._pruning = Pruning(beam, math.inf)
 
@@ -39,13 +39,14 @@ class HmmScorer:
 
     def align(self, words: Sequence[Sequence[Lattice]]) -> Alignment | None:
         graph, choices = lattice_graph(words, self.model.phones)
-        outcome = self._search(graph, self._pruning, trace=True)
+        states = expand(graph, self.model.hmms)
+        outcome = search(states, self.heard, self._pruning, trace=True)
         if not len(outcome.scores):
             return None
         bounds: list[list[tuple[int, int]]] = [[] for _ in words]
         taken: list[dict[int, str]] = [{} for _ in words]
         winners, end = [0] * len(words), 0
-        for tag, frames in groupby(outcome.tags.tolist()):
+        for tag, frames in groupby(states.tag[outcome.states].tolist()):
             start, end = end, end + len(list(frames))
             if tag != NO_LABEL:
                 word, winners[word], slot, phone = choices[tag]
@@ -71,6 +72,14 @@ class HmmScorer:
         scores[outcome.labels] = outcome.scores
         return scores.tolist()
 
+    def pdfs(self, words: Sequence[Entry]) -> np.ndarray:
+        """One for each frame, along the best path of a sentence that fits."""
+        graph, _ = lattice_graph([lattices_of(entry) for entry in words], self.model.phones)
+        states = expand(graph, self.model.hmms)
+        pdf_of_state = np.zeros(len(states.tag), np.int32)
+        pdf_of_state[states.arcs["target"]] = states.arcs["pdf"]
+        return np.asarray(pdf_of_state[search(states, self.heard, EXACT, trace=True).states])
+
     def misfit(self, score: float) -> float:
         silent = self.heard.matrix()[silence_pdfs(self.model.hmms)].max(axis=0)
         speech = np.flatnonzero(self._best > silent)
@@ -87,5 +96,5 @@ class HmmScorer:
     def _best(self) -> np.ndarray:
         return np.asarray(self.heard.matrix().max(axis=0))
 
-    def _search(self, graph: PhoneGraph, pruning: Pruning, trace: bool = False) -> Outcome:
-        return search(expand(graph, self.model.hmms), self.heard, pruning, trace)
+    def _search(self, graph: PhoneGraph, pruning: Pruning) -> Outcome:
+        return search(expand(graph, self.model.hmms), self.heard, pruning)

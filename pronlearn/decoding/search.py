@@ -28,7 +28,7 @@ class Outcome(NamedTuple):
 
     labels: np.ndarray
     scores: np.ndarray
-    tags: np.ndarray  # [frame] along the best path, if traced
+    states: np.ndarray  # [frame] along the best path, if traced
 
 
 def search(graph: StateGraph, heard: FrameScores, pruning: Pruning, trace: bool = False) -> Outcome:
@@ -37,10 +37,10 @@ def search(graph: StateGraph, heard: FrameScores, pruning: Pruning, trace: bool 
     A path is dropped once it cannot end in time, so whatever survives the pruning does end.
     """
     beam, max_active = map(float, pruning)
-    labels, scores, tags = _viterbi(graph, heard, beam, max_active, trace)
+    labels, scores, states = _viterbi(graph, heard, beam, max_active, trace)
     order = np.lexsort((labels, -scores))
     firsts = np.sort(np.unique(labels[order], return_index=True)[1])
-    return Outcome(labels[order[firsts]], scores[order[firsts]], tags)
+    return Outcome(labels[order[firsts]], scores[order[firsts]], states)
 
 
 class _Tokens(NamedTuple):
@@ -82,11 +82,11 @@ def _viterbi(
             totals.append(live.score[token] + graph.exit_score[way])
             if totals[-1] > best_total:
                 best, best_total = token, float(totals[-1])
-    tags = np.empty(len(history) if labels else 0, np.int32)
-    for frame in range(len(tags) - 1, -1, -1):
-        tags[frame] = graph.tag[history[frame][0][best]]
+    states = np.empty(len(history) if labels else 0, np.int32)
+    for frame in range(len(states) - 1, -1, -1):
+        states[frame] = history[frame][0][best]
         best = history[frame][1][best]
-    return np.array(labels), np.array(totals), tags
+    return np.array(labels), np.array(totals), states
 
 
 @njit(cache=True, _nrt=False)  # type: ignore[call-overload]

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from pronlearn.acoustic.endpoints import find_speech
-from pronlearn.acoustic.interface import AcousticModel
+from pronlearn.acoustic.interface import AcousticModel, mapped
 from pronlearn.acoustic.voices import voice_of
 from pronlearn.cache import CHUNK, Cache, Entry, fingerprint
 from pronlearn.errors import InputError, Problem
@@ -29,6 +29,7 @@ class Utterance:
     key: str  # of all that the scores depend on
     stored: Entry | None  # None if it holds no speech
     voice: np.ndarray | None  # see acoustic.voices
+    transform: np.ndarray | None = None  # the speaker's, for a second pass
 
     @property
     def has_speech(self) -> bool:
@@ -36,7 +37,7 @@ class Utterance:
 
     def encoded(self) -> np.ndarray:
         assert self.stored
-        return _unpack(self.stored)[1]
+        return mapped(_unpack(self.stored)[1], self.transform)
 
 
 def load_utterances(

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from pronlearn.errors import InputError
 from pronlearn.limits import MAX_NAME_CHARACTERS, MAX_WORD_PHONES
 from pronlearn.phonetics import cmudict
-from pronlearn.phonetics.normalise import keyed, without_accents, word_key
+from pronlearn.phonetics.normalise import keyed, split_words, without_accents, word_key
 from pronlearn.phonetics.phones import ARPABET, VOWELS, Lexicon, Pronunciation, unstressed
 from pronlearn.phonetics.readings import expansions, is_initials, numeral_readings, split_parts
 from pronlearn.phonetics.stress import with_stress
@@ -75,6 +75,20 @@ class Pronouncer:
         if not within:
             raise _refusal(word, f"it would have over {MAX_WORD_PHONES} phones")
         return Pronounced(within, said.source if latin == key else "transliteration")
+
+    def words_of(self, text: str) -> tuple[str, ...]:
+        """As `split_words`, but words stay together where the user has an entry for them all."""
+        words, joined = split_words(text), []
+        while words:
+            sizes = range(min(len(words), self._most_words), 1, -1)
+            size = next((n for n in sizes if word_key(" ".join(words[:n])) in self._user), 1)
+            joined.append(" ".join(words[:size]))
+            words = words[size:]
+        return tuple(joined)
+
+    @cached_property
+    def _most_words(self) -> int:
+        return max((key.count("_") + 1 for key in self._user), default=1)
 
     def guesses(self, word: str, n: int) -> list[tuple[Pronunciation, float]]:
         """The spelling model's `n` best unstressed pronunciations; their probabilities sum to 1.

@@ -32,7 +32,11 @@ def split_words(name: str) -> tuple[str, ...]:
 
 
 def word_key(word: str) -> str:
-    """A word's identity: blind to case, Unicode form and the kind of apostrophe or hyphen."""
+    """A word's identity: blind to case, Unicode form and the kind of apostrophe or hyphen.
+
+    An entry of several words has _ between them, as in a lexicon's line formats.
+    """
+    word = word.replace(" ", "_")
     if word.isascii():
         return word.lower().replace("`", "'")
     plain = unicodedata.normalize("NFKC", word.translate(_PLAIN_MARKS)).translate(_PLAIN_MARKS)

@@ -67,6 +67,11 @@ ARPABET = Inventory(CLUSTERS, VOWELS)
 PHONES, PHONE_INDEX, unstressed = ARPABET.phones, ARPABET.index, ARPABET.unstressed
 
 
+def without_stress(pronunciation: Pronunciation) -> Pronunciation:
+    """In any phone set. Only the ARPAbet's digits are taken for stress."""
+    return tuple([PHONES[PHONE_INDEX[p]] if p in PHONE_INDEX else p for p in pronunciation])
+
+
 def scaled_to_one(entry: dict[Pronunciation, float]) -> dict[Pronunciation, float]:
     """As in Kaldi, a word's best pronunciation weighs 1, so having several costs it nothing."""
     top = max(entry.values())

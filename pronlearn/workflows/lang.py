@@ -69,7 +69,7 @@ def prepare_lang(
     entries: list[str] = []
     weights: dict[tuple[tuple[str, ...], int], float] = {}
     for text, entry, weight, line in grammar.sentences:
-        words = split_words(text)
+        words = pronouncer.words_of(text)
         keys = tuple(map(word_key, words))
         try:
             if not words:
@@ -85,9 +85,7 @@ def prepare_lang(
             if word not in spellings.setdefault(key, []):
                 spellings[key].append(word)
         # Entries that differ only in letter case are one entry, in its first spelling.
-        number = entry_numbers.setdefault(
-            keys if entry == text else _keys(entry) or entry, len(entries)
-        )
+        number = entry_numbers.setdefault(_keys(entry) or entry, len(entries))
         if number == len(entries):
             entries.append(entry)
         weights[keys, number] = max(weight, weights.get((keys, number), 0.0))

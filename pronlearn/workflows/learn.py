@@ -19,10 +19,12 @@ from pronlearn.workflows.decisions import decided, honour
 from pronlearn.workflows.held_out import Evaluator, Result, summarise
 from pronlearn.workflows.outputs import (
     LEXICON_FILES,
+    SOURCE_FILE,
     lexicon_counts,
     write_lexicons,
     write_metrics,
     write_problems,
+    write_source_entries,
 )
 from pronlearn.workflows.review import (
     count_collisions,
@@ -36,6 +38,7 @@ from pronlearn.workflows.tasks import make_task
 
 _OUTPUTS = (
     *LEXICON_FILES,
+    SOURCE_FILE,
     "changes.tsv",
     "collisions.tsv",
     "record_next.tsv",
@@ -89,6 +92,7 @@ def learn(
     doubts = list_doubts(task, lang, learned)
     write_doubts(out, doubts)
     write_lexicons(out, lang.spelled(task.lexicon), lang.spelled(lexicon))
+    write_source_entries(out, setup.given, lang)
     write_problems(out, setup.problems)
     skipped = {"data": training.skipped} | ({"test": test.skipped} if test else {})
     metrics = {

@@ -9,10 +9,13 @@ from pronlearn.atomic import write_text
 from pronlearn.errors import Problem
 from pronlearn.formats.lexicon import write_lexicon
 from pronlearn.learning.task import Learned, Task
+from pronlearn.phonetics.normalise import keyed
 from pronlearn.phonetics.phones import Lexicon
+from pronlearn.workflows.lang import Lang
 
 METRICS_VERSION = 1
 LEXICON_FILES = ("lexicon.txt", "lexiconp.txt", "learned.txt", "baseline.txt")
+SOURCE_FILE = "source_entries.txt"
 
 
 def write_metrics(out: Path, metrics: Mapping[str, Any]) -> dict[str, Any]:
@@ -40,6 +43,21 @@ def write_lexicons(out: Path, baseline: Lexicon, lexicon: Lexicon) -> None:
     write_lexicon(out / "learned.txt", added, "kaldi-prob")
     write_lexicon(out / "lexiconp.txt", lexicon, "kaldi-prob")
     write_lexicon(out / "lexicon.txt", lexicon, "kaldi")
+
+
+def write_source_entries(out: Path, given: Lexicon, lang: Lang) -> None:
+    """What the lexicons written cannot hold of the user's entries, for `export` to restore."""
+    spaced = {key: spelled[0] for key, spelled in lang.spellings.items() if " " in spelled[0]}
+    lines = [
+        f"{spaced.get(key, key)}\t{' '.join(phones)}\n"
+        for key, entry in keyed(given).items()
+        for phones in entry
+        if key in spaced or (key in lang.lexicon and phones not in lang.lexicon[key])
+    ]
+    if lines:
+        write_text(out / SOURCE_FILE, "".join(lines))
+    else:
+        (out / SOURCE_FILE).unlink(missing_ok=True)
 
 
 def lexicon_counts(task: Task, learned: Learned) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from pronlearn.errors import InputError
 from pronlearn.formats.grammar import Grammar, Sentence
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics.baseline import Pronouncer, UnpronounceableError
-from pronlearn.phonetics.normalise import split_words, word_key
+from pronlearn.phonetics.normalise import word_key
 
 _GUESSED = ("spelling", "transliteration", "letters")  # of Pronounced's sources
 
@@ -34,7 +34,7 @@ def unknown_words(recordings: Iterable[Recording], pronouncer: Pronouncer, path:
     """The transcripts' words whose pronunciation is a guess, each as a name of its own."""
     spellings: dict[str, str] = {}
     for recording in recordings:
-        for word in split_words(recording.text or ""):
+        for word in pronouncer.words_of(recording.text or ""):
             spellings.setdefault(word_key(word), word)
     unknown = [word for _, word in sorted(spellings.items()) if _is_guessed(word, pronouncer)]
     if not unknown:

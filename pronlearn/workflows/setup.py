@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from pronlearn.acoustic.batches import spoken_words
 from pronlearn.acoustic.interface import AcousticModel
 from pronlearn.acoustic.loading import open_model, shipped_name
 from pronlearn.cache import Cache
@@ -12,6 +11,7 @@ from pronlearn.console import log
 from pronlearn.decoding.abilities import Ranking
 from pronlearn.decoding.first_run import announce_compiling
 from pronlearn.decoding.recogniser import HmmRecogniser
+from pronlearn.decoding.second_pass import adapted
 from pronlearn.decoding.utterances import Utterance, load_utterances
 from pronlearn.errors import InputError, Problem
 from pronlearn.executor import Executor
@@ -20,7 +20,7 @@ from pronlearn.formats.grammar import read_grammar
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.formats.recordings import Recording, RecordingList, read_recordings
 from pronlearn.phonetics.baseline import Pronouncer
-from pronlearn.phonetics.normalise import keyed
+from pronlearn.phonetics.normalise import keyed, word_key
 from pronlearn.phonetics.phones import Lexicon
 from pronlearn.settings import Settings
 from pronlearn.workflows.lang import Lang, prepare_lang
@@ -77,6 +77,7 @@ class Setup:
     recogniser: HmmRecogniser
     lang: Lang
     pronouncer: Pronouncer
+    given: Lexicon  # the user's
     listed: dict[Path, RecordingList]  # the recordings of each input, as read
     models: dict[Path, AcousticModel]  # that hears each input
     opinions: Sequence[AcousticModel]
@@ -91,7 +92,7 @@ class Setup:
         grammar = inputs.grammar and read_grammar(
             inputs.grammar, settings.encoding, settings.name_columns
         )
-        given = read_lexicon(inputs.lexicon, settings.encoding) if inputs.lexicon else None
+        given = read_lexicon(inputs.lexicon, settings.encoding) if inputs.lexicon else {}
         pronouncer = Pronouncer(given)
         listed = {
             path: read_recordings(path, settings.encoding, inputs.allow_commands)
@@ -107,7 +108,7 @@ class Setup:
             [*models.values(), *opinions], settings.search, cache, settings.keep_stress
         )
         lang = prepare_lang(grammar, pronouncer, recogniser.fit)
-        setup = cls(inputs, settings, recogniser, lang, pronouncer, listed, models, opinions)
+        setup = cls(inputs, settings, recogniser, lang, pronouncer, given, listed, models, opinions)
         setup.warn(grammar.notes, label="note")
         setup.warn(lang.left_out)
         return setup
@@ -119,18 +120,26 @@ class Setup:
         if len(problems) > _PROBLEMS_SHOWN:
             log.warning("%s: and %d more; see problems.txt", label, len(problems) - _PROBLEMS_SHOWN)
 
+    def load(
+        self, recordings: Sequence[Recording], model: AcousticModel
+    ) -> tuple[list[Utterance], list[Problem]]:
+        loaded, unreadable = load_utterances(recordings, model, self.recogniser.cache)
+        return adapted(
+            loaded, model, self.recogniser, self.lang.names, self.lang.lexicon
+        ), unreadable
+
     def corpus(self, path: Path, phrases: bool = False) -> Corpus:
         """With `phrases`, a transcript may have its names among other words."""
         listed, finder = self.listed[path], NameFinder(self.lang.names)
         recordings = listed.recordings
         if self.inputs.grammar is None:
-            recordings = [each for each in recordings if finder.positions(spoken_words(each))]
-        loaded, unreadable = load_utterances(recordings, self.models[path], self.recogniser.cache)
+            recordings = [each for each in recordings if finder.positions(self.keys_of(each))]
+        loaded, unreadable = self.load(recordings, self.models[path])
         utterances, meant, within, outside = [], [], [], []
         for utterance in loaded:
             recording = utterance.recording
             sentences = self.lang.meant_by(recording.text) if recording.text else []
-            if phrases and not sentences and finder.positions(spoken_words(recording)):
+            if phrases and not sentences and finder.positions(self.keys_of(recording)):
                 within.append(utterance)
                 continue
             if recording.text and not sentences:
@@ -163,6 +172,10 @@ class Setup:
         entry_of = self.lang.names.entry_of
         places.sort(key=lambda at: (entry_of[corpus.meant[at][0]], corpus.utterances[at].digest))
         return corpus.subset(places)
+
+    def keys_of(self, recording: Recording) -> list[str]:
+        """The transcript as keys of the lexicon."""
+        return list(map(word_key, self.pronouncer.words_of(recording.text or "")))
 
     def truth(self) -> Lexicon | None:
         """What is really said, if a truth.txt lies beside the recordings. For scoring only."""

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from pronlearn.acoustic.batches import spoken_words
 from pronlearn.decoding.abilities import Scorer
-from pronlearn.decoding.utterances import Utterance, load_utterances
+from pronlearn.decoding.utterances import Utterance
 from pronlearn.learning.task import Sample, Task
 from pronlearn.phonetics.baseline import UnpronounceableError
 from pronlearn.phonetics.phones import Lexicon
@@ -28,12 +27,12 @@ def make_task(setup: Setup, corpus: Corpus) -> Task:
     for phrase in corpus.phrases:
         # A word that cannot be pronounced is left to the garbage model.
         words = tuple(
-            w for w in spoken_words(phrase.recording) if w in context or w in setup.lang.lexicon
+            w for w in setup.keys_of(phrase.recording) if w in context or w in setup.lang.lexicon
         )
         said.append((words, finder.positions(words)))
     utterances = [*corpus.utterances, *corpus.phrases]
     recordings = [utterance.recording for utterance in utterances]
-    opinions = [load_utterances(recordings, m, setup.recogniser.cache)[0] for m in setup.opinions]
+    opinions = [setup.load(recordings, model)[0] for model in setup.opinions]
     samples = [
         Sample(words, targets, heard[0].recording.speaker, heard)
         for (words, targets), *heard in zip(said, utterances, *opinions, strict=True)
@@ -57,7 +56,7 @@ def make_task(setup: Setup, corpus: Corpus) -> Task:
 def _context(setup: Setup, phrases: Sequence[Utterance]) -> Lexicon:
     context = {}
     for word in {
-        w for each in phrases for w in spoken_words(each.recording)
+        w for each in phrases for w in setup.keys_of(each.recording)
     } - setup.lang.lexicon.keys():
         with suppress(UnpronounceableError):
             context[word] = fitted(word, setup.pronouncer, setup.recogniser.fit)

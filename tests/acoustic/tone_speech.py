@@ -19,6 +19,7 @@ SMALL = [
     *("mono.iterations=8", "mono.gaussians=200"),
     *("tri.iterations=3", "tri.leaves=200", "tri.gaussians=300"),
     *("lda_mllt.iterations=3", "lda_mllt.leaves=200", "lda_mllt.gaussians=300"),
+    *("sat.iterations=3", "sat.leaves=200", "sat.gaussians=300"),
 ]
 
 

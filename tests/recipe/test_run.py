@@ -81,7 +81,15 @@ def test_without_a_corpus_it_runs_the_demo(recipe):
 
 def test_a_stage_is_redone_only_when_its_inputs_or_settings_change(recipe):
     preparation = ["prepare_librispeech", "train_g2p", "prepare_dict"]
-    assert recipe.run() == [*preparation, *TRAINING, "make_name_task", *ON_THE_TASK, *NETWORK]
+    assert recipe.run() == [
+        *preparation,
+        *TRAINING,
+        "make_name_task",
+        *ON_THE_TASK,
+        "sat",
+        "recognize",
+        *NETWORK,
+    ]
     assert f"{recipe.work}/exp/nnet" in recipe.arguments["learn"]
     assert f"{recipe.work}/exp/lda_mllt" in recipe.arguments["tables"]
     assert "output of tri" in (recipe.work / "exp/log/05_tri.log").read_text()
@@ -92,6 +100,7 @@ def test_a_stage_is_redone_only_when_its_inputs_or_settings_change(recipe):
         "tri",
         "lda_mllt",
         *ON_THE_TASK,
+        "recognize",
         "learn",
         "compare",
     ]
@@ -151,7 +160,7 @@ def test_the_name_task_comes_from_other_speakers(recipe):
     ("arguments", "message"),
     [
         (["--stage", "5"], "Start from an earlier --stage"),
-        (["--stage", "16"], "no stage '16'"),
+        (["--stage", "17"], "no stage '17'"),
         (["--stage", "3", "--stop-stage", "2"], "comes after"),
         (["--stag", "3"], "unknown argument"),
         (["--nj"], "needs a value"),
@@ -170,5 +179,5 @@ def test_help_lists_the_stages_of_the_manual(recipe):
     recipe.run("--help")
     stages = [line.split()[:2] for line in recipe.output.split("exp/log):\n")[1].splitlines()]
     manual = (ROOT / "docs/recipe.md").read_text()
-    assert len(stages) == 16
+    assert len(stages) == 17
     assert all(f"| {number} | `{name}` |" in manual for number, name in stages)

@@ -73,9 +73,11 @@ def test_a_stored_run_gives_its_lexicon_again(pronlearn, tmp_path):
 
 def test_stored_models_open_and_recognise_as_they_did(pronlearn, small_task, tmp_path):
     # The shipped files stand for stored ones. Before changing them, copy them to the release.
+    model = shutil.copytree(DATA_DIR / "models/wideband", tmp_path / "models/wideband")
+    shutil.copytree(DATA_DIR / "g2p", tmp_path / "g2p")
+    shutil.copy(RELEASE / "phones.txt", model)
     for name, digest in OFFERED["files"].items():
-        assert hashlib.sha256((DATA_DIR / name).read_bytes()).hexdigest().startswith(digest)
-    model = shutil.copytree(DATA_DIR / "models/wideband", tmp_path / "model")
+        assert hashlib.sha256((tmp_path / name).read_bytes()).hexdigest().startswith(digest)
     status, _, _ = pronlearn("recognize", *flags(small_task, tmp_path, "phase2"), "--model", model)
     then, now = json.loads((RELEASE / "recognize.json").read_text()), metrics(tmp_path)
     assert status == 0 and then.keys() <= now.keys()

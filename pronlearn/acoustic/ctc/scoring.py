@@ -52,6 +52,7 @@ class CtcModel:
     writes: np.ndarray  # [token, pdf]
     phones: PhoneSet
     hmms: Hmms
+    second_pass = None
     calibration = Calibration(usual=4.0, doubtful=21.0, gap=0.15)
 
     @classmethod

@@ -111,6 +111,7 @@ def align_batch(
     model: KaldiModel, lexicon: Lexicon, batch: Batch
 ) -> tuple[list[AlignedSentence], list[Problem]]:
     problems: list[Problem] = []
+    model = model.unadapted()
     audios = dict(zip(batch, read_batch(batch, False, problems), strict=True))
     mfccs = [model.front_end.mfcc(audios[each].samples, audios[each].rate) for each in batch]
     utterances = normalised_by_speaker(batch, mfccs, model.mean, model.variance)

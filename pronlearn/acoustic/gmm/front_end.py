@@ -17,6 +17,7 @@ from pronlearn.acoustic.gmm.options import (
     options_text,
     read_options,
 )
+from pronlearn.console import log
 from pronlearn.errors import InputError
 
 # What nearly every Kaldi recipe's conf/mfcc.conf says.
@@ -126,12 +127,13 @@ def _splice(frames: np.ndarray, left: int, right: int) -> np.ndarray:
 
 
 def read_front_end(directory: Path) -> FrontEnd:
-    # Kaldi leaves mfcc.conf in the recipe's conf/, two levels above exp/NAME.
-    places = [directory / "mfcc.conf", directory / "conf" / "mfcc.conf"]
-    if directory.absolute().parent.name == "exp":
-        places.append(directory.absolute().parents[1] / "conf" / "mfcc.conf")
-    conf = next((place for place in places if place.exists()), None)
-    lda_path = directory / "final.mat"
+    conf, lda_path = _find_mfcc_conf(directory), directory / "final.mat"
+    assumed = {"mfcc.conf": "16 kHz MFCCs with --use-energy=false"} if conf is None else {}
+    defaults = {"cmvn_opts": "that only means are normalised"}
+    defaults |= {"splice_opts": "4 frames on each side"} if lda_path.exists() else {}
+    assumed |= {name: text for name, text in defaults.items() if not (directory / name).exists()}
+    for name, text in assumed.items():
+        log.warning("note: %s has no %s; assuming %s", directory, name, text)
     front_end = FrontEnd(
         read_options(MfccOptions, conf) if conf else RECIPE_MFCC,
         read_options(CmvnOptions, directory / "cmvn_opts"),
@@ -153,3 +155,15 @@ def read_front_end(directory: Path) -> FrontEnd:
             "Pitch, PLP and filterbank features are not supported.",
         )
     return front_end
+
+
+def _find_mfcc_conf(directory: Path) -> Path | None:
+    """Kaldi leaves it in the recipe's conf/, any number of levels above the model."""
+    if (own := directory / "mfcc.conf").exists():
+        return own
+    given, real = directory.absolute(), directory.resolve()
+    for folder in (given, *given.parents, *real.parents):
+        if (conf := folder / "conf" / "mfcc.conf").is_file():
+            log.info("Reading the model's MFCC options from %s", conf)
+            return conf
+    return None

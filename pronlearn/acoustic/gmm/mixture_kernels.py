@@ -64,3 +64,19 @@ def accumulate(
                     row[d] += share * frame[d]
                 row[-1] += share
     return total
+
+
+@njit(cache=True, fastmath=_FAST_MATH)
+def expectations(
+    mixtures: tuple, frames: np.ndarray, pdfs: np.ndarray, values: np.ndarray
+) -> np.ndarray:
+    """For each frame, the mean of `values[gaussian]` by the posteriors within its pdf."""
+    offsets = mixtures[0]
+    posteriors = np.empty(np.diff(offsets).max(), np.float32)
+    means = np.zeros((len(frames), values.shape[1]))
+    for t in range(len(frames)):
+        score_mixture(mixtures, pdfs[t], frames[t], posteriors)
+        for g in range(offsets[pdfs[t]], offsets[pdfs[t] + 1]):
+            for d in range(values.shape[1]):
+                means[t, d] += posteriors[g - offsets[pdfs[t]]] * values[g, d]
+    return means

@@ -3,7 +3,7 @@
 import hashlib
 import re
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -32,18 +32,18 @@ MEAN_FILE = "global_cmvn.stats"
 _STALE_AFTER_WRITING = (
     "final.mdl",
     "final.mat",
+    "final.alimdl",
     "splice_opts",
     "delta_opts",
     MEAN_FILE,
     CONFUSION_FILE,
 )
-_USE_A_GMM = "Use a speaker-independent GMM directory, such as exp/tri1 or exp/tri2b."
+_USE_A_GMM = "Use a GMM directory, such as exp/tri2b or exp/tri3b."
 _UNSUPPORTED_FILES = {
     "final.nnet": "nnet1 models",
     "final.raw": "nnet3 models",
     "final.fmpe": "fMMI models",
     "final.lvtln": "VTLN models",
-    "final.alimdl": "SAT (fMLLR) models",
 }
 _UNSUPPORTED_TOKENS = {
     b"<Nnet3>": "nnet3 and chain models",
@@ -67,6 +67,15 @@ class KaldiModel:
     front_end: FrontEnd
     mean: np.ndarray | None
     variance: np.ndarray | None
+    first_pass: Gmms | None = None  # final.alimdl's, if `gmms` score speaker-adapted features
+
+    def unadapted(self) -> "KaldiModel":
+        """The model for features that no speaker's transform has changed."""
+        if self.first_pass is None:
+            return self
+        return replace(
+            self, digest=f"{self.digest} unadapted", gmms=self.first_pass, first_pass=None
+        )
 
     @cached_property
     def phone_set(self) -> PhoneSet:
@@ -121,17 +130,25 @@ def load_model(directory: Path) -> KaldiModel:
         digest.update(part)
     if mean is not None and variance is not None:
         digest.update(mean.tobytes() + variance.tobytes())
-    return KaldiModel(
-        directory, digest.hexdigest(), phones, transitions, tree, gmms, front_end, mean, variance
-    )
+    first_pass = None
+    if (path := directory / "final.alimdl").exists():
+        digest.update(content := read_file(path))
+        first_pass = _read_first_pass(Reader(content, path), gmms)
+    parts = phones, transitions, tree, gmms, front_end, mean, variance, first_pass
+    return KaldiModel(directory, digest.hexdigest(), *parts)
 
 
 def write_model(model: KaldiModel, directory: Path, binary: bool = True) -> None:
     """Write Kaldi's files, final.mdl last: a directory that has it is complete."""
-    writer = Writer(binary)
-    write_transitions(writer, model.transitions)
-    write_gmms(writer, model.gmms)
-    symbols = {"<eps>": 0} | model.phones
+
+    def content_with(gmms: Gmms) -> bytes:
+        writer = Writer(binary)
+        write_transitions(writer, model.transitions)
+        write_gmms(writer, gmms)
+        return writer.content()
+
+    # Kaldi's prepare_lang.sh numbers its disambiguation symbols from that of #0.
+    symbols = {"<eps>": 0} | model.phones | {"#0": max(model.phones.values()) + 1}
     files = model.front_end.files(binary) | {
         "phones.txt": "".join(f"{name} {id_}\n" for name, id_ in symbols.items()).encode(),
         "tree": tree_bytes(model.tree, binary),
@@ -141,13 +158,23 @@ def write_model(model: KaldiModel, directory: Path, binary: bool = True) -> None
         mean = model.mean.astype(np.float64)
         statistics = np.array([[*mean, 1], [*(model.variance + mean**2), 0]])
         files[MEAN_FILE] = matrix_bytes(statistics, binary=False)
+    if model.first_pass is not None:
+        files["final.alimdl"] = content_with(model.first_pass)
     # Leaving the stack moves the files into place, the first entered last. Until then a full
     # disk costs the directory nothing.
     with ExitStack() as stack:
-        for name, content in ({"final.mdl": writer.content()} | files).items():
+        for name, content in ({"final.mdl": content_with(model.gmms)} | files).items():
             stack.enter_context(replacing(directory / name)).write_bytes(content)
         for name in _STALE_AFTER_WRITING:
             (directory / name).unlink(missing_ok=True)
+
+
+def _read_first_pass(reader: Reader, adapted: Gmms) -> Gmms:
+    _read_supported_transitions(reader)
+    gmms = read_gmms(reader)
+    if gmms.dim != adapted.dim or not np.array_equal(gmms.offsets, adapted.offsets):
+        raise InputError("these are not the mixtures of final.mdl", reader.path, remedy=_MIXED_UP)
+    return gmms
 
 
 def _read_supported_transitions(reader: Reader) -> Transitions:

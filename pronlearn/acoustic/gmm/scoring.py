@@ -1,16 +1,18 @@
 """A Kaldi model behind the boundary of acoustic.interface."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pronlearn.acoustic.directories import load_confusion, shipped_gmm
 from pronlearn.acoustic.endpoints import Speech
 from pronlearn.acoustic.gmm import cmvn
+from pronlearn.acoustic.gmm.fmllr import SILENCE_WEIGHT, estimate_fmllr
+from pronlearn.acoustic.gmm.gmms import Gmms
 from pronlearn.acoustic.gmm.likelihoods import Gaussians, Likelihoods, gaussians_of, likelihoods_of
 from pronlearn.acoustic.gmm.model import KaldiModel
-from pronlearn.acoustic.hmms import Hmms
+from pronlearn.acoustic.hmms import Hmms, silence_pdfs
 from pronlearn.acoustic.interface import NAT, WEIGHT_SCALE, Calibration, Extracted
 from pronlearn.acoustic.phone_set import PhoneSet
 from pronlearn.errors import InputError
@@ -29,12 +31,17 @@ class GmmModel:
     phones: PhoneSet
     hmms: Hmms
     gaussians: Gaussians
+    second_pass: "Fmllr | None" = None
 
     @classmethod
     def of(cls, kaldi: KaldiModel) -> "GmmModel":
-        return cls(
-            kaldi, kaldi.phone_set, _hmms_of(kaldi, kaldi.phone_set.silence), gaussians_of(kaldi)
-        )
+        """A speaker-adapted system is its final.alimdl, with final.mdl as the second pass."""
+        first, hmms = kaldi.unadapted(), _hmms_of(kaldi, kaldi.phone_set.silence)
+        model = cls(first, kaldi.phone_set, hmms, gaussians_of(first))
+        if first is kaldi:
+            return model
+        adapted = cls(kaldi, kaldi.phone_set, hmms, gaussians_of(kaldi))
+        return replace(model, second_pass=Fmllr(first.gmms, adapted))
 
     @property
     def digest(self) -> str:
@@ -68,6 +75,18 @@ class GmmModel:
 
     def frame_scores(self, encoded: np.ndarray) -> Likelihoods:
         return likelihoods_of(self.gaussians, encoded)
+
+
+@dataclass(frozen=True, eq=False)
+class Fmllr:
+    first_pass: Gmms
+    model: GmmModel
+
+    def estimate(self, encoded: np.ndarray, pdfs: np.ndarray) -> np.ndarray | None:
+        weights = np.where(np.isin(pdfs, silence_pdfs(self.model.hmms)), SILENCE_WEIGHT, 1)
+        return estimate_fmllr(
+            self.model.kaldi.gmms, encoded, pdfs, weights, (self.first_pass, encoded)
+        )
 
 
 def _hmms_of(model: KaldiModel, silence: int) -> Hmms:

@@ -8,6 +8,7 @@ import numpy as np
 from pronlearn.acoustic.batches import Batch, read_batch
 from pronlearn.acoustic.gmm import cmvn
 from pronlearn.acoustic.gmm.front_end import FrontEnd
+from pronlearn.acoustic.interface import mapped
 from pronlearn.errors import Problem
 from pronlearn.formats.recordings import Recording
 
@@ -20,9 +21,15 @@ class Cepstra:
     mfcc: np.ndarray
     mean: np.ndarray
     variance: np.ndarray
+    transform: np.ndarray | None = None  # the speaker's fMLLR
 
-    def features(self, front_end: FrontEnd) -> np.ndarray:
-        return front_end.transform(self.mfcc, self.mean, self.variance)
+    @property
+    def speaker(self) -> str:
+        return self.recording.speaker or self.recording.id
+
+    def features(self, front_end: FrontEnd, adapted: bool = True) -> np.ndarray:
+        plain = front_end.transform(self.mfcc, self.mean, self.variance)
+        return mapped(plain, self.transform if adapted else None)
 
 
 def compute_mfccs(

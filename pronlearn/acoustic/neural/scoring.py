@@ -27,6 +27,7 @@ class NeuralModel:
     network: Network
     phones: PhoneSet
     hmms: Hmms
+    second_pass = None
     calibration = Calibration(usual=8.0, doubtful=36.0, gap=0.03)
     frame_seconds = STRIDE * mel.SHIFT / mel.SAMPLE_RATE
 

@@ -2,6 +2,8 @@
 
 import itertools
 import re
+from collections.abc import Mapping
+from html import escape
 from pathlib import Path
 from typing import cast
 
@@ -95,22 +97,33 @@ def _text(element: XmlElement) -> str:
 
 def pls_text(lexicon: Lexicon, alphabet: str) -> str:
     """PLS has no weights: a pronunciation that outweighs another is marked as preferred."""
-    from html import escape
-
-    spell = to_ipa if alphabet == "ipa" else " ".join
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         f'<lexicon version="1.0" xmlns="{_NAMESPACE}" alphabet="{alphabet}" xml:lang="en-US">',
+        *(line for word, entry in lexicon.items() for line in lexeme_lines(word, entry, alphabet)),
     ]
-    for word, weights in lexicon.items():
-        if _NOT_IN_XML.search(word):
-            raise InputError(f"the word {word!r} has a control character, which XML cannot hold")
-        if not weights:
-            continue
-        lines += ["  <lexeme>", f"    <grapheme>{escape(word, quote=False)}</grapheme>"]
-        heaviest, lightest = max(weights.values()), min(weights.values())
-        for phones, weight in weights.items():
-            prefer = ' prefer="true"' if weight == heaviest > lightest else ""
-            lines.append(f"    <phoneme{prefer}>{spell(phones)}</phoneme>")
-        lines.append("  </lexeme>")
     return "\n".join([*lines, "</lexicon>", ""])
+
+
+def lexeme_lines(
+    word: str, weights: Mapping[Pronunciation, float], alphabet: str, prefix: str = ""
+) -> list[str]:
+    """`prefix` is that of PLS's namespace, with its colon."""
+    if _NOT_IN_XML.search(word):
+        raise InputError(f"the word {word!r} has a control character, which XML cannot hold")
+    if not weights:
+        return []
+    heaviest, lightest = max(weights.values()), min(weights.values())
+    inner = [f"<{prefix}grapheme>{escape(word, quote=False)}</{prefix}grapheme>"]
+    inner += [
+        phoneme_text(p, alphabet, w == heaviest > lightest, prefix) for p, w in weights.items()
+    ]
+    return [f"  <{prefix}lexeme>", *(f"    {line}" for line in inner), f"  </{prefix}lexeme>"]
+
+
+def phoneme_text(
+    phones: Pronunciation, alphabet: str, prefer: bool = False, prefix: str = ""
+) -> str:
+    attribute = ' prefer="true"' if prefer else ""
+    spelled = to_ipa(phones) if alphabet == "ipa" else " ".join(phones)
+    return f"<{prefix}phoneme{attribute}>{spelled}</{prefix}phoneme>"

@@ -35,7 +35,7 @@ def read_lexicon(
     """
     try:
         content = read_bytes(path)
-        if _XML_START.match(content[:1000].replace(b"\0", b"")):
+        if is_xml(content):
             lexicon = read_pls(parse_xml(content, path, encoding), path, problems)
         else:
             lexicon = _read_lines(_lines(content, path, encoding), path, problems)
@@ -45,6 +45,10 @@ def read_lexicon(
     if not lexicon:
         log.warning("%s: the lexicon has no words", path)
     return lexicon
+
+
+def is_xml(content: bytes) -> bool:
+    return bool(_XML_START.match(content[:1000].replace(b"\0", b"")))
 
 
 def _lines(content: bytes, path: Path, encoding: str | None) -> list[str]:

@@ -31,8 +31,8 @@ class AlignedBatch:
     utterances: list[Cepstra]
     alignment: np.ndarray  # int16[frames, 5], the utterances end to end
 
-    def features(self, model: KaldiModel) -> np.ndarray:
-        return np.concatenate([u.features(model.front_end) for u in self.utterances])
+    def features(self, model: KaldiModel, adapted: bool = True) -> np.ndarray:
+        return np.concatenate([u.features(model.front_end, adapted) for u in self.utterances])
 
     def transition_ids(self, model: KaldiModel) -> np.ndarray:
         # In the topologies trained here, a state's pdf class is its number.
@@ -69,6 +69,13 @@ class Corpus:
         """`job` on each batch that has an aligned utterance."""
         on_batch = partial(_on_aligned, job, model, self.scratch)
         return (r for r in self.executor.map(on_batch, self.batches, title) if r is not None)
+
+    def adapt(
+        self, estimate: Callable[[KaldiModel, AlignedBatch], dict], model: KaldiModel
+    ) -> None:
+        """From now on, features go through the transform that `estimate` gives their speaker."""
+        job = partial(_store_transforms, estimate, model, self.scratch)
+        list(self.executor.map(job, self.batches, "Adapting to the speakers"))
 
     def _align(self, aligner: Callable, model: KaldiModel) -> list[Problem]:
         job = partial(_store_alignments, aligner, model, self.lexicon, self.scratch)
@@ -124,7 +131,7 @@ def _store_alignments(
     aligner: Callable, model: KaldiModel, lexicon: Lexicon, scratch: Path, batch: StoredBatch
 ) -> list[Problem]:
     problems: list[Problem] = []
-    aligned = list(aligner(model, batch.load(model.mean, model.variance), lexicon, problems))
+    aligned = list(aligner(model, _load(batch, model, scratch), lexicon, problems))
     with replacing(scratch / f"alignments.{batch.number}.npz") as path:
         np.savez(
             path,
@@ -142,5 +149,22 @@ def _on_aligned(
 ) -> R | None:
     with np.load(scratch / f"alignments.{batch.number}.npz") as stored:
         ids, alignment = set(stored["ids"].tolist()), stored["rows"]
-    utterances = [u for u in batch.load(model.mean, model.variance) if u.recording.id in ids]
+    utterances = [u for u in _load(batch, model, scratch) if u.recording.id in ids]
     return job(model, AlignedBatch(utterances, alignment)) if utterances else None
+
+
+def _store_transforms(
+    estimate: Callable, model: KaldiModel, scratch: Path, batch: StoredBatch
+) -> None:
+    transforms = _on_aligned(estimate, model, scratch, batch) or {}
+    with replacing(scratch / f"transforms.{batch.number}.npz") as path:
+        np.savez(path, speakers=np.array(list(transforms), str), matrices=list(transforms.values()))
+
+
+def _load(batch: StoredBatch, model: KaldiModel, scratch: Path) -> list[Cepstra]:
+    utterances = batch.load(model.mean, model.variance)
+    if not (path := scratch / f"transforms.{batch.number}.npz").exists():
+        return utterances
+    with np.load(path) as stored:
+        transforms = dict(zip(stored["speakers"].tolist(), stored["matrices"], strict=True))
+    return [replace(each, transform=transforms.get(each.speaker)) for each in utterances]

@@ -29,7 +29,7 @@ def train(
     previous_dir: Path | None = None,
     features_dir: Path | None = None,
 ) -> KaldiModel:
-    """Train `mono`, or `tri` or `lda_mllt` from the model in `previous_dir`, into `out`."""
+    """Train `mono`, or a later step from the model in `previous_dir`, into `out`."""
     previous = None if step == "mono" else _previous_model(step, previous_dir, out)
     executor = Executor(config.nj, config.dask)
     # One BLAS thread, so that the model does not depend on the number of cores.
@@ -51,7 +51,7 @@ def train(
                 remedy = "Give every step the same telephone= setting."
                 raise InputError("trained on other MFCCs", previous_dir, remedy=remedy)
             previous = replace(previous, mean=store.mean, variance=store.variance)
-            trainer = steps.train_tri if step == "tri" else steps.train_lda_mllt
+            trainer = getattr(steps, f"train_{step}")
             model = trainer(corpus, previous, getattr(config, step))
     write_model(model, out)
     return load_model(out)
@@ -62,7 +62,7 @@ def _previous_model(step: str, directory: Path | None, out: Path) -> KaldiModel:
         raise InputError(f"the step {step} needs --from, the model of the step before")
     if directory.resolve() == out.resolve():
         raise InputError("--out would overwrite --from", out, remedy="Choose another directory.")
-    model = load_model(directory)
+    model = load_model(directory).unadapted()
     if model.phones != steps.PHONE_IDS or model.transitions.topology != steps.TOPOLOGY:
         remedy = "Start from `pronlearn train mono`."
         raise InputError("training cannot continue from these phones", directory, remedy=remedy)
@@ -83,6 +83,7 @@ def _shortest_first(store: FeatureStore, lexicon: Lexicon) -> list[str]:
 def _scratch_in(out: Path) -> Iterator[Path]:
     """Where Dask workers can see it. The name is fixed, so a rerun clears what a kill left."""
     scratch = out.absolute() / ".partial-training"
+    shutil.rmtree(scratch, ignore_errors=True)
     scratch.mkdir(parents=True, exist_ok=True)
     try:
         yield scratch

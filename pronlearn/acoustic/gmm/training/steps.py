@@ -1,4 +1,4 @@
-"""The three systems, each trained on the alignments of the one before."""
+"""The four systems, each trained on the alignments of the one before."""
 
 import operator
 from collections.abc import Callable, Container
@@ -13,6 +13,11 @@ from pronlearn.acoustic.batches import report_skipped
 from pronlearn.acoustic.gmm.gmms import Gmms
 from pronlearn.acoustic.gmm.model import KaldiModel
 from pronlearn.acoustic.gmm.options import SpliceOptions
+from pronlearn.acoustic.gmm.training.adaptation import (
+    first_pass_gmms,
+    gather_unadapted,
+    speaker_transforms,
+)
 from pronlearn.acoustic.gmm.training.clustering import gather_contexts, grow_tree
 from pronlearn.acoustic.gmm.training.corpus import AlignedBatch, Corpus
 from pronlearn.acoustic.gmm.training.estimation import gather, re_estimate
@@ -45,7 +50,7 @@ TOPOLOGY: Topology = {PHONE_IDS[phone]: (*_SPEECH, FINAL_STATE) for phone in PHO
     PHONE_IDS["SIL"]: (*_SILENCE, FINAL_STATE)
 }
 
-# The schedules of Kaldi's steps/train_mono.sh, train_deltas.sh and train_lda_mllt.sh.
+# The schedules of Kaldi's steps/train_mono.sh, train_deltas.sh, train_lda_mllt.sh, train_sat.sh.
 _GROWING_SHARE = 0.75  # of the iterations add Gaussians
 _MONO_REALIGN = frozenset([*range(2, 11), *range(12, 21, 2), *range(23, 40, 3)])
 _TRIPHONE_REALIGN = range(10, 10**6, 10)
@@ -78,6 +83,15 @@ def train_lda_mllt(corpus: Corpus, previous: KaldiModel, config: TriphoneConfig)
         corpus, replace(model, front_end=replace(model.front_end, lda=lda)), config
     )
     return _iterate(corpus, model, config, _TRIPHONE_REALIGN, _MLLT_ITERATIONS)
+
+
+def train_sat(corpus: Corpus, previous: KaldiModel, config: TriphoneConfig) -> KaldiModel:
+    corpus.align(previous)
+    corpus.adapt(speaker_transforms, previous)
+    model = _with_new_tree(corpus, previous, config)
+    model = _iterate(corpus, model, config, _TRIPHONE_REALIGN, (), fmllr=_MLLT_ITERATIONS)
+    sums = _total(corpus, gather_unadapted, model, "The first-pass model")
+    return replace(model, first_pass=first_pass_gmms(model.gmms, sums))
 
 
 def untrained_transitions(topology: Topology, tree: Tree) -> Transitions:
@@ -119,6 +133,7 @@ def _iterate(
     config: MonophoneConfig | TriphoneConfig,
     realign: Container[int],
     mllt: Container[int],
+    fmllr: Container[int] = (),
 ) -> KaldiModel:
     growing, pdfs = int(config.iterations * _GROWING_SHARE), model.gmms.num_pdfs
     problems = []
@@ -128,6 +143,8 @@ def _iterate(
         if iteration in mllt:
             transform = estimate_mllt(_total(corpus, gather_mllt, model, "MLLT statistics"))
             model = transformed(model, transform)
+        if iteration in fmllr:
+            corpus.adapt(speaker_transforms, model)
         statistics = _total(corpus, gather, model, f"Iteration {iteration} of {config.iterations}")
         log.info(
             "Log-likelihood %.2f a frame, with %d Gaussians.",

@@ -1,0 +1,183 @@
+"""Adds pronunciations to a user's dictionary, and leaves every other byte of it as it is."""
+
+import codecs
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+from xml.parsers import expat
+
+from pronlearn.errors import InputError
+from pronlearn.formats.lexicon.arpabet import SPELLINGS
+from pronlearn.formats.lexicon.lines import WEIGHTED, entry_line
+from pronlearn.formats.lexicon.pls import lexeme_lines, phoneme_text
+from pronlearn.formats.lexicon.reading import is_xml, read_lexicon
+from pronlearn.formats.text import read_bytes
+from pronlearn.phonetics.normalise import keyed, word_key
+from pronlearn.phonetics.phones import Lexicon, Pronunciation, without_stress
+
+_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
+_HEAD = re.compile(r"(?P<word>.+?)(?:\((?P<number>[0-9]{1,9})\))?")
+_WEIGHT = re.compile(r"[0-9]*\.[0-9]+(e-?[0-9]+)?|1")
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_WIDE = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
+
+
+@dataclass
+class _Word:
+    """Where a dictionary has a word. New pronunciations go in at `end`."""
+
+    spelling: str = ""
+    end: int = 0
+    count: int = 0
+    known: set[Pronunciation] = field(default_factory=set)
+
+
+def merged(path: Path, lexicon: Lexicon, format: str, encoding: str | None) -> bytes:
+    """The dictionary at `path`, in `format`, with the pronunciations of `lexicon` that it lacks."""
+    content = read_bytes(path)
+    if content.startswith(b"PK\x03\x04") or path.suffix.lower() == ".csv":
+        raise InputError("cannot merge into a table", path, remedy="Export it to a lexicon first.")
+    if is_xml(content) != format.startswith("pls"):
+        raise InputError(f"this is not a dictionary in the format {format}", path)
+    declared = _DECLARED.match(content)
+    codec = _WIDE.get(content[:2]) or encoding or (declared[1].decode() if declared else "utf-8")
+    # Bytes that are not text in this encoding pass through unchanged.
+    handler = "surrogateescape" if codec == "utf-8" else "strict"
+    try:
+        text = content.decode(codec, handler)
+        if "\0" in text or (re.search("[\udc80-\udcff]", text) and not "".join(lexicon).isascii()):
+            raise UnicodeError
+        is_pls = format.startswith("pls")
+        new = (
+            _into_pls(text, path, lexicon, encoding)
+            if is_pls
+            else _into_lines(text, path, lexicon, format)
+        )
+        return new.encode(codec, "xmlcharrefreplace" if is_pls else handler)
+    except UnicodeEncodeError as error:
+        cause = f"its encoding, {codec}, cannot hold {error.object[error.start : error.end]!r}"
+        raise InputError(cause, path, remedy="Save it as UTF-8.") from None
+    except (UnicodeError, LookupError):
+        remedy = "Give its encoding, as in encoding=cp1252."
+        raise InputError(f"this is not text in {codec}", path, remedy=remedy) from None
+
+
+def _into_lines(text: str, path: Path, lexicon: Lexicon, format: str) -> str:
+    words: dict[str, _Word] = defaultdict(_Word)
+    weighted, symbols = 0, set()
+    for line in _LINE.finditer(text):
+        entry = re.split(r"\s(?:#|;;|//)", line[0].lstrip("\ufeff"))[0].strip()
+        head, *fields = (
+            entry.split("\t", 1)
+            if format == "mfa" and "\t" in entry
+            else entry.split(None, 1) or [""]
+        )
+        if not fields or head.startswith(("#", ";;", "//")) or not (parts := _HEAD.fullmatch(head)):
+            continue
+        fields = fields[0].split()
+        phones = tuple(SPELLINGS.get(each, each) for each in fields if "." not in each)
+        weighted += len(fields) > 1 and bool(_WEIGHT.fullmatch(fields[0]))
+        word = words[word_key(parts["word"])]
+        word.spelling, word.end = word.spelling or parts["word"], line.end()
+        word.count = max(word.count + 1, int(parts["number"] or 0))
+        word.known.add(
+            without_stress(phones[1:] if format in WEIGHTED and fields[0] == "1" else phones)
+        )
+        symbols.update(phones)
+    has_weights = 2 * weighted > sum(word.count for word in words.values())
+    if words and has_weights != (format in WEIGHTED) and format != "mfa":
+        cause = f"its lines have {'' if has_weights else 'no '}weights, unlike the format {format}"
+        raise InputError(cause, path, remedy="Give its own --format.")
+    # New lines are written as the old ones are.
+    is_plain = bool(symbols) and without_stress(tuple(symbols)) == tuple(symbols)
+    spellings = [word.spelling for word in words.values() if word.spelling[0].isalpha()]
+    recase = next(
+        (f for f in (str.lower, str.upper) if spellings and all(f(s) == s for s in spellings)), str
+    )
+    newline = found[0] if (found := re.search(r"\r\n|\r|\n", text)) else "\n"
+    additions: dict[int, str] = defaultdict(str)
+    for spelling, entry_weights in sorted(
+        lexicon.items(), key=lambda pair: word_key(pair[0]) not in words
+    ):
+        word = words.setdefault(word_key(spelling), _Word(recase(spelling), len(text)))
+        for phones, weight in entry_weights.items():
+            if without_stress(phones) not in word.known:
+                word.known.add(without_stress(phones))
+                word.count += 1
+                written = without_stress(phones) if is_plain else phones
+                given = weight if has_weights or not symbols else None
+                additions[word.end] += (
+                    entry_line(format, word.spelling, word.count, written, given) + newline
+                )
+    if len(text) in additions and text.strip("\ufeff") and text[-1] not in "\r\n":
+        additions[len(text)] = newline + additions[len(text)]
+    return _inserted(text, additions)
+
+
+def _into_pls(text: str, path: Path, lexicon: Lexicon, encoding: str | None) -> str:
+    known = keyed(read_lexicon(path, encoding))
+    ends, end, prefix, alphabet = _lexeme_ends(text, path)
+    newline = "\r\n" if "\r\n" in text else "\n"
+    additions: dict[int, str] = defaultdict(str)
+    for spelling, weights in lexicon.items():
+        old = set(map(without_stress, known.setdefault(word_key(spelling), {})))
+        new = {phones: 1.0 for phones in weights if without_stress(phones) not in old}
+        known[word_key(spelling)] |= new
+        if at := ends.get(word_key(spelling)):
+            additions[at] += "".join(
+                phoneme_text(phones, alphabet, prefix=prefix) for phones in new
+            )
+        elif new:
+            additions[end] += newline.join([*lexeme_lines(spelling, new, alphabet, prefix), ""])
+    return _inserted(text, additions)
+
+
+def _lexeme_ends(text: str, path: Path) -> tuple[dict[str, int], int, str, str]:
+    """Where each word's own lexeme ends and the lexicon does; their prefix, and the alphabet.
+
+    A lexeme of several words is no word's own: a variant of one need not suit the others.
+    """
+    content, parser = text.encode(errors="replace"), expat.ParserCreate("utf-8")
+    root: dict[str, str] = {}
+    graphemes: list[str] = []
+    characters: list[str] = []
+    offsets: dict[str | None, int] = {}
+
+    def start(name: str, attributes: dict[str, str]) -> None:
+        if not root:
+            root.update(attributes, prefix=name.removesuffix("lexicon"))
+        characters.clear()
+
+    def finish(name: str) -> None:
+        kind = name.rpartition(":")[2]
+        if kind == "grapheme":
+            graphemes.append(word_key("".join(characters).strip()))
+        elif kind == "lexeme":
+            if len(set(graphemes)) == 1:
+                offsets[graphemes[0]] = parser.CurrentByteIndex
+            graphemes.clear()
+        elif kind == "lexicon":
+            offsets[None] = parser.CurrentByteIndex
+
+    parser.StartElementHandler, parser.EndElementHandler = start, finish
+    parser.CharacterDataHandler = characters.append
+    try:
+        parser.Parse(content, True)
+    except expat.ExpatError as error:
+        raise InputError(f"not XML: {expat.ErrorString(error.code)}", path, error.lineno) from None
+    if not content[offsets[None] :].startswith(b"</"):
+        raise InputError("the lexicon is empty", path, remedy="Export without --merge-into.")
+    places, done, count = {}, 0, 0
+    for word, offset in sorted(offsets.items(), key=lambda pair: pair[1]):
+        places[word] = count = count + len(content[done:offset].decode())
+        done = offset
+    ends = {word: at for word, at in places.items() if word}
+    return ends, places[None], root["prefix"], root.get("alphabet", "ipa").strip().lower()
+
+
+def _inserted(text: str, additions: dict[int, str]) -> str:
+    cuts = [0, *sorted(additions)]
+    pieces = (text[start:end] + additions[end] for start, end in pairwise(cuts))
+    return "".join(pieces) + text[cuts[-1] :]

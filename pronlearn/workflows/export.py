@@ -1,0 +1,105 @@
+"""`pronlearn export`: a lexicon as another recogniser needs it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from pronlearn.acoustic.directories import shipped_gmm
+from pronlearn.acoustic.loading import shipped_name
+from pronlearn.atomic import write_bytes
+from pronlearn.console import log
+from pronlearn.errors import InputError
+from pronlearn.formats.lexicon import read_lexicon, write_lexicon
+from pronlearn.formats.lexicon.kaldi_dict import DictPhones, write_kaldi_dict
+from pronlearn.formats.lexicon.merging import merged
+from pronlearn.phonetics.baseline import Pronouncer
+from pronlearn.phonetics.normalise import keyed, word_key
+from pronlearn.phonetics.phones import Lexicon, Pronunciation, without_stress
+from pronlearn.workflows.outputs import SOURCE_FILE
+
+_NEED_STRESS = ("mfa", "pls-ipa")
+
+
+@dataclass(frozen=True)
+class Export:
+    lexicon: Path
+    format: str
+    out: Path
+    changed_from: Path | None = None
+    merge_into: Path | None = None
+    model: Path | None = None
+    encoding: str | None = None
+    stress: bool | None = None  # None supplies it where the format or the model needs it
+
+
+def export(job: Export) -> Lexicon:
+    """Returns the entries that were written, or offered to the merge."""
+    _refuse_mistakes(job)
+    phones = _phones_of(job.model) if job.model else None
+    lexicon: Lexicon = read_lexicon(job.lexicon, job.encoding)
+    baseline = read_lexicon(job.changed_from, job.encoding) if job.changed_from else {}
+    if job.changed_from:
+        old = {word: set(map(without_stress, entry)) for word, entry in keyed(baseline).items()}
+        lexicon = {
+            w: e for w, e in lexicon.items() if set(map(without_stress, e)) != old.get(word_key(w))
+        }
+    elif job.lexicon.name == "learned.txt" and not job.merge_into:
+        advice = "Export lexiconp.txt with --changed-from baseline.txt, or add --merge-into."
+        log.warning("warning: these entries lack their words' old pronunciations. %s", advice)
+
+    # What `learn` dropped of the user's own entries: stress, and spaces within a word.
+    source = job.lexicon.with_name(SOURCE_FILE)
+    own = read_lexicon(source, "utf-8") if source.is_file() else {}
+    spaced = {word_key(word) for word in own if " " in word}
+    lexicon = {w.replace("_", " ") if word_key(w) in spaced else w: e for w, e in lexicon.items()}
+    needed = job.format in _NEED_STRESS or bool(job.merge_into or (phones and phones.marks_stress))
+    if job.stress or (job.stress is None and needed):
+        known = keyed({**baseline, **lexicon})
+        pronouncer = Pronouncer(
+            {w: {**known.get(w, {}), **e} for w, e in (known | keyed(own)).items()}
+        )
+        lexicon = _rewritten(lexicon, pronouncer.with_stress)
+    elif job.stress is False:
+        lexicon = _rewritten(lexicon, lambda _, each: without_stress(each))
+
+    if job.merge_into:
+        write_bytes(job.out, merged(job.merge_into, lexicon, job.format, job.encoding))
+    elif phones:
+        write_kaldi_dict(job.out, _rewritten(lexicon, lambda _, each: phones.fit(each)), phones)
+    else:
+        write_lexicon(job.out, lexicon, job.format)
+    return lexicon
+
+
+def _refuse_mistakes(job: Export) -> None:
+    is_dict = job.format == "kaldi-dict"
+    if job.model and not is_dict:
+        raise InputError("--model is for the format kaldi-dict", remedy="Leave it out.")
+    if job.merge_into and is_dict:
+        remedy = "Merge into its lexicon.txt, as the format kaldi."
+        raise InputError("cannot merge into a folder", job.merge_into, remedy=remedy)
+    targets = [job.out / "lexicon.txt", job.out / "lexiconp.txt"] if is_dict else [job.out]
+    for given in filter(None, (job.lexicon, job.changed_from, job.merge_into)):
+        if given.exists() and any(each.exists() and each.samefile(given) for each in targets):
+            cause = "the output would replace this lexicon"
+            raise InputError(cause, given, remedy="Choose another --out.")
+
+
+def _phones_of(model: Path) -> DictPhones:
+    from pronlearn.acoustic.gmm.model import load_model
+
+    if (name := shipped_name(model)) not in (None, "gmm"):
+        raise InputError(f"Kaldi cannot use the model {name}", remedy="Give gmm, or a Kaldi model.")
+    kaldi = load_model(shipped_gmm(telephone=False) if name else model)
+    phones = kaldi.phone_set
+    return DictPhones(phones.silence_names, phones.speech_names, phones.marks_stress, phones.fit)
+
+
+def _rewritten(lexicon: Lexicon, rewrite: Callable[[str, Pronunciation], Pronunciation]) -> Lexicon:
+    """Pronunciations that become one keep the greater weight."""
+    result: dict[str, dict[Pronunciation, float]] = {word: {} for word in lexicon}
+    for word, entry in lexicon.items():
+        for phones, weight in entry.items():
+            new = rewrite(word, phones)
+            result[word][new] = max(weight, result[word].get(new, 0))
+    return result
