@@ -1,6 +1,7 @@
 # Settings of `pronlearn train` and `pronlearn confusion`. docs/models.md explains the steps.
 
 telephone: false  # pass the audio through 8 kHz mu-law first
+own_phones: false # the step mono takes its phone set from the lexicon, not the ARPAbet
 nj: 0  # local processes; 0 for one a core
 dask: null  # a Dask scheduler's address
 

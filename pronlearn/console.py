@@ -16,7 +16,7 @@ _LOG_SECONDS = 30.0
 
 def track(items: Iterable[T], description: str, total: int) -> Iterator[T]:
     """Yield `items` under a progress bar on a terminal, or an occasional line in a log."""
-    if not log.isEnabledFor(logging.INFO):
+    if not description or not log.isEnabledFor(logging.INFO):
         return iter(items)
     return (_bar if sys.stderr.isatty() else _lines)(items, description, total)
 

@@ -18,6 +18,7 @@ from pronlearn.executor import Executor
 from pronlearn.learning.task import Sample, Task
 from pronlearn.phonetics.phones import ARPABET, PHONES
 from pronlearn.phonetics.prior import load_prior
+from pronlearn.phonetics.sameness import sound_of
 from pronlearn.phonetics.stress import with_stress
 from pronlearn.settings import SearchSettings
 from tests.acoustic.model_builders import KINDS, build_model
@@ -112,6 +113,7 @@ def make_task(gmm, cache_dir, lexicon, names, recordings, noise=1.0, seed=0, gue
         prior,
         lambda words, count: {word: (guesses or {}).get(word, [])[:count] for word in words},
         lambda word, said: with_stress(said, (), prior.stress, ARPABET),
+        lambda word, said: sound_of(with_stress(said, (), prior.stress, ARPABET)),
         samples,
         [names.index(name) for name, *_ in recordings],
         range(len(recordings)),

@@ -33,7 +33,7 @@ def open_model(model: Path | None, telephone: bool = False) -> AcousticModel:
         else SHIPPED_NETWORK
     )
     if not directory.is_dir():
-        remedy = f"Give a model's directory, or one of {', '.join(NAMES)}."
+        remedy = f"Give a model's directory, or one of {', '.join(NAMES)}; or sphinx, as --model."
         raise InputError("not a model directory", directory, remedy=remedy)
     if (directory / NETWORK_FILE).exists():
         from pronlearn.acoustic.neural.scoring import NeuralModel

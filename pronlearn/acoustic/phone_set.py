@@ -1,55 +1,71 @@
 """A lexicon's symbols as a model's phone ids, whether or not it marks stress and word position."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 
+from pronlearn import limits
 from pronlearn.errors import InputError
+from pronlearn.formats.lexicon.arpabet import is_noise
 from pronlearn.phonetics.phones import ARPABET, Inventory, Pronunciation
 
 BEGIN, INSIDE, END, ALONE = range(4)
 _POSITION_SUFFIXES = ("_B", "_I", "_E", "_S")
 _POSITION = re.compile(r"(?<=.)_[BIES]$")
+_SILENCES = ("SIL", "SP", "<SIL>")
 
 
 class PhoneSet:
-    def __init__(
-        self, numbers: Mapping[str, int], path: Path, inventory: Inventory = ARPABET
-    ) -> None:
-        """`numbers` are the model's phones, as `path` lists them."""
-        ids = {name.upper(): number for name, number in numbers.items()}
-        self.inventory = inventory
-        self.positional = any(name.endswith("_B") for name in ids)
-        marked = inventory.index.keys() - set(inventory.phones)
-        self.marks_stress = any(name.partition("_")[0] in marked for name in ids)
-        silences = [ids[name] for name in ("SIL", "SP", "<SIL>") if name in ids]
-        if not silences:
-            raise InputError("the model has no silence phone named SIL", path)
-        self.silence = silences[0]
-        bases = dict.fromkeys(
-            _POSITION.sub("", name) for name in sorted(numbers, key=numbers.__getitem__)
+    """A model with all 39 ARPAbet phones is taken as English. Any other has its own inventory."""
+
+    def __init__(self, numbers: Mapping[str, int], path: Path, noises: Container[int] = ()) -> None:
+        """`numbers` are the model's phones, as `path` lists them. Some may be known as `noises`."""
+        names = sorted(numbers, key=numbers.__getitem__)
+        upper = {name.upper(): numbers[name] for name in names}
+        # Kaldi numbers the silence first, whatever it is called.
+        self.silence = next((upper[name] for name in _SILENCES if name in upper), numbers[names[0]])
+        self.positional = all(
+            any(name.endswith(end) for name in names) for end in _POSITION_SUFFIXES
         )
-        self.speech_names = [name for name in bases if name.upper() in inventory.index]
+        bases: dict[str, int] = {}
+        for name in names:
+            bases.setdefault(_POSITION.sub("", name) if self.positional else name, numbers[name])
+        english = [name for name in bases if name.upper() in ARPABET.index]
+        if len({ARPABET.index[name.upper()] for name in english}) == len(ARPABET.phones):
+            self.speech_names, self.inventory, ids = english, ARPABET, upper
+        else:
+            self.speech_names = [
+                name
+                for name, id_ in bases.items()
+                if id_ != self.silence and id_ not in noises and not is_noise([name])
+            ]
+            self.inventory, ids = Inventory.of(self.speech_names), dict(numbers)
+        if not 1 < len(self.inventory.phones) <= limits.MAX_PHONES:
+            raise InputError(f"a model needs from 2 to {limits.MAX_PHONES} phones", path)
         quiet = [name for name in bases if name not in self.speech_names]
-        self.silence_names = sorted(quiet, key=lambda name: numbers.get(name) != self.silence)
+        self.silence_names = sorted(quiet, key=lambda name: bases[name] != self.silence)
+        self.marks_stress = self.inventory == ARPABET and any(
+            name[-1].isdigit() for name in english
+        )
         self.by_position: dict[str, tuple[int, ...]] = {}
         self._with_stress: dict[str, str] = {}
-        suffixes = _POSITION_SUFFIXES if self.positional else ("",) * 4
-        for symbol, index in inventory.index.items():
-            phone = inventory.phones[index]
-            # A vowel given without stress is taken as stressed, except the schwa. The bare name
-            # comes last: Kaldi's recipes list it beside the marked ones, but never train it.
-            usual = ("0", "1", "2") if phone == "AH" else ("1", "0", "2")
-            stresses = usual if phone in inventory.vowels else ()
-            given = symbol + usual[0] if symbol in inventory.vowels else symbol
-            for name in (given, *(phone + stress for stress in stresses), phone):
-                if all(name + suffix in ids for suffix in suffixes):
-                    self.by_position[symbol] = tuple(ids[name + suffix] for suffix in suffixes)
-                    self._with_stress[symbol] = name if self.marks_stress else given
-                    break
-            else:
-                remedy = "pronlearn needs a model with the 39 ARPAbet phones."
-                raise InputError(f"the model has no phone {phone}", path, remedy=remedy)
+        for symbol in self.inventory.index:
+            self._look_up(symbol, ids, path)
+
+    def _look_up(self, symbol: str, ids: Mapping[str, int], path: Path) -> None:
+        inventory, suffixes = self.inventory, _POSITION_SUFFIXES if self.positional else ("",) * 4
+        phone = inventory.phones[inventory.index[symbol]]
+        # A vowel given without stress is taken as stressed, except the schwa. The bare name comes
+        # last: Kaldi's recipes list it beside the marked ones, but never train it.
+        usual = ("0", "1", "2") if phone == "AH" else ("1", "0", "2")
+        stresses = usual if phone in inventory.vowels else ()
+        given = symbol + usual[0] if symbol in inventory.vowels else symbol
+        for name in (given, *(phone + stress for stress in stresses), phone):
+            if all(name + suffix in ids for suffix in suffixes):
+                self.by_position[symbol] = tuple(ids[name + suffix] for suffix in suffixes)
+                self._with_stress[symbol] = name if self.marks_stress else given
+                return
+        raise InputError(f"the model lacks the phone {phone} in some place of a word", path)
 
     def fit(self, pronunciation: Pronunciation, keep_stress: bool = False) -> Pronunciation:
         """The pronunciation as the output lexicon will have it: stress dropped or supplied."""

@@ -43,6 +43,7 @@ class NetworkConfig:
 @dataclass
 class TrainConfig:
     telephone: bool
+    own_phones: bool
     nj: int
     dask: str | None
     mono: MonophoneConfig

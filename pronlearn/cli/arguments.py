@@ -13,7 +13,7 @@ _HELP = {
     "test": ("PATH", "other recordings, to measure the gain on"),
     "bystanders": ("PATH", "recordings of names that --data lacks, to measure the harm on"),
     "lexicon": ("FILE", "your pronunciations; CMUdict and spelling-to-sound supply the rest"),
-    "model": ("MODEL", "neural (the default), gmm, hama, or a model's directory"),
+    "model": ("MODEL", "neural (the default), gmm, sphinx, hama, or a model's directory"),
     "changes": ("FILE", "an edited changes.tsv, whose vetoes, additions and weights are honoured"),
 }
 

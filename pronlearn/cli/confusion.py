@@ -8,14 +8,16 @@ import argparse
 import os
 from pathlib import Path
 
-from pronlearn.acoustic.directories import CONFUSION_FILE
+from pronlearn.acoustic.directories import CONFUSION_FILE, with_clusters
 from pronlearn.acoustic.loading import open_model
 from pronlearn.acoustic.training_config import TrainConfig
 from pronlearn.atomic import write_text
-from pronlearn.cli.train import add_corpus_arguments, read_keyed_lexicon, read_sentences
+from pronlearn.cli.train import add_corpus_arguments, read_sentences
 from pronlearn.config import load_config
 from pronlearn.errors import InputError
 from pronlearn.executor import Executor
+from pronlearn.formats.lexicon import read_lexicon_in
+from pronlearn.phonetics.normalise import keyed
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,11 +34,10 @@ def run(args: argparse.Namespace) -> None:
     model = open_model(args.model.absolute())
     if not os.access(args.model, os.W_OK):
         raise InputError("cannot write here", args.model, remedy="Use a copy of the directory.")
-    recordings, lexicon = (
-        [each for path in args.data for each in read_sentences(path)],
-        read_keyed_lexicon(args.lexicon),
-    )
+    recordings = [each for path in args.data for each in read_sentences(path)]
+    lexicon = keyed(read_lexicon_in(args.lexicon, model.phones.inventory))
+    inventory = with_clusters(model.phones.inventory, args.model)
     executor = Executor(config.nj, config.dask)
-    matrix = measure_confusion(model, recordings, lexicon, executor, config.telephone)
+    matrix = measure_confusion(model, recordings, lexicon, inventory, executor, config.telephone)
     write_text(args.model / CONFUSION_FILE, matrix.text())
     print(f"Wrote {args.model / CONFUSION_FILE}")

@@ -16,7 +16,6 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from pronlearn.acoustic.loading import shipped_name
 from pronlearn.cli.arguments import add_paths, inputs_of
 from pronlearn.cli.demo import demo_inputs
 from pronlearn.config import CONF_DIR, check_keys
@@ -75,7 +74,7 @@ def _absolute(inputs: Inputs) -> Inputs:
     """A launcher may start its jobs in another directory."""
     values = {field.name: getattr(inputs, field.name) for field in fields(inputs)}
     paths: dict[str, Any] = {k: v.absolute() for k, v in values.items() if isinstance(v, Path)}
-    if shipped_name(inputs.model):
+    if inputs.model and not inputs.model.is_dir():  # a model's name
         paths.pop("model", None)
     return replace(inputs, **paths)
 

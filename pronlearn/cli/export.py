@@ -5,7 +5,7 @@
       --changed-from exp/names/baseline.txt
 
 Settings: encoding=NAME, for files in an old code page; stress=true or stress=false, to supply or
-remove stress whatever the format needs.
+remove stress whatever the format needs; own_phones=true, for symbols other than the ARPAbet.
 """
 
 import argparse
@@ -24,6 +24,7 @@ _SWITCH = {"true": True, "false": False, "null": None}
 class _Settings:
     encoding: str | None
     stress: bool | None
+    own_phones: bool
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,18 +41,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     check_keys(_Settings, args.settings)
     given = dict(each.lstrip("+").split("=", 1) for each in args.settings)
-    encoding, stress = given.get("encoding", "null"), given.get("stress", "null").lower()
-    require(stress in _SWITCH, "stress", stress, "true or false")
+    encoding = given.pop("encoding", "null")
+    for key, value in given.items():
+        require(value.lower() in _SWITCH, key, value, "true or false")
+    stress, own = (_SWITCH[given.get(key, "null").lower()] for key in ("stress", "own_phones"))
     paths = args.out, args.changed_from, args.merge_into, args.model
-    lexicon = export(
-        Export(
-            args.lexicon,
-            args.format,
-            *paths,
-            None if encoding == "null" else encoding,
-            _SWITCH[stress],
-        )
-    )
+    settings = None if encoding == "null" else encoding, stress, bool(own)
+    lexicon = export(Export(args.lexicon, args.format, *paths, *settings))
     count = sum(map(len, lexicon.values()))
     merged = f", merged into {args.merge_into}" if args.merge_into else ""
     log.info("Wrote %s: %d words, %d pronunciations%s", args.out, len(lexicon), count, merged)

@@ -9,6 +9,7 @@
   pronlearn train nnet                          --out exp/nnet --from exp/ali
 
 Settings (conf/train.yaml): telephone=true trains a GMM on the audio passed through 8 kHz mu-law;
+own_phones=true takes the phone set from the lexicon, for any language;
 nj= and dask= spread the work; tri.leaves=, nnet.rounds= and the like size the models.
 """
 
@@ -23,10 +24,9 @@ from pronlearn.config import load_config
 from pronlearn.console import log
 from pronlearn.errors import InputError, import_extra
 from pronlearn.executor import Executor
-from pronlearn.formats.lexicon import read_lexicon
+from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.formats.recordings import Recording, read_recordings
 from pronlearn.phonetics.normalise import keyed
-from pronlearn.phonetics.phones import Lexicon
 
 _NEEDS = {
     "features": ("--data",),
@@ -80,10 +80,6 @@ def read_sentences(path: Path) -> list[Recording]:
     return found.recordings
 
 
-def read_keyed_lexicon(path: Path) -> Lexicon:
-    return keyed(read_lexicon(path))
-
-
 def run(args: argparse.Namespace) -> None:
     config = load_config(TrainConfig, "train", args.settings)
     if args.previous and args.step in ("features", "mono"):
@@ -102,7 +98,8 @@ def _align(args: argparse.Namespace, config: TrainConfig) -> None:
     model = load_model(
         shipped_gmm(False) if shipped_name(args.previous) == "gmm" else args.previous
     )
-    corpora, lexicon = list(map(read_sentences, args.data)), read_keyed_lexicon(args.lexicon)
+    corpora = list(map(read_sentences, args.data))
+    lexicon = keyed(read_lexicon_in(args.lexicon, model.phone_set.inventory))
     stored = store_alignments(model, corpora, lexicon, args.out, Executor(config.nj, config.dask))
     print(f"Wrote {sum(stored.seconds) / 3600:.1f} h of aligned speech to {args.out}")
 
@@ -132,8 +129,7 @@ def _train_gmm(args: argparse.Namespace, config: TrainConfig) -> None:
         hours = sum(frames) * store.front_end.frame_seconds / 3600
         print(f"Wrote the MFCCs of {len(frames):,} recordings ({hours:.1f} h) to {args.out}")
         return
-    lexicon = read_keyed_lexicon(args.lexicon)
     gmms = train(
-        args.step, recordings, lexicon, args.out, config, args.previous, args.features
+        args.step, recordings, args.lexicon, args.out, config, args.previous, args.features
     ).gmms
     print(f"Wrote {gmms.num_pdfs:,} pdfs with {len(gmms.weights):,} Gaussians to {args.out}")

@@ -117,6 +117,13 @@ class Decoder(Protocol):
 class Recogniser(Decoder, Protocol):
     """A decoder that also lends a Scorer to any job."""
 
+    @property
+    def scores_as_it_decodes(self) -> bool:
+        """If not, a Scorer is another model's, except to a job whose `decodes_only` is true.
+
+        Such a job may ask for `best_score` alone.
+        """
+
     def map(
         self, job: Job, utterances: Sequence[Any], items: Sequence[Any], description: str
     ) -> Iterator[Any]:

@@ -29,6 +29,7 @@ class HmmRecogniser:
     settings: SearchSettings
     cache: Cache
     keep_stress: bool = False
+    scores_as_it_decodes = True
 
     @property
     def inventory(self) -> Inventory:

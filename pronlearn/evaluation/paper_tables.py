@@ -9,7 +9,7 @@ from pronlearn.evaluation.metrics import Comparison, wilson_interval, with_inter
 from pronlearn.evaluation.table import Table
 from pronlearn.learning.paper.determination import determination_cost
 from pronlearn.phonetics.candidates import CandidateGenerator, Candidates
-from pronlearn.phonetics.phones import Lexicon, Pronunciation, unstressed
+from pronlearn.phonetics.phones import Lexicon, Pronunciation, without_stress
 
 _PAINE = ("P", "EY", "N")
 _MOST_LISTED = 200
@@ -157,11 +157,12 @@ def recovery_table(truth: Lexicon, baseline: Lexicon, learned: Lexicon, speech: 
     rows = []
     for label, pairs in targets.items():
         missing = [
-            (word, unstressed(phones))
+            (word, without_stress(phones))
             for word, phones in pairs
-            if word in baseline and unstressed(phones) not in map(unstressed, baseline[word])
+            if word in baseline
+            and without_stress(phones) not in map(without_stress, baseline[word])
         ]
-        found = sum(phones in map(unstressed, learned[word]) for word, phones in missing)
+        found = sum(phones in map(without_stress, learned[word]) for word, phones in missing)
         share = 100 * found / len(missing) if missing else None
         interval = wilson_interval(found, len(missing)) if missing else None
         rows.append([label, len(missing), found, with_interval(share, interval)])

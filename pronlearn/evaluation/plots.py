@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from pronlearn.atomic import replacing
 from pronlearn.evaluation import quoted
 from pronlearn.evaluation.paper_tables import SizeResult
-from pronlearn.phonetics.phones import CLUSTERS, PHONE_INDEX
+from pronlearn.phonetics.confusion import ConfusionMatrix
 
 
 def plot_ner(results: Sequence[SizeResult], title: str, stem: Path) -> None:
@@ -39,14 +39,15 @@ def plot_ner(results: Sequence[SizeResult], title: str, stem: Path) -> None:
     _save(figure, stem)
 
 
-def plot_confusion(matrix: np.ndarray, stem: Path) -> None:
-    phones = [phone for cluster in CLUSTERS for phone in cluster]
-    order = [PHONE_INDEX[phone] for phone in phones]
+def plot_confusion(confusion: ConfusionMatrix, stem: Path) -> None:
+    matrix, inventory = confusion.combined, confusion.inventory
+    phones = [phone for cluster in inventory.clusters for phone in cluster]
+    order = [inventory.index[phone] for phone in phones]
     figure = Figure(figsize=(8, 7), layout="constrained")
     axes = figure.subplots()
     figure.colorbar(axes.imshow(matrix[np.ix_(order, order)]), label="Distance")
-    axes.set_xticks(range(len(phones)), phones, rotation=90, fontsize=8)
-    axes.set_yticks(range(len(phones)), phones, fontsize=8)
+    axes.set_xticks(range(len(phones)), phones, rotation=90, fontsize=8, parse_math=False)
+    axes.set_yticks(range(len(phones)), phones, fontsize=8, parse_math=False)
     axes.set(title="Confusion matrix, by linguistic cluster", xlabel="Scored", ylabel="Spoken")
     _save(figure, stem)
 

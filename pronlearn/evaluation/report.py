@@ -42,6 +42,7 @@ class Findings(NamedTuple):
     doubts: Sequence[Doubt]
     confusions: Sequence[Confusion]
     suspects: Sequence[Suspect]
+    is_english: bool = True  # other phones are shown as they are written
 
 
 def write_report(
@@ -59,6 +60,8 @@ def write_report(
         return clips.get(wanted) if wanted else None
 
     def said(phones: Pronunciation, other: Pronunciation, aloud: bool) -> list[Any] | None:
+        if phones and not findings.is_english:
+            return [[(f"{each} ", each not in other) for each in phones], [], None, ""]
         voice = voices.setdefault(phones, len(voices)) if aloud and phones else None
         return [*marked(phones, other), voice, " ".join(phones)] if phones else None
 

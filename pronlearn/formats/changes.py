@@ -13,7 +13,7 @@ from pronlearn.errors import InputError
 from pronlearn.formats.spreadsheet import delimited, unguarded
 from pronlearn.formats.table import Row, read_rows
 from pronlearn.phonetics.normalise import word_key
-from pronlearn.phonetics.phones import PHONE_INDEX, Pronunciation, unstressed
+from pronlearn.phonetics.phones import ARPABET, Inventory, Pronunciation, without_stress
 
 VERSION = 1
 ACTIONS = ("keep", "veto", "add")
@@ -49,7 +49,7 @@ class Review(NamedTuple):
 
 def mark(word: str, pronunciation: Pronunciation) -> str:
     """By which a row can be missed once it is deleted."""
-    text = " ".join([word_key(word), *unstressed(pronunciation)])
+    text = " ".join([word_key(word), *without_stress(pronunciation)])
     return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:10]
 
 
@@ -75,7 +75,7 @@ def _cells(change: Change) -> list[object]:
     return [" ".join(v) if isinstance(v, tuple) else "" if v is None else v for v in values]
 
 
-def read_changes(path: Path, encoding: str | None = None) -> Review:
+def read_changes(path: Path, encoding: str | None = None, inventory: Inventory = ARPABET) -> Review:
     rows = read_rows(path, encoding)
     for line, cells in rows:
         if (stated := _MARK.match(cells[0])) and int(stated[1]) != VERSION:
@@ -87,11 +87,13 @@ def read_changes(path: Path, encoding: str | None = None) -> Review:
             body = [row for row in rows[at + 1 :] if not row.cells[0].startswith("#")]
             lists = [cells[0].split()[2:] for _, cells in rows if cells[0].startswith(_OFFERED)]
             offered = frozenset(chain.from_iterable(lists)) if lists else None
-            return Review({row.line: _change(row, columns, path) for row in body}, offered)
+            return Review(
+                {row.line: _change(row, columns, path, inventory) for row in body}, offered
+            )
     raise InputError(f"no header with the columns {', '.join(_NEEDED)}", path)
 
 
-def _change(row: Row, columns: Mapping[str, int], path: Path) -> Change:
+def _change(row: Row, columns: Mapping[str, int], path: Path, inventory: Inventory) -> Change:
     def cell(name: str) -> str:
         index = columns.get(name, len(row.cells))
         return unguarded(row.cells[index]) if index < len(row.cells) else ""
@@ -99,14 +101,18 @@ def _change(row: Row, columns: Mapping[str, int], path: Path) -> Change:
     def fault(cause: str, remedy: str | None = None) -> InputError:
         return InputError(cause, path, row.line, remedy)
 
-    action, phones = cell("action").lower(), tuple(cell("pronunciation").upper().split())
+    action, phones = cell("action").lower(), tuple(cell("pronunciation").split())
+    phones = tuple(map(str.upper, phones)) if inventory == ARPABET else phones
     if action not in ACTIONS:
         raise fault(f"unknown action {cell('action')!r}", "Write keep, veto or add.")
     if not cell("word") or not 0 < len(phones) <= limits.MAX_WORD_PHONES:
         raise fault(f"a row needs a word and 1 to {limits.MAX_WORD_PHONES} phones")
     for phone in phones:
-        if phone not in PHONE_INDEX:
-            raise fault(f"unknown phone {phone!r}", "Use ARPAbet, as in P EY N.")
+        if phone not in inventory.index:
+            raise fault(
+                f"unknown phone {phone!r}",
+                "Use ARPAbet, as in P EY N." if inventory == ARPABET else None,
+            )
     try:
         weight = float(cell("weight").replace(",", ".") or 1)
     except ValueError:

@@ -33,7 +33,8 @@ def learn_by_bayes(task: Task, settings: Settings) -> Learned:
         [utterance for token in own for utterance in task.samples[token.sample].utterances]
         for own in tokens.values()
     ]
-    answers = task.recogniser.map_groups(GatherEvidence(task.prior), groups, questions, "Searching")
+    job = GatherEvidence(task.prior, task.prior.digest)
+    answers = task.recogniser.map_groups(job, groups, questions, "Searching")
     neighbourhood = Neighbourhood(task.names, task.lexicon, task.confusion)
     words = zip(tokens, questions, map(Evidence.of, answers), strict=True)
     for word, question, evidence in track(words, "Weighing the evidence", len(tokens)):

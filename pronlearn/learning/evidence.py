@@ -61,7 +61,8 @@ class Evidence(NamedTuple):
 
 @dataclass(frozen=True)
 class GatherEvidence:
-    prior: Prior = field(compare=False)  # it ships with the code
+    prior: Prior = field(compare=False)
+    prior_digest: str
 
     def __call__(self, scorers: Sequence[Scorer], question: Question) -> Any:
         """`scorers` has each token under each model."""

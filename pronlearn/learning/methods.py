@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from pronlearn.decoding.abilities import Recogniser
+from pronlearn.errors import InputError
 from pronlearn.learning.alternatives.published import spelling_guesses
 from pronlearn.learning.alternatives.rules import variants_by_rule
 from pronlearn.learning.alternatives.selection import learn_by_selection
@@ -20,7 +22,19 @@ LEARNERS: dict[str, Callable[[Task, Settings], Learned]] = {
 }
 
 
+def can_run(settings: Settings, recogniser: Recogniser) -> bool:
+    """Some methods compare a Scorer's scores with a decode's."""
+    mixes = LEARNERS[settings.method] is learn_by_selection
+    mixes |= settings.method == "paper" and settings.determination == "one_pass"
+    return recogniser.scores_as_it_decodes or not mixes
+
+
 def learn_pronunciations(task: Task, settings: Settings) -> Learned:
+    if not can_run(settings, task.recogniser):
+        cause = f"method={settings.method} needs scores that this recogniser does not give"
+        raise InputError(
+            cause, remedy="Use method=bayes, or paper with determination=hierarchical."
+        )
     learned = LEARNERS[settings.method](task, settings)
     if settings.method == "spelling":
         return learned

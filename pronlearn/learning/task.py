@@ -11,7 +11,6 @@ from pronlearn.decoding.names import Names
 from pronlearn.phonetics.confusion import ConfusionMatrix
 from pronlearn.phonetics.phones import Inventory, Lexicon, Pronunciation, scaled_to_one
 from pronlearn.phonetics.prior import Prior
-from pronlearn.phonetics.sameness import sound_of
 
 COMPETITORS = 12  # names kept from the baseline recognition of each recording
 
@@ -49,6 +48,7 @@ class Task:
     prior: Prior
     guess: Guesser
     stress: Callable[[str, Pronunciation], Pronunciation]  # of a word's variant
+    sound_of: Callable[[str, Pronunciation], Pronunciation]  # equal for variants that count as one
     samples: Sequence[Sample]  # those recordings, then any of names within other sentences
     spoken: Sequence[int]  # [recording]: the sentence of its transcript
     used: Sequence[int]
@@ -90,9 +90,6 @@ class Task:
         """A word's variant in the recogniser's own symbols."""
         plain = self.recogniser.fit(phones)
         return plain if plain == phones else self.recogniser.fit(self.stress(word, phones))
-
-    def sound_of(self, word: str, phones: Pronunciation) -> Pronunciation:
-        return sound_of(self.stress(word, phones))
 
     def words_of(self, recording: int) -> tuple[str, ...]:
         return self.names.sentences[self.spoken[recording]]

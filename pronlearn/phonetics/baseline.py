@@ -13,7 +13,14 @@ from pronlearn.errors import InputError
 from pronlearn.limits import MAX_NAME_CHARACTERS, MAX_WORD_PHONES
 from pronlearn.phonetics import cmudict
 from pronlearn.phonetics.normalise import keyed, split_words, without_accents, word_key
-from pronlearn.phonetics.phones import ARPABET, VOWELS, Lexicon, Pronunciation, unstressed
+from pronlearn.phonetics.phones import (
+    ARPABET,
+    VOWELS,
+    Inventory,
+    Lexicon,
+    Pronunciation,
+    unstressed,
+)
 from pronlearn.phonetics.readings import expansions, is_initials, numeral_readings, split_parts
 from pronlearn.phonetics.stress import with_stress
 from pronlearn.phonetics.transliterate import transliterated
@@ -245,3 +252,23 @@ def _refusal(word: str, reason: str) -> UnpronounceableError:
     shown = word if len(word) <= 60 else f"{word[:60]}…"
     remedy = "Give its pronunciation in a lexicon (--lexicon), or respell it."
     return UnpronounceableError(f"cannot pronounce {shown!r}: {reason}", remedy=remedy)
+
+
+class OwnPronouncer(Pronouncer):
+    """For a model with its own phones, where the user's lexicon is all that is known."""
+
+    def pronounce(self, word: str) -> Pronounced:
+        if own := self._user.get(word_key(word)) or self._own(without_accents(word_key(word))):
+            return Pronounced(dict(own), "lexicon")
+        cause = f"the lexicon lacks {word[:60]!r}, and the model's phones are not the ARPAbet"
+        raise UnpronounceableError(cause, remedy="Add it to --lexicon.")
+
+    def guesses(self, word: str, n: int) -> list[tuple[Pronunciation, float]]:
+        return []
+
+    def with_stress(self, word: str, phones: Pronunciation) -> Pronunciation:
+        return phones
+
+
+def pronouncer_for(inventory: Inventory, lexicon: Lexicon) -> Pronouncer:
+    return (Pronouncer if inventory == ARPABET else OwnPronouncer)(lexicon)

@@ -39,8 +39,10 @@ class ConfusionMatrix:
         """`per_frame[i, j]` is the mean log-likelihood of phone j on the frames of phone i."""
         loss = np.maximum(np.diag(per_frame)[:, None] - per_frame, _SMALLEST_LOSS)
         np.fill_diagonal(loss, 0)
+        inventory = _clustered(inventory, loss)
         ranked = np.sort(loss * linguistic(inventory), axis=None)
-        within = round(CANDIDATES_PER_PHONE * len(loss))
+        within = max(round(CANDIDATES_PER_PHONE * len(loss)), int(np.sum(ranked == 0)) + 1)
+        within = min(within, loss.size - 1)
         # Halfway between two costs, so that rounding cannot move one across the radius.
         boundary = ranked[within - 1 : within + 1].mean()
         return cls((loss * REFERENCE_RADIUS / boundary).astype(np.float32), inventory)
@@ -59,7 +61,7 @@ class ConfusionMatrix:
         if len(lines) != len(phones) + 2 or tuple(lines[1][1]) != phones:
             raise InputError("expected a row and a column for each phone", path, remedy=_REMEDY)
         rows = [_read_row(index, phones, *line, path) for index, line in enumerate(lines[2:])]
-        return cls(np.array(rows, np.float32), inventory)
+        return cls(np.array(rows, np.float32), _clustered(inventory, np.array(rows)))
 
     def text(self) -> str:
         lines = [
@@ -77,6 +79,20 @@ def linguistic(inventory: Inventory) -> np.ndarray:
     number = {phone: at for at, cluster in enumerate(inventory.clusters) for phone in cluster}
     clusters = np.array([number[phone] for phone in inventory.phones])
     return np.asarray(clusters[:, None] != clusters, np.float32)
+
+
+def _clustered(inventory: Inventory, costs: np.ndarray) -> Inventory:
+    """Phones that come without clusters get them by sound, of the paper's mean size."""
+    if len(inventory.clusters) < len(inventory.phones):
+        return inventory
+    from scipy.cluster.hierarchy import fcluster, linkage
+
+    count = max(round(len(costs) * len(ARPABET.clusters) / len(ARPABET.phones)), 2)
+    tree = linkage((costs + costs.T)[np.triu_indices(len(costs), 1)], "complete")
+    clusters: dict[int, tuple[str, ...]] = {}
+    for phone, label in zip(inventory.phones, fcluster(tree, count, "maxclust"), strict=True):
+        clusters[label] = (*clusters.get(label, ()), phone)
+    return Inventory(tuple(clusters.values()), inventory.vowels)
 
 
 def _read_row(

@@ -1,6 +1,6 @@
 """Pronunciations, phone inventories, and the 39 ARPAbet phones in the paper's 16 clusters."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
@@ -19,6 +19,11 @@ class Inventory:
 
     clusters: tuple[tuple[str, ...], ...]  # of phones that are linguistically alike
     vowels: frozenset[str]
+
+    @classmethod
+    def of(cls, phones: Iterable[str]) -> "Inventory":
+        """Where nothing is known of them but their names."""
+        return cls(tuple((phone,) for phone in sorted(set(phones))), frozenset())
 
     @cached_property
     def phones(self) -> tuple[str, ...]:

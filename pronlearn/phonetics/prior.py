@@ -4,10 +4,11 @@ A variant is some edits away from the user's entry or from a guess by spelling, 
 word of the language. `prior_training.py` learns both tables.
 """
 
+import hashlib
 import zipfile
 import zlib
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
@@ -38,6 +39,11 @@ class Prior:
     phonotactics: np.ndarray
     stress: np.ndarray  # see phonetics.stress
     inventory: Inventory = ARPABET
+
+    @cached_property
+    def digest(self) -> str:
+        tables = b"".join(getattr(self, name).tobytes() for name in _TABLES)
+        return hashlib.sha256(tables).hexdigest()
 
     def prices(self, entry: Pronunciation) -> np.ndarray:
         """[slot, choice], as in phonetics.edits."""

@@ -1,11 +1,12 @@
 """Counts the tables of phonetics.prior from a dictionary and from wrong entries for its words."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import permutations
 
 import numpy as np
 
 from pronlearn.phonetics.confusion import linguistic
-from pronlearn.phonetics.phones import Inventory, Pronunciation
+from pronlearn.phonetics.phones import Inventory, Lexicon, Pronunciation
 from pronlearn.phonetics.prior import Prior, place
 from pronlearn.phonetics.stress import count_stress
 
@@ -15,12 +16,16 @@ Pair = tuple[Pronunciation, Pronunciation]  # an entry, and what is said instead
 _LEAST_RATE, _LEAST_CLASS_RATE, _LEAST_CLUSTER_RATE = 3e-5, 3e-4, 4e-3
 _BACK_OFF = 3.0  # counts
 _ITERATIONS = 3
+_MOST_PAIRS, _UNSEEN = 5000, 50.0
 
 
 def train_prior(
-    pairs: Sequence[Pair], words: Sequence[Pronunciation], inventory: Inventory
+    pairs: Sequence[Pair], words: Sequence[Pronunciation], inventory: Inventory, unseen: float = 0
 ) -> Prior:
-    """`words` have stress. Each round aligns the pairs at the costs of the round before."""
+    """Each round aligns the pairs at the costs of the round before.
+
+    Every phone and gap counts as `unseen` more times kept as it is.
+    """
     size = len(inventory.phones)
     vowel = np.array([phone in inventory.vowels for phone in inventory.phones])
     least = np.where(vowel[:, None] == vowel, _LEAST_CLASS_RATE, _LEAST_RATE)
@@ -35,13 +40,20 @@ def train_prior(
             counts[:, size, size] += 1, len(entry) - 1, 1
             for step in _align(entry, said, prior):
                 counts[step] += 1
-        kept = counts[:, range(size), range(size)] + 1
+        kept = counts[:, range(size), range(size)] + 1 + unseen
         substitution = counts[:, :size, :size].sum(axis=0) / kept.sum(axis=0)[:, None] + least
-        insertion = counts[:, size, :size] / counts[:, size, size:] + _LEAST_RATE
+        insertion = counts[:, size, :size] / (counts[:, size, size:] + unseen) + _LEAST_RATE
         deletion = counts[:, :size, size] / (kept + _BACK_OFF) + _LEAST_CLASS_RATE
         costs = [-np.log(np.minimum(each, 0.5)) for each in (substitution, insertion, deletion)]
         prior = Prior(costs[0] * (1 - np.eye(size)), costs[1], costs[2], *fixed)
     return prior
+
+
+def prior_of(lexicon: Lexicon, inventory: Inventory) -> Prior:
+    """From one lexicon alone. Where it has few variants, the inventory's clusters decide."""
+    pairs = [pair for entry in lexicon.values() for pair in permutations(list(entry)[:4], 2)]
+    words = [phones for entry in lexicon.values() for phones in entry]
+    return train_prior(pairs[:: len(pairs) // _MOST_PAIRS + 1], words, inventory, _UNSEEN)
 
 
 def _align(

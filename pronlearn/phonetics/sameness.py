@@ -1,13 +1,13 @@
 """When two ARPAbet pronunciations count as one."""
 
-from pronlearn.phonetics.phones import Pronunciation, unstressed
+from pronlearn.phonetics.phones import Pronunciation, without_stress
 
 _MERGED = {"IH": "AH", "AO": "AA"}  # dictionaries do not agree on these
 
 
 def loosely(pronunciation: Pronunciation) -> Pronunciation:
     """For scoring against a true pronunciation."""
-    return tuple(_MERGED.get(phone, phone) for phone in unstressed(pronunciation))
+    return tuple(_MERGED.get(phone, phone) for phone in without_stress(pronunciation))
 
 
 def sound_of(stressed: Pronunciation) -> Pronunciation:

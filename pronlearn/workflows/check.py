@@ -5,21 +5,24 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
+from pronlearn.acoustic.batches import spoken_words
 from pronlearn.acoustic.endpoints import find_speech
 from pronlearn.acoustic.loading import open_model
 from pronlearn.cache import CHUNK
+from pronlearn.decoding.sphinx import Sphinx
 from pronlearn.decoding.utterances import about_recording
 from pronlearn.errors import InputError, Problem
 from pronlearn.executor import Executor
 from pronlearn.formats.audio import read_audio
 from pronlearn.formats.grammar import read_grammar
-from pronlearn.formats.lexicon import read_lexicon
+from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.formats.recordings import Recording, read_recordings
 from pronlearn.learning.neighbours import homophones
-from pronlearn.phonetics.baseline import Pronouncer
-from pronlearn.phonetics.phones import ARPABET, unstressed
+from pronlearn.phonetics.baseline import Pronouncer, pronouncer_for
+from pronlearn.phonetics.phones import ARPABET, Inventory
 from pronlearn.settings import Settings
 from pronlearn.workflows.lang import Lang, prepare_lang
+from pronlearn.workflows.sentences import NameFinder
 from pronlearn.workflows.setup import outside_grammar
 
 T = TypeVar("T")
@@ -48,15 +51,19 @@ def check(
     settings: Settings,
 ) -> Findings:
     found, encoding = Findings(), settings.encoding
-    entries = lexicon and found.attempt(lambda: read_lexicon(lexicon, encoding, found.problems))
+    inventory = ARPABET
+    if model and (checked := found.attempt(lambda: _check_model(model, found))):
+        inventory = checked
+        found.read.append(f"{model}: a usable model, with {len(inventory.phones)} phones")
+    entries = lexicon and found.attempt(
+        lambda: read_lexicon_in(lexicon, inventory, encoding, found.problems)
+    )
     if entries:
         found.read.append(f"{lexicon}: {len(entries):,} words")
-    if model and found.attempt(lambda: open_model(model).confusion()):
-        found.read.append(f"{model}: a usable model")
     lang = None
     if grammar:
-        pronouncer = Pronouncer(entries or None)
-        lang = found.attempt(lambda: _check_names(grammar, pronouncer, settings, found))
+        pronouncer = pronouncer_for(inventory, entries or {})
+        lang = found.attempt(lambda: _check_names(grammar, pronouncer, inventory, settings, found))
     for path in recordings:
         try:
             listed = read_recordings(path, encoding, allow_commands)
@@ -68,13 +75,21 @@ def check(
     return found
 
 
-def _check_names(path: Path, pronouncer: Pronouncer, settings: Settings, found: Findings) -> Lang:
+def _check_model(name: Path, found: Findings) -> Inventory:
+    model = open_model(None if Sphinx.find(name) else name)
+    found.attempt(model.confusion)
+    return model.phones.inventory
+
+
+def _check_names(
+    path: Path, pronouncer: Pronouncer, inventory: Inventory, settings: Settings, found: Findings
+) -> Lang:
     grammar = read_grammar(path, settings.encoding, settings.name_columns, found.problems)
     found.notes += grammar.notes
-    lang = prepare_lang(grammar, pronouncer, unstressed)
+    lang = prepare_lang(grammar, pronouncer, inventory.unstressed)
     found.problems += lang.left_out
     names = lang.names
-    for reading, alike in homophones(names, lang.lexicon, ARPABET):
+    for reading, alike in homophones(names, lang.lexicon, inventory):
         spelled = ", ".join(repr(names.entries[entry]) for entry in alike)
         found.notes.append(Problem(f"{spelled} sound alike ({' '.join(reading)})", path))
     found.read.append(f"{path}: {len(names.entries):,} names, {len(names.words):,} words")
@@ -92,10 +107,13 @@ def _check_recordings(
     for problems in Executor(settings.nj, settings.dask).map(_listen, chunks, "Reading audio"):
         found.problems += problems
     if lang:
+        finder = NameFinder(lang.names)
         found.problems += [
             outside_grammar(recording, path)
             for recording in recordings
-            if recording.text and not lang.meant_by(recording.text)
+            if recording.text
+            and not lang.meant_by(recording.text)
+            and not finder.positions(spoken_words(recording))
         ]
     if bare := [recording.id for recording in recordings if not recording.text]:
         cause = f"{len(bare):,} recordings have no transcript to learn from, such as {bare[0]}"

@@ -9,7 +9,7 @@ from pronlearn.console import log
 from pronlearn.evaluation.metrics import with_interval
 from pronlearn.evaluation.table import Table
 from pronlearn.evaluation.truthfulness import HEADER, Truthfulness, truthfulness
-from pronlearn.learning.methods import learn_pronunciations
+from pronlearn.learning.methods import can_run, learn_pronunciations
 from pronlearn.settings import Settings
 from pronlearn.workflows.held_out import Evaluator, Result, summarise
 from pronlearn.workflows.outputs import lexicon_counts, write_metrics, write_problems
@@ -39,6 +39,9 @@ def compare_methods(
     results: dict[str, list[Result]] = {}
     metrics: dict[str, dict[str, Any]] = {}
     for name, settings in methods.items():
+        if name != reference and not can_run(settings, task.recogniser):
+            log.info("This recogniser cannot run %s", name)
+            continue
         log.info("Learning: %s", name)
         learn = partial(learn_pronunciations, settings=settings)
         learned = learn(task)

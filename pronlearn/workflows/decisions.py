@@ -7,11 +7,11 @@ from pathlib import Path
 
 from pronlearn.errors import InputError
 from pronlearn.formats.changes import Change, Review, mark, read_changes
-from pronlearn.formats.lexicon import read_lexicon
+from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.learning.task import Learned, Task
 from pronlearn.phonetics.normalise import keyed, word_key
-from pronlearn.phonetics.phones import Lexicon, Pronunciation, scaled_to_one, unstressed
-from pronlearn.workflows.outputs import LEXICON_FILES, write_lexicons
+from pronlearn.phonetics.phones import Lexicon, Pronunciation, scaled_to_one
+from pronlearn.workflows.outputs import LEXICON_FILES, inventory_of, write_inventory, write_lexicons
 
 
 def decided(
@@ -87,14 +87,16 @@ def apply_changes(run: Path, changes_path: Path, out: Path, encoding: str | None
         raise InputError("no baseline.txt here", run, remedy="Give the --out of `pronlearn learn`.")
     if any((out / name).resolve() == changes_path.resolve() for name in LEXICON_FILES):
         raise InputError("the output would replace this input", changes_path)
-    baseline = read_lexicon(run / "baseline.txt")
-    changes = read_changes(changes_path, encoding).changes
+    inventory = inventory_of(run)
+    baseline, unstressed = read_lexicon_in(run / "baseline.txt", inventory), inventory.unstressed
+    changes = read_changes(changes_path, encoding, inventory).changes
     stressed = any(p != unstressed(p) for entry in baseline.values() for p in entry)
     by_key = keyed(baseline)
     words = decided(by_key, changes, changes_path, tuple if stressed else unstressed)
     write_lexicons(
         out, baseline, {w: words.get(word_key(w), entry) for w, entry in baseline.items()}
     )
+    write_inventory(out, inventory)
     counts: dict[str, int] = defaultdict(int)
     for change in changes.values():
         counts[change.action] += 1

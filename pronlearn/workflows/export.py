@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from pronlearn.acoustic.directories import shipped_gmm
@@ -9,13 +10,13 @@ from pronlearn.acoustic.loading import shipped_name
 from pronlearn.atomic import write_bytes
 from pronlearn.console import log
 from pronlearn.errors import InputError
-from pronlearn.formats.lexicon import read_lexicon, write_lexicon
+from pronlearn.formats.lexicon import read_lexicon_in, write_lexicon
 from pronlearn.formats.lexicon.kaldi_dict import DictPhones, write_kaldi_dict
 from pronlearn.formats.lexicon.merging import merged
 from pronlearn.phonetics.baseline import Pronouncer
 from pronlearn.phonetics.normalise import keyed, word_key
-from pronlearn.phonetics.phones import Lexicon, Pronunciation, without_stress
-from pronlearn.workflows.outputs import SOURCE_FILE
+from pronlearn.phonetics.phones import ARPABET, Inventory, Lexicon, Pronunciation, without_stress
+from pronlearn.workflows.outputs import SOURCE_FILE, inventory_of
 
 _NEED_STRESS = ("mfa", "pls-ipa")
 
@@ -30,14 +31,21 @@ class Export:
     model: Path | None = None
     encoding: str | None = None
     stress: bool | None = None  # None supplies it where the format or the model needs it
+    own_phones: bool = False
 
 
 def export(job: Export) -> Lexicon:
     """Returns the entries that were written, or offered to the merge."""
     _refuse_mistakes(job)
-    phones = _phones_of(job.model) if job.model else None
-    lexicon: Lexicon = read_lexicon(job.lexicon, job.encoding)
-    baseline = read_lexicon(job.changed_from, job.encoding) if job.changed_from else {}
+    phones, inventory = (
+        _phones_of(job.model) if job.model else (None, inventory_of(job.lexicon.parent))
+    )
+    is_english = inventory == ARPABET and not job.own_phones
+    if not is_english and job.format.startswith("pls"):
+        raise InputError("only ARPAbet phones can be written as PLS", job.lexicon)
+    read = partial(read_lexicon_in, inventory=None if job.own_phones else inventory)
+    lexicon: Lexicon = read(job.lexicon, encoding=job.encoding)
+    baseline = read(job.changed_from, encoding=job.encoding) if job.changed_from else {}
     if job.changed_from:
         old = {word: set(map(without_stress, entry)) for word, entry in keyed(baseline).items()}
         lexicon = {
@@ -49,17 +57,17 @@ def export(job: Export) -> Lexicon:
 
     # What `learn` dropped of the user's own entries: stress, and spaces within a word.
     source = job.lexicon.with_name(SOURCE_FILE)
-    own = read_lexicon(source, "utf-8") if source.is_file() else {}
+    own = read(source, encoding="utf-8") if source.is_file() else {}
     spaced = {word_key(word) for word in own if " " in word}
     lexicon = {w.replace("_", " ") if word_key(w) in spaced else w: e for w, e in lexicon.items()}
     needed = job.format in _NEED_STRESS or bool(job.merge_into or (phones and phones.marks_stress))
-    if job.stress or (job.stress is None and needed):
+    if is_english and (job.stress or (job.stress is None and needed)):
         known = keyed({**baseline, **lexicon})
         pronouncer = Pronouncer(
             {w: {**known.get(w, {}), **e} for w, e in (known | keyed(own)).items()}
         )
         lexicon = _rewritten(lexicon, pronouncer.with_stress)
-    elif job.stress is False:
+    elif is_english and job.stress is False:
         lexicon = _rewritten(lexicon, lambda _, each: without_stress(each))
 
     if job.merge_into:
@@ -85,14 +93,15 @@ def _refuse_mistakes(job: Export) -> None:
             raise InputError(cause, given, remedy="Choose another --out.")
 
 
-def _phones_of(model: Path) -> DictPhones:
+def _phones_of(model: Path) -> tuple[DictPhones, Inventory]:
     from pronlearn.acoustic.gmm.model import load_model
 
     if (name := shipped_name(model)) not in (None, "gmm"):
         raise InputError(f"Kaldi cannot use the model {name}", remedy="Give gmm, or a Kaldi model.")
     kaldi = load_model(shipped_gmm(telephone=False) if name else model)
     phones = kaldi.phone_set
-    return DictPhones(phones.silence_names, phones.speech_names, phones.marks_stress, phones.fit)
+    names = phones.silence_names, phones.speech_names
+    return DictPhones(*names, phones.marks_stress, phones.fit), phones.inventory
 
 
 def _rewritten(lexicon: Lexicon, rewrite: Callable[[str, Pronunciation], Pronunciation]) -> Lexicon:

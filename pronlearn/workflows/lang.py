@@ -9,7 +9,7 @@ from pronlearn.errors import InputError, Problem
 from pronlearn.formats.grammar import Grammar
 from pronlearn.phonetics.baseline import Pronouncer, UnpronounceableError
 from pronlearn.phonetics.normalise import match_key, split_words, word_key
-from pronlearn.phonetics.phones import Lexicon, Pronunciation, scaled_to_one, unstressed
+from pronlearn.phonetics.phones import Lexicon, Pronunciation, scaled_to_one, without_stress
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +104,9 @@ def fitted(
     entry: dict[Pronunciation, float] = {}
     for phones, weight in pronouncer.pronounce(word).pronunciations.items():
         written = fit(phones)
-        if phones == unstressed(phones) != written:  # the recogniser wants stress, and it has none
+        if (
+            phones == without_stress(phones) != written
+        ):  # the recogniser wants stress, and it has none
             written = fit(pronouncer.with_stress(word, phones))
         entry[written] = max(weight, entry.get(written, 0.0))
     return scaled_to_one(entry)

@@ -14,13 +14,16 @@ from pronlearn.formats.changes import Review, read_changes
 from pronlearn.learning.audit import audit
 from pronlearn.learning.methods import learn_pronunciations
 from pronlearn.learning.task import Learned, Task
+from pronlearn.phonetics.phones import ARPABET
 from pronlearn.settings import Settings, warn_of_unused
 from pronlearn.workflows.decisions import decided, honour
 from pronlearn.workflows.held_out import Evaluator, Result, summarise
 from pronlearn.workflows.outputs import (
     LEXICON_FILES,
+    PHONES_FILE,
     SOURCE_FILE,
     lexicon_counts,
+    write_inventory,
     write_lexicons,
     write_metrics,
     write_problems,
@@ -39,6 +42,7 @@ from pronlearn.workflows.tasks import make_task
 _OUTPUTS = (
     *LEXICON_FILES,
     SOURCE_FILE,
+    PHONES_FILE,
     "changes.tsv",
     "collisions.tsv",
     "record_next.tsv",
@@ -55,8 +59,12 @@ def learn(
     inputs.refuse_to_replace((out / name for name in _OUTPUTS), changes_path)
     warn_of_unused(settings)
     setup = Setup.open(inputs, settings, out)
-    lang, fit = setup.lang, setup.recogniser.fit
-    review = read_changes(changes_path, settings.encoding) if changes_path else Review({}, None)
+    lang, fit, inventory = setup.lang, setup.recogniser.fit, setup.recogniser.inventory
+    review = (
+        read_changes(changes_path, settings.encoding, inventory)
+        if changes_path
+        else Review({}, None)
+    )
     edits = {
         line: row._replace(action="add")
         for line, row in review.changes.items()
@@ -92,6 +100,7 @@ def learn(
     doubts = list_doubts(task, lang, learned)
     write_doubts(out, doubts)
     write_lexicons(out, lang.spelled(task.lexicon), lang.spelled(lexicon))
+    write_inventory(out, inventory)
     write_source_entries(out, setup.given, lang)
     write_problems(out, setup.problems)
     skipped = {"data": training.skipped} | ({"test": test.skipped} if test else {})
@@ -125,7 +134,7 @@ def learn(
     examples = {(lang.spellings[word][0], phones): clip for (word, phones), clip in clips.items()}
     confusions = _still_confused(results, lang.names.entries)
     metrics = write_metrics(out, metrics)
-    findings = Findings(changes, examples, doubts, confusions, suspects)
+    findings = Findings(changes, examples, doubts, confusions, suspects, inventory == ARPABET)
     write_report(out, metrics, findings, settings.report.clips)
     return metrics
 

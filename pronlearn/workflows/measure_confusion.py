@@ -18,7 +18,7 @@ from pronlearn.executor import Executor
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics.candidates import lattices_of
 from pronlearn.phonetics.confusion import ConfusionMatrix
-from pronlearn.phonetics.phones import Lexicon
+from pronlearn.phonetics.phones import Inventory, Lexicon
 
 _BEAM = 400.0
 
@@ -27,10 +27,11 @@ def measure_confusion(
     model: AcousticModel,
     recordings: Sequence[Recording],
     lexicon: Lexicon,
+    inventory: Inventory,
     executor: Executor,
     telephone: bool = False,
 ) -> ConfusionMatrix:
-    phones = model.phones.inventory.phones
+    phones = inventory.phones
     scores, frames, skipped = np.zeros((len(phones), len(phones))), np.zeros(len(phones)), []
     job = partial(_score_batch, model, lexicon, telephone)
     for sums, counts, problems in executor.map(
@@ -45,7 +46,7 @@ def measure_confusion(
     if unheard := [phone for phone, count in zip(phones, frames, strict=True) if not count]:
         cause = f"the recordings hold no example of {' '.join(unheard)}"
         raise InputError(cause, remedy="Use more speech, or keep the shipped matrix.")
-    return ConfusionMatrix.from_log_likelihoods(scores / frames[:, None], model.phones.inventory)
+    return ConfusionMatrix.from_log_likelihoods(scores / frames[:, None], inventory)
 
 
 def _score_batch(

@@ -8,13 +8,15 @@ from typing import Any
 from pronlearn.atomic import write_text
 from pronlearn.errors import Problem
 from pronlearn.formats.lexicon import write_lexicon
+from pronlearn.formats.text import read_text
 from pronlearn.learning.task import Learned, Task
 from pronlearn.phonetics.normalise import keyed
-from pronlearn.phonetics.phones import Lexicon
+from pronlearn.phonetics.phones import ARPABET, Inventory, Lexicon
 from pronlearn.workflows.lang import Lang
 
 METRICS_VERSION = 1
 LEXICON_FILES = ("lexicon.txt", "lexiconp.txt", "learned.txt", "baseline.txt")
+PHONES_FILE = "own_phones.txt"
 SOURCE_FILE = "source_entries.txt"
 
 
@@ -43,6 +45,19 @@ def write_lexicons(out: Path, baseline: Lexicon, lexicon: Lexicon) -> None:
     write_lexicon(out / "learned.txt", added, "kaldi-prob")
     write_lexicon(out / "lexiconp.txt", lexicon, "kaldi-prob")
     write_lexicon(out / "lexicon.txt", lexicon, "kaldi")
+
+
+def write_inventory(out: Path, inventory: Inventory) -> None:
+    if inventory == ARPABET:
+        (out / PHONES_FILE).unlink(missing_ok=True)
+    else:
+        write_text(out / PHONES_FILE, "".join(f"{phone}\n" for phone in inventory.phones))
+
+
+def inventory_of(run: Path) -> Inventory:
+    """The phones that a run's lexicons are in."""
+    path = run / PHONES_FILE
+    return Inventory.of(read_text(path, "utf-8").split()) if path.is_file() else ARPABET
 
 
 def write_source_entries(out: Path, given: Lexicon, lang: Lang) -> None:

@@ -1,32 +1,31 @@
 """Everything that a command sets up before its real work: model, names and recordings."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pronlearn.acoustic.interface import AcousticModel
-from pronlearn.acoustic.loading import open_model, shipped_name
 from pronlearn.cache import Cache
 from pronlearn.console import log
 from pronlearn.decoding.abilities import Ranking
 from pronlearn.decoding.first_run import announce_compiling
 from pronlearn.decoding.recogniser import HmmRecogniser
 from pronlearn.decoding.second_pass import adapted
+from pronlearn.decoding.sphinx import Sphinx, SphinxRecogniser
 from pronlearn.decoding.utterances import Utterance, load_utterances
 from pronlearn.errors import InputError, Problem
 from pronlearn.executor import Executor
-from pronlearn.formats.audio import is_telephone_band, read_audio
 from pronlearn.formats.grammar import read_grammar
-from pronlearn.formats.lexicon import read_lexicon
+from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.formats.recordings import Recording, RecordingList, read_recordings
-from pronlearn.phonetics.baseline import Pronouncer
+from pronlearn.phonetics.baseline import Pronouncer, pronouncer_for
 from pronlearn.phonetics.normalise import keyed, word_key
-from pronlearn.phonetics.phones import Lexicon
+from pronlearn.phonetics.phones import ARPABET, Lexicon
 from pronlearn.settings import Settings
 from pronlearn.workflows.lang import Lang, prepare_lang
+from pronlearn.workflows.models import choose_models, open_opinions
 from pronlearn.workflows.sentences import NameFinder, unknown_words
 
-_BANDWIDTH_SAMPLE = 20
 _PROBLEMS_SHOWN = 10
 
 
@@ -92,21 +91,30 @@ class Setup:
         grammar = inputs.grammar and read_grammar(
             inputs.grammar, settings.encoding, settings.name_columns
         )
-        given = read_lexicon(inputs.lexicon, settings.encoding) if inputs.lexicon else {}
-        pronouncer = Pronouncer(given)
         listed = {
             path: read_recordings(path, settings.encoding, inputs.allow_commands)
             for path in (inputs.data, inputs.test, inputs.bystanders)
             if path
         }
-        grammar = grammar or unknown_words(listed[inputs.data].recordings, pronouncer, inputs.data)
-        models = _choose_models(inputs.model, listed)
-        opinions = _open_opinions(inputs, settings, listed[inputs.data], models[inputs.data])
-        executor = Executor(settings.nj, settings.dask)
-        cache = Cache(Path(settings.cache_dir or out / "cache").absolute(), executor)
-        recogniser = HmmRecogniser(
-            [*models.values(), *opinions], settings.search, cache, settings.keep_stress
+        sphinx = Sphinx.find(inputs.model)
+        models = choose_models(None if sphinx else inputs.model, listed)
+        main = models[inputs.data]
+        opinions = open_opinions(inputs.second_opinion, settings, listed[inputs.data], main)
+        inventory = main.phones.inventory
+        if inventory != ARPABET and not inputs.lexicon:
+            cause = "the model's phones are not the ARPAbet, so no shipped dictionary fits it"
+            raise InputError(cause, inputs.model, remedy="Give its own as --lexicon.")
+        given = (
+            read_lexicon_in(inputs.lexicon, inventory, settings.encoding) if inputs.lexicon else {}
         )
+        pronouncer = pronouncer_for(inventory, given)
+        grammar = grammar or unknown_words(listed[inputs.data].recordings, pronouncer, inputs.data)
+        cache = Cache(
+            Path(settings.cache_dir or out / "cache").absolute(),
+            Executor(settings.nj, settings.dask),
+        )
+        parts = [*models.values(), *opinions], settings.search, cache, settings.keep_stress
+        recogniser = SphinxRecogniser(*parts, sphinx=sphinx) if sphinx else HmmRecogniser(*parts)
         lang = prepare_lang(grammar, pronouncer, recogniser.fit)
         setup = cls(inputs, settings, recogniser, lang, pronouncer, given, listed, models, opinions)
         setup.warn(grammar.notes, label="note")
@@ -181,7 +189,9 @@ class Setup:
         """What is really said, if a truth.txt lies beside the recordings. For scoring only."""
         path = self.inputs.data.absolute().parent / "truth.txt"
         try:
-            return keyed(read_lexicon(path)) if path.is_file() else None
+            return (
+                keyed(read_lexicon_in(path, self.recogniser.inventory)) if path.is_file() else None
+            )
         except InputError as error:
             self.warn([error.problem], "note: not scoring against the truth")
             return None
@@ -195,40 +205,3 @@ class Setup:
 
 def outside_grammar(recording: Recording, path: Path) -> Problem:
     return Problem(f"recording {recording.id}: {recording.text!r} is not in the grammar", path)
-
-
-def _choose_models(
-    model: Path | None, listed: Mapping[Path, RecordingList]
-) -> dict[Path, AcousticModel]:
-    """One model hears every input, except that each gets the shipped GMM of its own band."""
-    if shipped_name(model) != "gmm":
-        return dict.fromkeys(listed, open_model(model))
-    bands = {path: _mostly_telephone(each.recordings) for path, each in listed.items()}
-    for path, telephone in bands.items():
-        log.info("Using the %s GMM for %s", "telephone-band" if telephone else "wide-band", path)
-    models = {telephone: open_model(model, telephone) for telephone in set(bands.values())}
-    return {path: models[telephone] for path, telephone in bands.items()}
-
-
-def _open_opinions(
-    inputs: Inputs, settings: Settings, data: RecordingList, main: AcousticModel
-) -> list[AcousticModel]:
-    if inputs.second_opinion and settings.method != "bayes":
-        log.warning("warning: --second-opinion has no effect with method=%s", settings.method)
-        return []
-    models = {main.digest: main}
-    for name in inputs.second_opinion:
-        model = open_model(name, shipped_name(name) == "gmm" and _mostly_telephone(data.recordings))
-        if models.setdefault(model.digest, model) is not model:
-            raise InputError(f"--second-opinion {name} is a model that is already in use")
-    return list(models.values())[1:]
-
-
-def _mostly_telephone(recordings: Sequence[Recording]) -> bool:
-    votes = []
-    for recording in recordings[:: max(len(recordings) // _BANDWIDTH_SAMPLE, 1)]:
-        try:
-            votes.append(is_telephone_band(read_audio(recording.audio)))
-        except InputError:
-            continue  # named later, with the others
-    return 2 * sum(votes) > len(votes)

@@ -14,7 +14,7 @@ from pronlearn.evaluation.truthfulness import HEADER, truthfulness
 from pronlearn.learning.methods import learn_pronunciations
 from pronlearn.learning.paper.algorithm import candidate_generator, error_words
 from pronlearn.learning.task import Task
-from pronlearn.phonetics.phones import Lexicon
+from pronlearn.phonetics.phones import ARPABET, Lexicon
 from pronlearn.settings import Settings, warn_of_unused
 from pronlearn.workflows.held_out import Evaluator, summarise
 from pronlearn.workflows.outputs import lexicon_counts, write_metrics, write_problems
@@ -65,11 +65,13 @@ def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
         caption = f"Against the truth (%, with 95% intervals): method={settings.method}, {speech}."
         tables.append(Table("truth", caption, ["G", *HEADER], rows))
         tables.append(paper_tables.recovery_table(truth, task.lexicon, lexicon, speech))
-    everything = tables + paper_tables.paine_tables(generator)
+    everything = tables + (
+        paper_tables.paine_tables(generator) if task.inventory == ARPABET else []
+    )
     for table in everything:
         table.write(out)
     plots.plot_ner(results, f"method={settings.method}, {speech}", out / "ner")
-    plots.plot_confusion(task.confusion.combined, out / "confusion")
+    plots.plot_confusion(task.confusion, out / "confusion")
     figures = ["![NER by grammar size](ner.png)\n", "![The confusion matrix](confusion.png)\n"]
     write_text(out / "tables.md", "\n".join([table.markdown() for table in everything] + figures))
     write_problems(out, setup.problems)

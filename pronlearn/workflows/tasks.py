@@ -10,8 +10,10 @@ from pronlearn.decoding.abilities import Scorer
 from pronlearn.decoding.utterances import Utterance
 from pronlearn.learning.task import Sample, Task
 from pronlearn.phonetics.baseline import UnpronounceableError
-from pronlearn.phonetics.phones import Lexicon
+from pronlearn.phonetics.phones import ARPABET, Lexicon
 from pronlearn.phonetics.prior import load_prior
+from pronlearn.phonetics.prior_training import prior_of
+from pronlearn.phonetics.sameness import sound_of
 from pronlearn.workflows.lang import fitted
 from pronlearn.workflows.sentences import NameFinder
 from pronlearn.workflows.setup import Corpus, Setup
@@ -37,15 +39,18 @@ def make_task(setup: Setup, corpus: Corpus) -> Task:
         Sample(words, targets, heard[0].recording.speaker, heard)
         for (words, targets), *heard in zip(said, utterances, *opinions, strict=True)
     ]
-    guesses = cache(pronouncer.guesses)
+    guesses, stress = cache(pronouncer.guesses), cache(pronouncer.with_stress)
+    confusion = setup.models[setup.inputs.data].confusion()
+    is_english = setup.recogniser.inventory == ARPABET
     return Task(
         setup.recogniser,
         names,
         setup.lang.lexicon,
-        setup.models[setup.inputs.data].confusion(),
-        load_prior(),
+        confusion,
+        load_prior() if is_english else prior_of(setup.given, confusion.inventory),
         lambda words, count: {word: guesses(word, count) for word in words},
-        cache(pronouncer.with_stress),
+        stress,
+        lambda word, phones: sound_of(stress(word, phones)) if is_english else phones,
         samples,
         spoken,
         range(len(spoken)),

@@ -38,7 +38,6 @@ def test_what_is_no_model_is_named(tmp_path, monkeypatch):
         ({"project.bias": np.zeros(3)}, "damaged"),
         ({"scale": np.nan}, "do not fit together"),
         ({"phones": ["SIL", "AA"]}, "do not fit together"),
-        ({"phones": ["SIL", *map(str, range(39))]}, "no phone AA"),
     ],
     ids=str,
 )

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections import Counter
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -79,7 +80,11 @@ class KaldiModel:
 
     @cached_property
     def phone_set(self) -> PhoneSet:
-        return PhoneSet(self.phones, self.directory / "phones.txt")
+        # Kaldi gives silence and noises a topology of their own.
+        topology = self.transitions.topology
+        [(usual, _)] = Counter(topology.values()).most_common(1)
+        noises = {phone for phone, states in topology.items() if states != usual}
+        return PhoneSet(self.phones, self.directory / "phones.txt", noises)
 
     def kaldi_transition_model(self) -> Any:
         return self.transitions.to_kaldi()

@@ -57,7 +57,9 @@ class GmmModel:
         return Calibration(usual=6.5 * frames, doubtful=13 * frames, gap=self.frame_seconds)
 
     def confusion(self) -> ConfusionMatrix:
-        return load_confusion(self.kaldi.directory, shipped_gmm(telephone=False))
+        return load_confusion(
+            self.kaldi.directory, shipped_gmm(telephone=False), self.phones.inventory
+        )
 
     def extract(self, speech: Speech) -> Extracted:
         mfcc = self.kaldi.front_end.mfcc(speech.audio.samples, speech.audio.rate)

@@ -44,7 +44,7 @@ class NeuralModel:
         return self.network.digest
 
     def confusion(self) -> ConfusionMatrix:
-        return load_confusion(self.directory, SHIPPED_NETWORK)
+        return load_confusion(self.directory, SHIPPED_NETWORK, self.phones.inventory)
 
     def extract(self, speech: Speech) -> Extracted:
         bands, loud = mel.of_audio(speech.audio)

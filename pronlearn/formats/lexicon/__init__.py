@@ -1,6 +1,23 @@
 """Pronunciation lexicons in and out: Kaldi, CMUdict, Sphinx, MFA and W3C PLS."""
 
+from pathlib import Path
+
+from pronlearn.errors import Problem
+from pronlearn.formats.lexicon.own_phones import read_own_lexicon
 from pronlearn.formats.lexicon.reading import read_lexicon
 from pronlearn.formats.lexicon.writing import FORMATS, write_lexicon
+from pronlearn.phonetics.phones import ARPABET, Inventory, Pronunciation
 
-__all__ = ["FORMATS", "read_lexicon", "write_lexicon"]
+__all__ = ["FORMATS", "read_lexicon", "read_lexicon_in", "write_lexicon"]
+
+
+def read_lexicon_in(
+    path: Path,
+    inventory: Inventory | None,
+    encoding: str | None = None,
+    problems: list[Problem] | None = None,
+) -> dict[str, dict[Pronunciation, float]]:
+    """In a model's phones; with None, in whatever symbols the file has."""
+    if inventory == ARPABET:
+        return read_lexicon(path, encoding, problems)
+    return read_own_lexicon(path, inventory and inventory.index, encoding, problems)

@@ -126,6 +126,10 @@ def _entry(
     figures: list[str] = []
     while symbols and len(figures) < _MAX_NUMBERS and _NUMBER.fullmatch(symbols[0]):
         figures.append(symbols.pop(0))
+    if not symbols and len(figures) > 1:
+        raise EntryError(
+            "numbers for phones", "Give the --model that has them, or own_phones=true."
+        )
     if is_noise(symbols):
         return None
     phones = from_ipa(" ".join(symbols)) if is_ipa else from_arpabet(symbols)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import TypeVar
 
 from pronlearn.learning.paper.determination import Determine, Determined, misrecognised_words
-from pronlearn.learning.paper.gains import GainTable, Trial
+from pronlearn.learning.paper.gains import DecodedGains, GainTable, Trial
 from pronlearn.learning.task import Learned, Task, Variant
 from pronlearn.phonetics.candidates import CandidateGenerator, outreach_distance
 from pronlearn.phonetics.distance import NameSpace
@@ -27,9 +27,8 @@ def learn_by_paper(task: Task, settings: Settings) -> Learned:
 
     # Steps 2 and 3b: P*(i) for each misrecognised instance in D_e, grouped by target name N_t.
     best, counts = _determine(task, generator, settings)
-    table = GainTable(
-        task, list(dict.fromkeys(trial for found in best.values() for trial in found))
-    )
+    trials = list(dict.fromkeys(trial for found in best.values() for trial in found))
+    table = GainTable(task, trials) if task.recogniser.scores_as_it_decodes else DecodedGains(task)
 
     # Steps 3a and 3c: keep K1 a name, by the accuracy increment on its regional set D_r.
     space = NameSpace(

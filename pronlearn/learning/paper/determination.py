@@ -67,6 +67,10 @@ class Determine:
     determination: str
     order: str
 
+    @property
+    def decodes_only(self) -> bool:
+        return self.determination == "hierarchical"
+
     def __call__(self, scorer: Scorer, item: Any) -> list[tuple[int, Determined]]:
         baselines, searches = item
         words = [lattices_of(baseline) for baseline in baselines]

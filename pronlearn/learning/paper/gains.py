@@ -150,3 +150,24 @@ class _ScorePinned:
             options = [[(word, None), *(v for v in trial if v[0] == word)] for word in words]
             found |= dict.fromkeys(product(*options))
         return [pinning for pinning in found if any(pin for _, pin in pinning)]
+
+
+class DecodedGains:
+    """As GainTable, for a recogniser that can only decode: each question is a real recognition."""
+
+    def __init__(self, task: Task) -> None:
+        self._task = task
+
+    def gain(self, trial: Trial, sentences: Iterable[int]) -> int:
+        task, entry_of = self._task, self._task.names.entry_of
+        entries = {entry_of[sentence] for sentence in sentences}
+        recordings = [each for each in task.used if entry_of[task.spoken[each]] in entries]
+        lexicon = dict(task.lexicon)
+        for word, pronunciation in trial:
+            lexicon[word] = {**lexicon[word], pronunciation: 1.0}
+        utterances = [task.utterances[each] for each in recordings]
+        rankings = task.recogniser.recognise(utterances, task.names, lexicon, 1, "")
+        return sum(
+            task.heard_right(each, ranking) - task.heard_right(each, task.baseline[each])
+            for each, ranking in zip(recordings, rankings, strict=True)
+        )

@@ -16,14 +16,16 @@ from pronlearn.acoustic.gmm.training.features import FeatureStore, compute_featu
 from pronlearn.acoustic.training_config import TrainConfig
 from pronlearn.errors import InputError
 from pronlearn.executor import Executor
+from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.formats.recordings import Recording
-from pronlearn.phonetics.phones import Lexicon
+from pronlearn.phonetics.normalise import keyed
+from pronlearn.phonetics.phones import ARPABET, Inventory, Lexicon
 
 
 def train(
     step: str,
     recordings: Sequence[Recording],
-    lexicon: Lexicon,
+    lexicon_path: Path,
     out: Path,
     config: TrainConfig,
     previous_dir: Path | None = None,
@@ -31,6 +33,11 @@ def train(
 ) -> KaldiModel:
     """Train `mono`, or a later step from the model in `previous_dir`, into `out`."""
     previous = None if step == "mono" else _previous_model(step, previous_dir, out)
+    given = previous.phone_set.inventory if previous else None if config.own_phones else ARPABET
+    lexicon = keyed(read_lexicon_in(lexicon_path, given))
+    inventory = given or Inventory.of(
+        p for entry in lexicon.values() for each in entry for p in each
+    )
     executor = Executor(config.nj, config.dask)
     # One BLAS thread, so that the model does not depend on the number of cores.
     with _scratch_in(out) as scratch, threadpool_limits(1):
@@ -45,7 +52,7 @@ def train(
         chosen = usable[: config.mono.recordings] if step == "mono" else usable
         corpus = Corpus(store.batches(set(chosen)), lexicon, scratch, executor)
         if previous is None:
-            model = steps.train_mono(corpus, store, config.mono)
+            model = steps.train_mono(corpus, store, inventory, config.mono)
         else:
             if previous.front_end.digest != store.front_end.digest:
                 remedy = "Give every step the same telephone= setting."
@@ -63,7 +70,9 @@ def _previous_model(step: str, directory: Path | None, out: Path) -> KaldiModel:
     if directory.resolve() == out.resolve():
         raise InputError("--out would overwrite --from", out, remedy="Choose another directory.")
     model = load_model(directory).unadapted()
-    if model.phones != steps.PHONE_IDS or model.transitions.topology != steps.TOPOLOGY:
+    phones = model.phone_set
+    is_plain = phones.silence == 1 and len(model.phones) == 1 + len(phones.inventory.phones)
+    if not is_plain or model.transitions.topology != steps.standard_topology(len(model.phones)):
         remedy = "Start from `pronlearn train mono`."
         raise InputError("training cannot continue from these phones", directory, remedy=remedy)
     return model

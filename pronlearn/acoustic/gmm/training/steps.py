@@ -33,11 +33,9 @@ from pronlearn.acoustic.gmm.transitions import FINAL_STATE, HmmState, Topology, 
 from pronlearn.acoustic.gmm.tree import PDF_CLASS, Node, Table, Tree
 from pronlearn.acoustic.training_config import MonophoneConfig, TriphoneConfig
 from pronlearn.console import log
-from pronlearn.phonetics.phones import PHONES
+from pronlearn.phonetics.phones import Inventory
 
 S = TypeVar("S")
-
-PHONE_IDS = {name: number for number, name in enumerate(("SIL", *PHONES), 1)}
 
 # Kaldi's standard topologies. Silence may take its middle states in any order.
 _SPEECH = tuple(HmmState(i, i, ((i, 0.75), (i + 1, 0.25))) for i in range(3))
@@ -46,9 +44,6 @@ _SILENCE = (
     *(HmmState(i, i, tuple((to, 0.25) for to in range(1, 5))) for i in range(1, 4)),
     HmmState(4, 4, ((4, 0.75), (5, 0.25))),
 )
-TOPOLOGY: Topology = {PHONE_IDS[phone]: (*_SPEECH, FINAL_STATE) for phone in PHONES} | {
-    PHONE_IDS["SIL"]: (*_SILENCE, FINAL_STATE)
-}
 
 # The schedules of Kaldi's steps/train_mono.sh, train_deltas.sh, train_lda_mllt.sh, train_sat.sh.
 _GROWING_SHARE = 0.75  # of the iterations add Gaussians
@@ -59,8 +54,17 @@ _SPLICE = SpliceOptions(left_context=3, right_context=3)
 _LDA_DIM = 40
 
 
-def train_mono(corpus: Corpus, store: FeatureStore, config: MonophoneConfig) -> KaldiModel:
-    model = _flat_model(store)
+def standard_topology(phones: int) -> Topology:
+    """For phones numbered from 1, the first being silence."""
+    return dict.fromkeys(range(2, phones + 1), (*_SPEECH, FINAL_STATE)) | {
+        1: (*_SILENCE, FINAL_STATE)
+    }
+
+
+def train_mono(
+    corpus: Corpus, store: FeatureStore, inventory: Inventory, config: MonophoneConfig
+) -> KaldiModel:
+    model = _flat_model(store, inventory)
     corpus.align_equally(model)
     # Give every state the corpus's Gaussian, for those that the first round leaves untouched.
     total = _total(corpus, gather, model, "Flat start").sums.sum(axis=0)
@@ -100,18 +104,20 @@ def untrained_transitions(topology: Topology, tree: Tree) -> Transitions:
     return Transitions.untrained(topology, np.ascontiguousarray(states[:, [0, 1, 2, 2]]))
 
 
-def _flat_model(store: FeatureStore) -> KaldiModel:
-    nodes: list[Node] = [Table(0, max(TOPOLOGY) + 1), None]
+def _flat_model(store: FeatureStore, inventory: Inventory) -> KaldiModel:
+    ids = {name: number for number, name in enumerate(("SIL", *inventory.phones), 1)}
+    topology = standard_topology(len(ids))
+    nodes: list[Node] = [Table(0, max(topology) + 1), None]
     pdfs = 0
-    for phone in sorted(TOPOLOGY):
-        states = len(TOPOLOGY[phone]) - 1
+    for phone in sorted(topology):
+        states = len(topology[phone]) - 1
         nodes += [Table(PDF_CLASS, states), *range(pdfs, pdfs + states)]
         pdfs += states
-    tree = Tree.from_nodes(1, 0, nodes, max(TOPOLOGY) + 1)
-    front_end, transitions = store.front_end, untrained_transitions(TOPOLOGY, tree)
+    tree = Tree.from_nodes(1, 0, nodes, max(topology) + 1)
+    front_end, transitions = store.front_end, untrained_transitions(topology, tree)
     gmms = _identical_gmms(pdfs, np.zeros(front_end.dim), np.ones(front_end.dim))
     return KaldiModel(
-        Path(), "", PHONE_IDS, transitions, tree, gmms, front_end, store.mean, store.variance
+        Path(), "", ids, transitions, tree, gmms, front_end, store.mean, store.variance
     )
 
 
@@ -122,9 +128,10 @@ def _identical_gmms(pdfs: int, mean: np.ndarray, variance: np.ndarray) -> Gmms:
 
 def _with_new_tree(corpus: Corpus, model: KaldiModel, config: TriphoneConfig) -> KaldiModel:
     statistics = _total(corpus, gather_contexts, model, "Tree statistics")
-    tree, gmms = grow_tree(statistics, sorted(TOPOLOGY), config.leaves)
+    topology = model.transitions.topology
+    tree, gmms = grow_tree(statistics, sorted(topology), config.leaves)
     log.info("The tree has %d leaves.", gmms.num_pdfs)
-    return replace(model, tree=tree, gmms=gmms, transitions=untrained_transitions(TOPOLOGY, tree))
+    return replace(model, tree=tree, gmms=gmms, transitions=untrained_transitions(topology, tree))
 
 
 def _iterate(
