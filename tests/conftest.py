@@ -32,12 +32,12 @@ def gmm():
 def small_task(tmp_path_factory):
     """A task directory of 30 names in synthetic speech. Tests must not change it."""
     from pronlearn.corpora import espeak
-    from pronlearn.corpora.demo import DEMO
     from pronlearn.corpora.synthetic import make_synthetic_task
     from pronlearn.executor import Executor
+    from tests.synthetic_design import ESPEAK_NAMES
 
     task = tmp_path_factory.mktemp("task")
-    make_synthetic_task(task, DEMO.scaled_to(30), espeak.speak, "espeak-ng", Executor(1))
+    make_synthetic_task(task, ESPEAK_NAMES.scaled_to(30), espeak.speak, "espeak-ng", Executor(1))
     return task
 
 

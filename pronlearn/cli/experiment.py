@@ -67,7 +67,7 @@ def _inputs(args: argparse.Namespace, out: Path) -> Inputs:
     if args.grammar or args.data or args.test or args.bystanders:
         raise InputError("give both --grammar and --data, or neither for the demo's task")
     demo = demo_inputs(out / "task", load_settings())
-    return replace(demo, lexicon=args.lexicon, model=args.model)
+    return replace(demo, lexicon=args.lexicon or demo.lexicon, model=args.model)
 
 
 def _absolute(inputs: Inputs) -> Inputs:

@@ -13,7 +13,7 @@ import numpy as np
 from pronlearn.corpora.ipa import to_arpabet
 from pronlearn.corpora.takes import Speaker, Take
 from pronlearn.errors import InputError
-from pronlearn.phonetics.phones import Pronunciation
+from pronlearn.phonetics.phones import VOWELS, Pronunciation, unstressed
 
 ENGLISH = "en-us"
 
@@ -27,10 +27,11 @@ _WORDS_A_MINUTE, _MIDDLE_PITCH = 175, 50
 # espeak-ng's names for the phones, where they are not the ARPAbet in lower case.
 _MNEMONICS = {
     "AA": "A:", "AE": "a", "AH": "V", "AH0": "@", "AO": "O:", "AW": "aU", "AY": "aI", "EH": "E",
-    "ER": "3:", "ER0": "3", "EY": "eI", "IH": "I", "IY": "i:", "OW": "oU", "OY": "OI", "UH": "U",
+    "ER": "3:", "ER0": "3", "EY": "eI", "IH": "I#", "IY": "i:", "OW": "oU", "OY": "OI", "UH": "U",
     "UW": "u:", "CH": "tS", "DH": "D", "HH": "h", "JH": "dZ", "NG": "N", "SH": "S", "TH": "T",
     "Y": "j", "ZH": "Z",
 }  # fmt: skip
+_WITH_R = {"AA": "A@", "AO": "O@", "EH": "e@", "IH": "i@3", "UH": "U@"}
 
 _lock = threading.Lock()
 
@@ -73,12 +74,20 @@ def speak(speaker: Speaker, takes: Sequence[Take]) -> list[tuple[np.ndarray, int
 
 
 def _mnemonics(word: Pronunciation) -> str:
-    # The bar keeps T SH from being read as CH.
-    return "|".join(
-        {"1": "'", "2": ","}.get(phone[-1], "")
-        + (_MNEMONICS.get(phone) or _MNEMONICS.get(phone.rstrip("012"), phone.lower()))
-        for phone in word
-    )
+    plain, names = unstressed(word), []
+    for at, phone in enumerate(word):
+        name = _MNEMONICS.get(phone) or _MNEMONICS.get(plain[at], phone.lower())
+        # Its r is barely heard after a vowel, unless another follows.
+        if (
+            phone == "R"
+            and at
+            and plain[at - 1] in _WITH_R
+            and VOWELS.isdisjoint(plain[at + 1 : at + 2])
+        ):
+            phone, name = word[at - 1], _WITH_R[plain[at - 1]]
+            names.pop()
+        names.append({"1": "'", "2": ","}.get(phone[-1], "") + name)
+    return "|".join(names)  # the bar keeps T SH from being read as CH
 
 
 @contextmanager

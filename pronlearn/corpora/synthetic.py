@@ -10,7 +10,7 @@ import numpy as np
 
 from pronlearn.atomic import write_text
 from pronlearn.corpora import channel
-from pronlearn.corpora.script import Design, Phase, write_script
+from pronlearn.corpora.script import Design, Phase, Script, write_script
 from pronlearn.corpora.takes import Session, Speaker, Take
 from pronlearn.corpora.task import claim, write_flac, write_task
 from pronlearn.executor import Executor
@@ -21,6 +21,7 @@ from pronlearn.formats.recordings import Recording
 Synthesiser = Callable[[Speaker, Sequence[Take]], Iterable[tuple[np.ndarray, int]]]
 
 LABEL = "SYNTHETIC"
+_SOUND_VERSION = 2  # raise it when a session would sound different, so that kept audio is redone
 
 # The sizes are the paper's, and so is the cleaner channel in phase 2. The voices are flite's.
 FULL_SCALE = Design(
@@ -39,13 +40,18 @@ def make_synthetic_task(
     """Write the task into `out`. Speakers whose recordings are already there are not redone."""
     script = write_script(design)
     first, second = (", ".join(phase.voices) for phase in design.phases)
-    claim(
-        out,
-        LABEL,
+    description = (
         f"Synthetic speech: {design.names} US Census names, pronounced by espeak-ng's rules for "
         f"English and other languages, spoken by {synthesiser_name} (voices {first} in phase 1; "
-        f"{second} in phase 2), seed {design.seed}.",
+        f"{second} in phase 2), seed {design.seed}."
     )
+    speak_script(out, script, description, speak, executor)
+
+
+def speak_script(
+    out: Path, script: Script, description: str, speak: Synthesiser, executor: Executor
+) -> None:
+    claim(out, LABEL, description)
     sessions = [session for own in script.phases.values() for session in own]
     wanted = {speaker.name for speaker, _ in sessions}
     for folder in (out / "audio").glob("p[12]s[0-9]*"):
@@ -73,7 +79,7 @@ def _record_session(out: Path, speak: Synthesiser, session: Session) -> None:
     speaker, takes = session
     paths = [out / _audio_path(speaker, take) for take in takes]
     stamp = out / "audio" / speaker.name / "script.sha256"
-    digest = hashlib.sha256(repr(session).encode()).hexdigest()
+    digest = hashlib.sha256(repr((_SOUND_VERSION, session)).encode()).hexdigest()
     if stamp.is_file() and stamp.read_text() == digest and all(map(Path.is_file, paths)):
         return
     shutil.rmtree(stamp.parent, ignore_errors=True)

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 from pronlearn.corpora import channel, espeak, flite
-from pronlearn.corpora.demo import DEMO
 from pronlearn.corpora.script import write_script
 from pronlearn.corpora.synthetic import FULL_SCALE, make_synthetic_task
 from pronlearn.corpora.takes import Speaker, Take
@@ -17,9 +16,12 @@ from pronlearn.executor import Executor
 from pronlearn.formats.audio import read_audio
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.formats.recordings import read_recordings
+from tests.synthetic_design import ESPEAK_NAMES
 
 TINY = replace(
-    DEMO, names=6, phases=tuple(replace(p, recordings=10, speakers=3) for p in DEMO.phases)
+    ESPEAK_NAMES,
+    names=6,
+    phases=tuple(replace(p, recordings=10, speakers=3) for p in ESPEAK_NAMES.phases),
 )
 SPEAKER = Speaker("s", "rms", "en-us", 1, 1, 1, snr_db=20, packet_loss=0, tilt=0)
 
@@ -86,7 +88,7 @@ def test_full_scale_has_the_sizes_of_the_paper():
     assert max(truth, key=truth.get) == ("SH", "N", "AY", "D", "ER")
 
 
-@pytest.mark.parametrize("design", [DEMO, FULL_SCALE])
+@pytest.mark.parametrize("design", [ESPEAK_NAMES, FULL_SCALE])
 def test_the_phases_share_no_voice(design):
     assert set(design.phases[0].voices).isdisjoint(design.phases[1].voices)
 
