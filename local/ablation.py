@@ -1,4 +1,4 @@
-"""The default method without each of its parts in turn, by cross-validation.
+"""method=margin without each of its parts in turn, by cross-validation.
 
 python local/ablation.py --grammar names.txt --data phase1 --out exp/ablation
 """
@@ -10,7 +10,7 @@ from pronlearn.settings import load_settings
 from pronlearn.workflows.compare import compare_methods
 
 # Verification would decode every fold again, and hide what another part fails to prevent.
-BASE = "margin.verify=false"
+BASE = "method=margin", "margin.verify=false"
 VARIATIONS = {
     "base": (),
     "no insertions": ("edits.insertion=1e6",),
@@ -32,7 +32,7 @@ def main() -> None:
     add_paths(parser, "grammar data out", "lexicon model test bystanders")
     args = parser.parse_args()
     methods = {
-        name: load_settings(*args.settings, BASE, *change) for name, change in VARIATIONS.items()
+        name: load_settings(*args.settings, *BASE, *change) for name, change in VARIATIONS.items()
     }
     print(compare_methods(inputs_of(args), methods, "base", args.out).markdown())
 

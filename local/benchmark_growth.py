@@ -36,7 +36,7 @@ def main() -> None:
     rows = []
     few = args.recordings
     for grammar, count in ((names, few), (names, 10 * few), (list(many), few)):
-        for method in ("margin", "paper"):
+        for method in ("bayes", "paper"):
             with tempfile.TemporaryDirectory() as name:
                 scratch = Path(name)
                 (scratch / "names.txt").write_text("\n".join(grammar))

@@ -33,8 +33,10 @@ def main() -> None:
         # The others never answer <no-match>. The confidence is computed all the same.
         ours = ["-m", "pronlearn", "recognize", *files, "nj=1", "min_confidence=0", "--out"]
         measure_python([*ours, scratch / "warm-up"])  # numba compiles once for each installation
+        measure_python([*ours, scratch / "warm-up", "--model", "gmm"])
         runs = {
             "pronlearn": measure_python([*ours, scratch / "out"]),
+            "pronlearn --model gmm": measure_python([*ours, scratch / "out", "--model", "gmm"]),
             "PocketSphinx": measure_python([HERE / "sphinx_decode.py", *files]),
             "Kaldi FasterDecoder": measure_python([HERE / "kaldi_decode.py", *files]),
         }

@@ -21,12 +21,17 @@ THRESHOLDS = (0, 0.1, 0.25, 0.5, 0.75, 0.9)
 CLIPS = 200
 
 
-def best_names(args: argparse.Namespace, data: Path, out: Path) -> dict[str, tuple[str, float]]:
-    pronlearn.recognize(
-        grammar=args.grammar, data=data, lexicon=args.lexicon, out=out, settings=["nbest=1"]
-    )
+def best_names(
+    args: argparse.Namespace, data: Path, out: Path
+) -> dict[str, tuple[str, float, float]]:
+    files = {"grammar": args.grammar, "lexicon": args.lexicon, "model": args.model}
+    pronlearn.recognize(**files, data=data, out=out)
     rows = csv.DictReader((out / "nbest.tsv").read_text().splitlines(), delimiter="\t")
-    return {row["recording"]: (row["name"], float(row["confidence"])) for row in rows}
+    return {
+        row["recording"]: (row["name"], float(row["confidence"]), float(row["posterior"]))
+        for row in rows
+        if row["rank"] == "1"
+    }
 
 
 def main() -> None:
@@ -34,6 +39,7 @@ def main() -> None:
     for flag in ("--grammar", "--data", "--speech"):
         parser.add_argument(flag, type=Path, required=True)
     parser.add_argument("--lexicon", type=Path)
+    parser.add_argument("--model", type=Path)
     args = parser.parse_args()
     spoken = read_recordings(args.data).recordings
     running = read_recordings(args.speech).recordings
@@ -42,6 +48,8 @@ def main() -> None:
         scratch = Path(name)
         heard = best_names(args, args.data, scratch)
         columns = [[heard[r.id][1] if heard.get(r.id, [None])[0] == r.text else -1 for r in spoken]]
+        right = np.mean([heard[r.id][0] == r.text for r in spoken if r.id in heard])
+        expected = np.mean([posterior for _, _, posterior in heard.values()])
         for seconds in (1, 2):
             clips = [
                 replace(r, audio=replace(r.audio, start=0.5, end=0.5 + seconds), text=None)
@@ -57,6 +65,7 @@ def main() -> None:
     header = ["min_confidence", f"NER ({len(spoken)})"]
     header += [f"{seconds} s clips refused ({len(running)})" for seconds in (1, 2)]
     print(Table("rejection", "In per cent, of the counts in brackets.", header, rows).markdown())
+    print(f"The best name has a mean posterior of {expected:.2f}, and is right in {right:.2f}.")
 
 
 if __name__ == "__main__":

@@ -74,7 +74,8 @@ def speak(speaker: Speaker, takes: Sequence[Take]) -> list[tuple[np.ndarray, int
 
 
 def _mnemonics(word: Pronunciation) -> str:
-    plain, names = unstressed(word), []
+    plain = unstressed(word)
+    names: list[str] = []
     for at, phone in enumerate(word):
         name = _MNEMONICS.get(phone) or _MNEMONICS.get(plain[at], phone.lower())
         # Its r is barely heard after a vowel, unless another follows.

@@ -27,7 +27,7 @@ class Truthfulness:
             (self.true, self.additions),
             (self.left_alone, self.right_entries),
         )
-        return [self.additions, *(_share(*each) for each in shares)]
+        return [self.additions, *(share(*each) for each in shares)]
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -49,7 +49,7 @@ def truthfulness(
     return Truthfulness(wrong, mended, additions, true, right, alone)
 
 
-def _share(count: int, total: int) -> str:
+def share(count: int, total: int) -> str:
     if not total:
         return "n/a"
     return f"{with_interval(100 * count / total, wilson_interval(count, total))}, {count}/{total}"

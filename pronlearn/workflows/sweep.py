@@ -10,6 +10,7 @@ from pronlearn.errors import InputError
 from pronlearn.evaluation.metrics import with_interval
 from pronlearn.evaluation.summary import how_measured
 from pronlearn.evaluation.table import Table
+from pronlearn.evaluation.truthfulness import HEADER, Truthfulness
 from pronlearn.settings import Settings, flattened
 from pronlearn.workflows.learn import learn
 from pronlearn.workflows.setup import Inputs
@@ -51,12 +52,14 @@ def summarise_runs(runs: Path, out: Path) -> Table:
             run["errors_after"],
             run["lexicon"]["added_variants"],
             *(f"{g['ner_after']:.1f}" for name, g in run["groups"].items() if name == "bystanders"),
+            *(Truthfulness(**run["truth"]).cells()[1:] if run["truth"] else ()),
         ]
         for number, run in measured.items()
     ]
     sample = next(iter(measured.values()))
     header = ["Run", *varied, "NER before", "NER after", "ERR", "Errors", "Variants"]
     header += ["Bystanders' NER"] * ("bystanders" in sample["groups"])
+    header += HEADER[1:] if sample["truth"] else ()
     title = (
         how_measured(sample)
         if "method" in varied

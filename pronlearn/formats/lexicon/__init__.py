@@ -20,4 +20,4 @@ def read_lexicon_in(
     """In a model's phones; with None, in whatever symbols the file has."""
     if inventory == ARPABET:
         return read_lexicon(path, encoding, problems)
-    return read_own_lexicon(path, inventory and inventory.index, encoding, problems)
+    return read_own_lexicon(path, inventory.index if inventory else None, encoding, problems)

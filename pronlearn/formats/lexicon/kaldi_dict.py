@@ -37,7 +37,7 @@ def write_kaldi_dict(path: Path, lexicon: Lexicon, model: DictPhones | None = No
         roots.setdefault(root, []).append(phone)
         questions.setdefault(phone.removeprefix(root), []).append(phone)
     unknown = next((phone for phone in silence if phone.upper() == "SPN"), silence[0])
-    complete = {"!SIL": {(silence[0],): 1.0}, "<UNK>": {(unknown,): 1.0}, **lexicon}
+    complete: Lexicon = {"!SIL": {(silence[0],): 1.0}, "<UNK>": {(unknown,): 1.0}, **lexicon}
     files = {
         "lexicon.txt": lines_text(complete, "kaldi"),
         "lexiconp.txt": lines_text(complete, "kaldi-prob"),

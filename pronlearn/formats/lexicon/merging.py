@@ -66,7 +66,8 @@ def merged(path: Path, lexicon: Lexicon, format: str, encoding: str | None) -> b
 
 def _into_lines(text: str, path: Path, lexicon: Lexicon, format: str) -> str:
     words: dict[str, _Word] = defaultdict(_Word)
-    weighted, symbols = 0, set()
+    symbols: set[str] = set()
+    weighted = 0
     for line in _LINE.finditer(text):
         entry = re.split(r"\s(?:#|;;|//)", line[0].lstrip("\ufeff"))[0].strip()
         head, *fields = (

@@ -48,7 +48,8 @@ def read_own_lexicon(
             continue
         weight = float(figures[0]) if figures else 1.0
         if not all(is_known):
-            cause = f"the phone {symbols[is_known.index(False)][:40]!r}, which the model {'lacks' if phones else 'cannot have'}"
+            stranger, fault = symbols[is_known.index(False)], "lacks" if phones else "cannot have"
+            cause = f"the phone {stranger[:40]!r}, which the model {fault}"
         elif not 0 < len(symbols) <= limits.MAX_WORD_PHONES:
             cause = f"no phones, or more than {limits.MAX_WORD_PHONES}"
         elif not 0 < weight <= 1:

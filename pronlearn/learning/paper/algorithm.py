@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import TypeVar
 
+from pronlearn.console import track
 from pronlearn.learning.paper.determination import Determine, Determined, misrecognised_words
 from pronlearn.learning.paper.gains import DecodedGains, GainTable, Trial
 from pronlearn.learning.task import Learned, Task, Variant
@@ -28,7 +29,7 @@ def learn_by_paper(task: Task, settings: Settings) -> Learned:
     # Steps 2 and 3b: P*(i) for each misrecognised instance in D_e, grouped by target name N_t.
     best, counts = _determine(task, generator, settings)
     trials = list(dict.fromkeys(trial for found in best.values() for trial in found))
-    table = GainTable(task, trials) if task.recogniser.scores_as_it_decodes else DecodedGains(task)
+    table = (GainTable if task.recogniser.scores_as_it_decodes else DecodedGains)(task, trials)
 
     # Steps 3a and 3c: keep K1 a name, by the accuracy increment on its regional set D_r.
     space = NameSpace(
@@ -38,7 +39,7 @@ def learn_by_paper(task: Task, settings: Settings) -> Learned:
         task.inventory,
     )
     learned: dict[str, Counter[Variant]] = defaultdict(Counter)
-    for target, found in best.items():
+    for target, found in track(best.items(), "Measuring gains", len(best)):
         region = regional_set(task, space, generator, target)
         gains = {trial: table.gain(trial, region) for trial in found}
         for trial in _top(gains, found, settings.K1):

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
-from pronlearn.decoding.abilities import Scorer
+from pronlearn.decoding.abilities import Ranking, Scorer
 from pronlearn.learning.task import Task, Variant
 from pronlearn.phonetics.phones import Pronunciation
 
@@ -155,19 +155,30 @@ class _ScorePinned:
 class DecodedGains:
     """As GainTable, for a recogniser that can only decode: each question is a real recognition."""
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, trials: Collection[Trial]) -> None:
         self._task = task
+        # A name without variants that still wins among all of them wins among any.
+        everything = tuple(variant for trial in trials for variant in trial)
+        varied = {word for word, _ in everything}
+        self._exposed = [
+            each
+            for each, ranking in zip(task.used, self._recognise(task.used, everything), strict=True)
+            if ranking.sentences != task.baseline[each].sentences
+            or any(varied.intersection(task.names.sentences[s]) for s in ranking.sentences)
+        ]
 
     def gain(self, trial: Trial, sentences: Iterable[int]) -> int:
         task, entry_of = self._task, self._task.names.entry_of
         entries = {entry_of[sentence] for sentence in sentences}
-        recordings = [each for each in task.used if entry_of[task.spoken[each]] in entries]
-        lexicon = dict(task.lexicon)
+        recordings = [each for each in self._exposed if entry_of[task.spoken[each]] in entries]
+        return sum(
+            task.heard_right(each, ranking) - task.heard_right(each, task.baseline[each])
+            for each, ranking in zip(recordings, self._recognise(recordings, trial), strict=True)
+        )
+
+    def _recognise(self, recordings: Sequence[int], trial: Trial) -> list[Ranking]:
+        task, lexicon = self._task, dict(self._task.lexicon)
         for word, pronunciation in trial:
             lexicon[word] = {**lexicon[word], pronunciation: 1.0}
         utterances = [task.utterances[each] for each in recordings]
-        rankings = task.recogniser.recognise(utterances, task.names, lexicon, 1, "")
-        return sum(
-            task.heard_right(each, ranking) - task.heard_right(each, task.baseline[each])
-            for each, ranking in zip(recordings, rankings, strict=True)
-        )
+        return task.recogniser.recognise(utterances, task.names, lexicon, 1, "")
