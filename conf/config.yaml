@@ -73,6 +73,14 @@ search:
   max_active: 3000 # states a frame; 0 for no limit
   learning_beam: 150.0 # for grammars of one name, and for scoring candidates
 
+# What callers say around a name. Words that are not listed pass too, but need a clearer name.
+extra_words:
+  allowed: true
+  before: [uh, um, er, hi, hello, "yes", yeah, okay, please, call, get me, connect me to,
+           transfer me to, put me through to, can I, could I, may I, I'd like to, I want to,
+           I need to, speak to, speak with, talk to, have, I'm looking for, I need, it's]
+  after: [please, thanks, thank you, uh, um]
+
 nbest: 5 # names a recording in nbest.tsv
 min_confidence: 0.5 # below it the answer is <no-match>
 

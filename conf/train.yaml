@@ -2,6 +2,7 @@
 
 telephone: false  # pass the audio through 8 kHz mu-law first
 own_phones: false # the step mono takes its phone set from the lexicon, not the ARPAbet
+channel: null # the one to take, from 0, in recordings that have several; null mixes them
 nj: 0  # local processes; 0 for one a core
 dask: null  # a Dask scheduler's address
 

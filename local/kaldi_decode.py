@@ -12,7 +12,7 @@ import kaldi_hmm_gmm as khg
 
 from pronlearn.acoustic.gmm.scoring import ACOUSTIC_SCALE, GmmModel
 from pronlearn.decoding.kaldi_search import KaldiGraph
-from pronlearn.decoding.recogniser import compile_names
+from pronlearn.decoding.ranking import compile_names
 from pronlearn.settings import load_settings
 from pronlearn.workflows.setup import Inputs, Setup
 

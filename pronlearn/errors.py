@@ -1,6 +1,7 @@
 """What goes wrong with users' input, in words they can act on."""
 
 import importlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
@@ -52,3 +53,8 @@ def import_extra(module: str, user: str, extra: str) -> ModuleType:
     except ImportError:
         remedy = f"Install pronlearn with its [{extra}] extra, as in: pip install '.[{extra}]'"
         raise InputError(f"{user} needs the package {module}", remedy=remedy) from None
+
+
+def some_of(items: Sequence[object], most: int = 5) -> str:
+    shown = ", ".join(map(str, items[:most]))
+    return f"{shown} and {len(items) - most:,} more" if len(items) > most else shown

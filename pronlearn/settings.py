@@ -130,9 +130,30 @@ class ReportSettings:
 
 
 @dataclass
-class Settings:
+class FileSettings:
+    """conf/files.yaml"""
+
     encoding: str | None
     name_columns: list[str] | None
+    spoken_forms: bool
+    surname_alone: bool
+    channel: int | None
+
+    def __post_init__(self) -> None:
+        require((self.channel or 0) >= 0, "channel", self.channel, "a number from 0")
+        both = self.spoken_forms or not self.surname_alone
+        require(both, "surname_alone", "true", "false where spoken_forms is")
+
+
+@dataclass
+class ExtraWordSettings:
+    allowed: bool
+    before: list[str]
+    after: list[str]
+
+
+@dataclass
+class Settings(FileSettings):
     method: str
     bayes: BayesSettings
     r0: float
@@ -152,6 +173,7 @@ class Settings:
     rules: bool
     folds: int
     search: SearchSettings
+    extra_words: ExtraWordSettings
     nbest: int
     min_confidence: float
     report: ReportSettings
@@ -161,6 +183,7 @@ class Settings:
     cache_dir: str | None
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         _one_of(self.method, "method", *METHODS)
         _one_of(self.determination, "determination", "hierarchical", "one_pass")
         _one_of(self.order, "order", "natural", "descending", "ascending")

@@ -39,6 +39,8 @@ def read_batch(batch: Batch, telephone: bool, problems: list[Problem]) -> Iterat
             problems.append(error.problem)
             yield Audio(np.zeros(0, np.float32), RATE)
         else:
+            if audio.note:
+                log.warning("warning: %s: %s", recording.audio, audio.note)
             yield through_telephone(audio) if telephone else audio
 
 

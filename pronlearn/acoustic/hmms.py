@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
+
+from pronlearn.compiled import kernel
 
 LEFT, RIGHT = range(2)
 _PDF_CLASS, _LEAF = -1, -2
@@ -59,7 +60,7 @@ def silence_pdfs(hmms: Hmms) -> list[int]:
     return [hmms.pdf[row_of(hmms, quiet, quiet, quiet, at)] for at in range(hmms.length[quiet])]
 
 
-@njit(cache=True, _nrt=False)  # type: ignore[call-overload]  # no reference counting per call
+@kernel(allocates=False)
 def row_of(hmms: Hmms, left: int, phone: int, right: int, state: int) -> int:
     node = 0
     while hmms.key[node] != _LEAF:

@@ -44,6 +44,7 @@ class NetworkConfig:
 class TrainConfig:
     telephone: bool
     own_phones: bool
+    channel: int | None
     nj: int
     dask: str | None
     mono: MonophoneConfig
@@ -53,6 +54,7 @@ class TrainConfig:
     nnet: NetworkConfig
 
     def __post_init__(self) -> None:
+        require((self.channel or 0) >= 0, "channel", self.channel, "a number from 0")
         require(self.nj >= 0, "nj", self.nj, "0 or more")
         for step in ("mono", "tri", "lda_mllt", "sat"):
             for key, value in vars(getattr(self, step)).items():

@@ -1,6 +1,6 @@
 """Print each sentence that a grammar accepts, one a line.
 
-FILE is a list of names, a CSV, TSV or xlsx directory, or an SRGS or JSGF grammar. Where it is
+FILE is a list of names, a directory export, or an SRGS or JSGF grammar. Where it is
 ambiguous, a setting says how to read it:
 
   pronlearn grammar staff.csv encoding=cp1250 'name_columns=[First,Last]'
@@ -8,20 +8,12 @@ ambiguous, a setting says how to read it:
 
 import argparse
 import sys
-from dataclasses import dataclass
 from pathlib import Path
 
 from pronlearn.config import load_config
 from pronlearn.console import log
-from pronlearn.formats.grammar import read_grammar
-
-
-@dataclass
-class FileSettings:
-    """conf/files.yaml"""
-
-    encoding: str | None
-    name_columns: list[str] | None
+from pronlearn.formats.grammar import read_grammar_with
+from pronlearn.settings import FileSettings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,17 +23,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="add the entry that each sentence reports, and its weight, after tabs",
     )
-    parser.add_argument("settings", nargs="*", metavar="key=value", help="encoding, name_columns")
+    parser.add_argument("settings", nargs="*", metavar="key=value", help="see conf/files.yaml")
 
 
 def run(args: argparse.Namespace) -> None:
     settings = load_config(FileSettings, "files", args.settings)
-    grammar = read_grammar(args.file, settings.encoding, settings.name_columns)
+    grammar = read_grammar_with(settings, args.file)
     for note in grammar.notes:
         log.info("note: %s", note)
     lines = dict.fromkeys(
-        f"{text}\t{entry}\t{weight:.6g}\n" if args.entries else f"{text}\n"
-        for text, entry, weight, _ in grammar.sentences
+        f"{each.text}\t{each.label}\t{each.weight:.6g}\n" if args.entries else f"{each.text}\n"
+        for each in grammar.sentences
     )
     # UTF-8 whatever the locale, like every file that pronlearn writes.
     sys.stdout.buffer.writelines(line.encode() for line in lines)

@@ -74,8 +74,10 @@ def add_corpus_arguments(parser: argparse.ArgumentParser, required: bool) -> Non
     parser.add_argument("settings", nargs="*", metavar="key=value")
 
 
-def read_sentences(path: Path) -> list[Recording]:
-    found = read_recordings(path)
+def read_sentences(path: Path, config: TrainConfig) -> list[Recording]:
+    found = read_recordings(path, channel=config.channel)
+    for note in found.notes:
+        log.info("note: %s", note)
     report_skipped(found.problems)
     return found.recordings
 
@@ -98,7 +100,7 @@ def _align(args: argparse.Namespace, config: TrainConfig) -> None:
     model = load_model(
         shipped_gmm(False) if shipped_name(args.previous) == "gmm" else args.previous
     )
-    corpora = list(map(read_sentences, args.data))
+    corpora = [read_sentences(path, config) for path in args.data]
     lexicon = keyed(read_lexicon_in(args.lexicon, model.phone_set.inventory))
     stored = store_alignments(model, corpora, lexicon, args.out, Executor(config.nj, config.dask))
     print(f"Wrote {sum(stored.seconds) / 3600:.1f} h of aligned speech to {args.out}")
@@ -119,7 +121,7 @@ def _train_gmm(args: argparse.Namespace, config: TrainConfig) -> None:
     from pronlearn.acoustic.gmm.training.features import compute_features
     from pronlearn.acoustic.gmm.training.run import train
 
-    recordings = read_sentences(args.data[-1])
+    recordings = read_sentences(args.data[-1], config)
     if len(args.data) > 1:
         log.warning("warning: a GMM trains on one --data, the last: %s", args.data[-1])
     if args.step == "features":

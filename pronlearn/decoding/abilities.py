@@ -25,7 +25,7 @@ class Ranking(NamedTuple):
 
     sentences: list[int]
     scores: list[float]
-    confidence: float  # in [0, 1]: how well the best sentence fits, whatever its competitors
+    confidence: float  # in [0, 1]: how well the best sentence's worst word fits
 
 
 class WordPath(NamedTuple):
@@ -109,9 +109,12 @@ class Decoder(Protocol):
         lexicon: Lexicon,
         nbest: int,
         description: str,
-        confidence: bool = False,
+        as_call: bool = False,
     ) -> list[Ranking]:
-        """The best sentences for each utterance. Without `confidence`, all confidences are 1."""
+        """The best sentences for each utterance, which holds nothing else; confidences are 1.
+
+        `as_call` allows other words around it, gives each entry once, and finds the confidence.
+        """
 
 
 class Recogniser(Decoder, Protocol):

@@ -1,7 +1,7 @@
 """A grammar as the recogniser and the learner see it."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, islice, product
 
@@ -18,6 +18,7 @@ class Names:
     weights: Sequence[float]
     entry_of: Sequence[int]  # [sentence]
     entries: Sequence[str]  # as the grammar spells them
+    details: Mapping[int, str] = field(default_factory=dict)  # of the entries that share a name
 
     @classmethod
     def of(cls, sentences: Sequence[tuple[str, ...]]) -> "Names":
@@ -33,6 +34,7 @@ class Names:
             [self.weights[each] for each in kept],
             [self.entry_of[each] for each in kept],
             self.entries[:size],
+            self.details,
         )
         return nested, {sentence: number for number, sentence in enumerate(kept)}
 

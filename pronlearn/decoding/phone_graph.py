@@ -6,10 +6,10 @@ from itertools import accumulate, chain
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from pronlearn.acoustic.interface import WEIGHT_SCALE
 from pronlearn.acoustic.phone_set import ALONE, BEGIN, END, INSIDE, PhoneSet
+from pronlearn.compiled import kernel
 from pronlearn.phonetics.candidates import Lattice
 from pronlearn.phonetics.phones import VOID, Pronunciation
 
@@ -148,7 +148,7 @@ def _sorted_by_source(
     return PhoneGraph(first_arc, target[order], phone[order], score[order], tag[order], final_label)
 
 
-@njit(cache=True)
+@kernel()
 def _prefix_tree(
     first_word: np.ndarray,
     words: np.ndarray,
@@ -207,7 +207,7 @@ def _prefix_tree(
     return source, target, phone, score[:count], tag, final_label[:nodes]
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _add(arcs: np.ndarray, count: int, source: int, target: int, phone: int) -> int:
     arcs[0, count], arcs[1, count], arcs[2, count] = source, target, phone
     return count + 1

@@ -80,21 +80,29 @@ class HmmScorer:
         pdf_of_state[states.arcs["target"]] = states.arcs["pdf"]
         return np.asarray(pdf_of_state[search(states, self.heard, EXACT, trace=True).states])
 
-    def misfit(self, score: float) -> float:
-        silent = self.heard.matrix()[silence_pdfs(self.model.hmms)].max(axis=0)
-        speech = np.flatnonzero(self._best > silent)
+    def misfit(self, score: float, start: int = 0, end: int | None = None) -> float:
+        shortfall = float(self.best[start:end].sum(dtype=float)) - score
+        return self.model.calibration.misfit(shortfall / NAT / self.speech_seconds(start, end))
+
+    def speech_seconds(self, start: int = 0, end: int | None = None) -> float:
+        speech = np.flatnonzero(self._is_speech[start:end])
         # A CTC model is silent between its phones too.
         gaps = np.minimum(np.diff(speech) * self.model.frame_seconds, self.model.calibration.gap)
-        seconds = max(float(gaps.sum()) + self.model.frame_seconds, _LEAST_SPEECH_SECONDS)
-        shortfall = float(self._best.sum(dtype=float)) - score
-        return self.model.calibration.misfit(shortfall / NAT / seconds)
+        return max(float(gaps.sum()) + self.model.frame_seconds, _LEAST_SPEECH_SECONDS)
 
     def word(self, words: Sequence[Entry], position: int, garbage: Garbage | None) -> HmmWordSearch:
-        return HmmWordSearch(self.model, self.heard.values, self._best, words, position, garbage)
+        return HmmWordSearch(self.model, self.heard.values, self.best, words, position, garbage)
 
     @cached_property
-    def _best(self) -> np.ndarray:
+    def best(self) -> np.ndarray:
+        """Of each frame. Asking makes all of `heard.values` valid."""
         return np.asarray(self.heard.matrix().max(axis=0))
+
+    @cached_property
+    def _is_speech(self) -> np.ndarray:
+        return np.asarray(
+            self.best > self.heard.matrix()[silence_pdfs(self.model.hmms)].max(axis=0)
+        )
 
     def _search(self, graph: PhoneGraph, pruning: Pruning) -> Outcome:
         return search(expand(graph, self.model.hmms), self.heard, pruning)

@@ -4,10 +4,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from pronlearn.acoustic.frame_scores import FrameScores, prepare
 from pronlearn.acoustic.interface import NAT
+from pronlearn.compiled import kernel
 from pronlearn.decoding.state_graph import StateGraph
 
 _BINS = 128
@@ -23,21 +23,37 @@ class Pruning(NamedTuple):
 EXACT = Pruning(math.inf, math.inf)
 
 
+class Margins(NamedTuple):
+    """[frame boundary]: the score of what lies before a path that starts here, and after its end."""
+
+    before: np.ndarray
+    after: np.ndarray
+
+
 class Outcome(NamedTuple):
     """The labels that the search reached, best first and, among equals, lowest first."""
 
     labels: np.ndarray
     scores: np.ndarray
-    states: np.ndarray  # [frame] along the best path, if traced
+    states: np.ndarray  # [frame] along the best path, if traced; 0 in its margins
 
 
-def search(graph: StateGraph, heard: FrameScores, pruning: Pruning, trace: bool = False) -> Outcome:
+def search(
+    graph: StateGraph,
+    heard: FrameScores,
+    pruning: Pruning,
+    trace: bool = False,
+    margins: Margins | None = None,
+) -> Outcome:
     """Empty only if the recording is too short for every path.
 
     A path is dropped once it cannot end in time, so whatever survives the pruning does end.
     """
     beam, max_active = map(float, pruning)
-    labels, scores, states = _viterbi(graph, heard, beam, max_active, trace)
+    if margins is None:
+        margins = Margins(*np.full((2, heard.frames + 1), _LOWEST))
+        margins.before[0] = margins.after[-1] = 0
+    labels, scores, states = _viterbi(graph, heard, margins, beam, max_active, trace)
     order = np.lexsort((labels, -scores))
     firsts = np.sort(np.unique(labels[order], return_index=True)[1])
     return Outcome(labels[order[firsts]], scores[order[firsts]], states)
@@ -49,47 +65,58 @@ class _Tokens(NamedTuple):
     origin: np.ndarray  # the token of the frame before that it came from
 
 
-@njit(cache=True)
+@kernel()
 def _tokens(size: int) -> _Tokens:
     return _Tokens(np.empty(size, np.uint32), np.empty(size, np.float32), np.empty(size, np.uint32))
 
 
-@njit(cache=True)
+@kernel()
 def _viterbi(
-    graph: StateGraph, heard: FrameScores, beam: float, max_active: float, trace: bool
+    graph: StateGraph,
+    heard: FrameScores,
+    margins: Margins,
+    beam: float,
+    max_active: float,
+    trace: bool,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     # Pages that a narrow search never touches cost nothing.
     live, made = _tokens(len(graph.slot) + 1), _tokens(len(graph.slot) + 1)
     histogram = np.empty(_BINS, np.int32)
-    live.state[0], live.score[0] = 0, 0
-    count, best, width = 1, 0, beam
+    count, best, width, top = 0, 0, beam, _LOWEST
     history = [(live.state[:0].copy(), live.origin[:0].copy())][:0]
+    labels, totals = [np.int32(0)][:0], [np.float32(0)][:0]
+    best_total, last_frame, last_token = _LOWEST, -1, 0
     for frame in range(heard.frames):
         width = min(width + _SLACK, beam)
-        count = _step(graph, heard, frame, live, count, best, width, made)
+        if margins.before[frame] > max(top - width, _LOWEST / 2):
+            live.state[count], live.score[count] = 0, margins.before[frame]
+            best, count = count if margins.before[frame] > top else best, count + 1
+        count = _step(graph, heard, frame, live, count, best, width, made) if count else 0
         top, width = _top_and_width(made.score, count, width, max_active, histogram)
         count, best = _keep(graph.slot, made, count, top, width, live)
         if trace:
             history.append((live.state[:count].copy(), live.origin[:count].copy()))
-        if count == 0:
+        after = margins.after[frame + 1]
+        floor = max(best_total - (np.inf if frame + 1 == heard.frames else beam), _LOWEST / 2)
+        for token in range(count if top + after > floor else 0):
+            state = live.state[token]
+            for way in range(graph.first_exit[state], graph.first_exit[state + 1]):
+                total = np.float32(live.score[token] + graph.exit_score[way] + after)
+                if total > floor:
+                    labels.append(graph.exit_label[way])
+                    totals.append(total)
+                    if total > best_total:
+                        best_total, last_frame, last_token = total, frame, token
+    states = np.zeros(len(history) if labels else 0, np.int32)
+    for frame in range(last_frame if trace else -1, -1, -1):
+        if last_token >= len(history[frame][0]):  # the path started after this frame
             break
-    labels, totals = [np.int32(0)][:0], [np.float32(0)][:0]
-    best_total = -np.inf
-    for token in range(count):
-        state = live.state[token]
-        for way in range(graph.first_exit[state], graph.first_exit[state + 1]):
-            labels.append(graph.exit_label[way])
-            totals.append(live.score[token] + graph.exit_score[way])
-            if totals[-1] > best_total:
-                best, best_total = token, float(totals[-1])
-    states = np.empty(len(history) if labels else 0, np.int32)
-    for frame in range(len(states) - 1, -1, -1):
-        states[frame] = history[frame][0][best]
-        best = history[frame][1][best]
+        states[frame] = history[frame][0][last_token]
+        last_token = history[frame][1][last_token]
     return np.array(labels), np.array(totals), states
 
 
-@njit(cache=True, _nrt=False)  # type: ignore[call-overload]
+@kernel(allocates=False)
 def _step(
     graph: StateGraph,
     heard: FrameScores,
@@ -129,7 +156,7 @@ def _step(
     return size
 
 
-@njit(cache=True, _nrt=False, fastmath={"nnan", "nsz", "reassoc"})  # type: ignore[call-overload]
+@kernel(allocates=False, fastmath={"nnan", "nsz", "reassoc"})
 def _top_and_width(
     score: np.ndarray, count: int, beam: float, max_active: float, histogram: np.ndarray
 ) -> tuple[np.float32, float]:
@@ -153,7 +180,7 @@ def _top_and_width(
     return top, float(bins / per_nat)
 
 
-@njit(cache=True, _nrt=False)  # type: ignore[call-overload]
+@kernel(allocates=False)
 def _keep(
     slot: np.ndarray, made: _Tokens, count: int, top: np.float32, width: float, live: _Tokens
 ) -> tuple[int, int]:

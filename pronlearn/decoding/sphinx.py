@@ -198,7 +198,7 @@ class SphinxRecogniser(HmmRecogniser):
         lexicon: Lexicon,
         nbest: int,
         description: str,
-        confidence: bool = False,
+        as_call: bool = False,
     ) -> list[Ranking]:
         """One sentence each, with a confidence of 1."""
         number = {word: index for index, word in enumerate(names.words)}

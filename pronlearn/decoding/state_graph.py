@@ -7,9 +7,9 @@ share their leading states; contexts whose HMMs all agree share everything.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from pronlearn.acoustic.hmms import Hmms, row_of
+from pronlearn.compiled import kernel
 from pronlearn.decoding.phone_graph import EPSILON, NO_LABEL, PhoneGraph
 
 # `needs` is the fewest frames after this one in which a path through the arc can end.
@@ -38,7 +38,7 @@ def expand(graph: PhoneGraph, hmms: Hmms) -> StateGraph:
     return states
 
 
-@njit(cache=True)
+@kernel()
 def _count_frames_needed(graph: StateGraph) -> None:
     needs = np.full(len(graph.slot), _NO_WAY_OUT, np.int32)
     changed = True
@@ -54,7 +54,7 @@ def _count_frames_needed(graph: StateGraph) -> None:
             needs[state] = fewest
 
 
-@njit(cache=True)
+@kernel()
 def _closures(graph: PhoneGraph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each node, the phone arcs (as they are) and labels (as ~label) beyond its epsilons."""
     nodes = len(graph.final_label)
@@ -83,7 +83,7 @@ def _closures(graph: PhoneGraph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return first, np.array(steps), np.array(scores)
 
 
-@njit(cache=True)
+@kernel()
 def _contexts(
     graph: PhoneGraph, first_step: np.ndarray, steps: np.ndarray, silence: int
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -117,7 +117,7 @@ def _contexts(
     return first, left
 
 
-@njit(cache=True)
+@kernel()
 def _expand(graph: PhoneGraph, hmms: Hmms) -> tuple[np.ndarray, ...]:
     """The fields of a StateGraph, in two stages.
 
@@ -213,7 +213,7 @@ def _expand(graph: PhoneGraph, hmms: Hmms) -> tuple[np.ndarray, ...]:
     return first_arc, arcs, first_exit, exit_label, exit_score, np.array(state_tag), slot
 
 
-@njit(cache=True, _nrt=False)  # type: ignore[call-overload]  # no reference counting per call
+@kernel(allocates=False)
 def _share_prefix(rows: np.ndarray, states: np.ndarray, k: int, length: int, linear: bool) -> int:
     """Give HMM k the most leading states it can take from an earlier one, and count them."""
     most = 0

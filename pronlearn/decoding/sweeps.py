@@ -9,10 +9,10 @@ it differs from the reference, and their two neighbours.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from pronlearn.acoustic.hmms import Hmms, row_of
 from pronlearn.acoustic.phone_set import ALONE, BEGIN, END, INSIDE
+from pronlearn.compiled import kernel
 from pronlearn.phonetics.edits import length_of
 
 NEVER = np.float32(-1e30)
@@ -56,7 +56,7 @@ def sweep_of(hmms: Hmms, values: np.ndarray, low: int, high: int) -> Sweep:
     )
 
 
-@njit(cache=True, _nrt=False, fastmath={"nnan", "nsz"})  # type: ignore[call-overload]
+@kernel(allocates=False, fastmath={"nnan", "nsz"})
 def cross(
     sweep: Sweep,
     behind: int,
@@ -100,7 +100,7 @@ def cross(
             out[at + step] = max(out[at + step], best + (at_exit if step == FORWARDS else at_start))
 
 
-@njit(cache=True)
+@kernel()
 def carry(sweep: Sweep, word: np.ndarray, source: np.ndarray, step: int) -> np.ndarray:
     """The scores before each phone and after the last, with silence as the outer context."""
     scores, silence = np.full((len(word) + 1, len(source)), NEVER), sweep.hmms.silence
@@ -112,13 +112,13 @@ def carry(sweep: Sweep, word: np.ndarray, source: np.ndarray, step: int) -> np.n
     return scores
 
 
-@njit(cache=True, _nrt=False)  # type: ignore[call-overload]
+@kernel(allocates=False)
 def _clear(sweep: Sweep, scores: np.ndarray) -> None:
     for t in range(sweep.low, sweep.high + 1):
         scores[np.uintp(t)] = NEVER
 
 
-@njit(cache=True, _nrt=False, fastmath={"nnan", "nsz"})  # type: ignore[call-overload]
+@kernel(allocates=False, fastmath={"nnan", "nsz"})
 def _join(sweep: Sweep, forward: np.ndarray, backward: np.ndarray) -> np.float32:
     best = NEVER
     for t in range(sweep.low, sweep.high + 1):
@@ -126,7 +126,7 @@ def _join(sweep: Sweep, forward: np.ndarray, backward: np.ndarray) -> np.float32
     return best
 
 
-@njit(cache=True, _nrt=False)  # type: ignore[call-overload]
+@kernel(allocates=False)
 def _advance(
     sweep: Sweep,
     side: Side,
@@ -153,12 +153,12 @@ def _advance(
         cross(sweep, neighbour, phone, ahead, side.step, between, out)
 
 
-@njit(cache=True, _nrt=False)  # type: ignore[call-overload]
+@kernel(allocates=False)
 def _phone_at(word: np.ndarray, size: int, k: int) -> int:
     return np.int64(word[k]) if 0 <= k < size else np.int64(0)  # type: ignore[return-value]
 
 
-@njit(cache=True)
+@kernel()
 def score_words(
     sweep: Sweep, before: Side, after: Side, reference: np.ndarray, words: np.ndarray
 ) -> np.ndarray:
@@ -206,7 +206,7 @@ def score_words(
     return scores
 
 
-@njit(cache=True)
+@kernel()
 def in_position(rows: np.ndarray, ids: np.ndarray) -> np.ndarray:
     """Indices into the inventory as the model's ids for their places in a word."""
     placed = rows.copy()

@@ -4,6 +4,7 @@ import json
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,6 +31,8 @@ class Utterance:
     stored: Entry | None  # None if it holds no speech
     voice: np.ndarray | None  # see acoustic.voices
     transform: np.ndarray | None = None  # the speaker's, for a second pass
+    frames: tuple[int, int] | None = None  # the part that is heard, if not all
+    separate_channels: int = 0  # how many were mixed, if they hold different sounds
 
     @property
     def has_speech(self) -> bool:
@@ -37,13 +40,19 @@ class Utterance:
 
     def encoded(self) -> np.ndarray:
         assert self.stored
-        return mapped(_unpack(self.stored)[1], self.transform)
+        return mapped(_unpack(self.stored)[1][slice(*self.frames or [None])], self.transform)
+
+    def cropped(self, frames: tuple[int, int]) -> "Utterance":
+        return replace(self, frames=frames, key=f"{self.key}{frames}")
 
 
-def load_utterances(
-    recordings: Sequence[Recording], model: AcousticModel, cache: Cache
-) -> tuple[list[Utterance], list[Problem]]:
-    """The readable recordings in their order, and a problem for each of the others."""
+class Loaded(NamedTuple):
+    utterances: list[Utterance]  # the readable recordings, in their order
+    unreadable: list[Problem]  # one for each of the others
+    notes: list[Problem]  # of files that could be read only in part
+
+
+def load_utterances(recordings: Sequence[Recording], model: AcousticModel, cache: Cache) -> Loaded:
     sources = [recording.audio for recording in recordings]
     chunks = [sources[at : at + CHUNK] for at in range(0, len(sources), CHUNK)]
     digests = [
@@ -53,6 +62,7 @@ def load_utterances(
     entries = cache.map(partial(_extract, model), job_key, sources, digests, "Computing features")
 
     readable, problems, spoken, voices = [], [], {}, {}
+    notes, separate = [], {}
     statistics: dict[Hashable, np.ndarray] = {}
     for place, (recording, entry) in enumerate(zip(recordings, entries, strict=True)):
         if not entry.size:
@@ -60,6 +70,9 @@ def load_utterances(
             continue
         readable.append(place)
         facts, features = _unpack(entry)
+        separate[place] = facts["separate_channels"]
+        if facts["note"]:
+            notes.append(about_recording(recording, Problem(f"{recording.audio}: {facts['note']}")))
         if len(features):
             # One person on two kinds of line is two speakers.
             speaker = recording.speaker or place, facts["wide_band"]
@@ -82,10 +95,11 @@ def load_utterances(
             keys.get(at, ""),
             encoded.get(at),
             voices.get(at),
+            separate_channels=separate[at],
         )
         for at in readable
     ]
-    return utterances, problems
+    return Loaded(utterances, problems, notes)
 
 
 def about_recording(recording: Recording, problem: Problem) -> Problem:
@@ -105,15 +119,18 @@ def _digests(sources: Sequence[AudioSource]) -> list[str]:
 def _extract(model: AcousticModel, source: AudioSource) -> bytes:
     """Nothing, if the audio cannot be read."""
     try:
-        speech = find_speech(read_audio(source))
+        audio = read_audio(source)
     except InputError:
         return b""
-    if speech is None:
-        return _pack(np.zeros((0, 1)))
+    facts = {"note": audio.note, "separate_channels": audio.separate_channels}
+    if (speech := find_speech(audio)) is None:
+        return _pack(np.zeros((0, 1)), **facts)
     features, statistics = model.extract(speech)
     voice = voice_of(speech.audio).round(3).tolist()
     wide_band = speech.audio.rate >= _WIDE_BAND_HZ
-    return _pack(features, statistics=statistics.tolist(), wide_band=wide_band, voice=voice)
+    return _pack(
+        features, statistics=statistics.tolist(), wide_band=wide_band, voice=voice, **facts
+    )
 
 
 def _encode(model: AcousticModel, item: tuple[Entry, np.ndarray]) -> bytes:

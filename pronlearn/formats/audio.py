@@ -2,10 +2,11 @@
 
 import hashlib
 import os
+import re
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -15,8 +16,9 @@ from numpy.typing import NDArray
 
 from pronlearn import limits
 from pronlearn.errors import InputError
-from pronlearn.formats import audio_streams, telephone
-from pronlearn.formats.audio_source import AudioSource, RawFormat
+from pronlearn.formats import audio_streams, channels, telephone
+from pronlearn.formats.audio_lengths import CUT_SHORT
+from pronlearn.formats.audio_source import AudioSource, RawFormat, headerless_format
 
 __all__ = [
     "Audio",
@@ -34,17 +36,18 @@ _MAX_SAMPLES = 2**26  # over all channels: two minutes of eight at 48 kHz fit
 _MAX_OVERSHOOT_SECONDS = 0.5  # of a segment past the end of its file, as in Kaldi
 _BLOCK_SAMPLES = 2**18
 _UNKNOWN_LENGTH = 2**62  # libsndfile reports more for a streamed FLAC file, and cannot read it
-_HEADERLESS = {
-    **dict.fromkeys((".ul", ".ulaw", ".mulaw"), RawFormat("ULAW")),
-    **dict.fromkeys((".al", ".alaw"), RawFormat("ALAW")),
-    ".gsm": RawFormat("GSM610"),
-}
+_G722_DECODED = RawFormat("PCM_16", 16000)
+_SHORTER_THAN_STATED = re.compile(r"(SSND|data|Data Size) +: (\d+) \(should be (\d+)\)")
+# libsndfile on Windows may have another C library, with descriptors of its own.
+_SHARES_DESCRIPTORS = os.name == "posix"
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Audio:
     samples: NDArray[np.float32]  # mono, in the int16 range
     rate: int  # Hz
+    note: str | None = None  # what is amiss with the file, though this much could be read
+    separate_channels: int = 0  # how many there are, if they hold different sounds
 
     @property
     def seconds(self) -> float:
@@ -52,19 +55,22 @@ class Audio:
 
 
 def read_audio(source: AudioSource) -> Audio:
-    with _naming(source), _open(source) as sound:
+    with _naming(source), _open(source) as (sound, note):
         rate = sound.samplerate
         for value in (rate, source.rate or rate):
             if not limits.MIN_SAMPLE_RATE <= value <= _MAX_RATE:
                 bounds = f"{limits.MIN_SAMPLE_RATE:,} to {_MAX_RATE:,} Hz"
                 raise InputError(f"the sample rate is {value:,} Hz, outside {bounds}")
         frames = _frames(sound, source)
+        if not source.is_segment:
+            note = note or _shortfall(sound, len(frames))
     peak = max(frames.max(), -frames.min())
     if not peak <= 2**31:
         raise InputError(f"{source}: the audio has samples that are not finite numbers")
     # Some programs write float files in the range of 16- or 32-bit integers.
     scale = _FULL_SCALE if peak <= 16 else 1 if peak <= 2 * _FULL_SCALE else 2**-16
-    audio = Audio(_mono(frames) * np.float32(scale), rate)
+    separate = frames.shape[1] * channels.differ(frames, rate)
+    audio = Audio(channels.mono(frames) * np.float32(scale), rate, note, separate)
     return resampled(audio, source.rate) if source.rate and source.rate < rate else audio
 
 
@@ -85,7 +91,7 @@ def _naming(source: AudioSource) -> Iterator[None]:
         raise InputError(f"{source}: cannot read the audio: {reason}") from None
 
 
-def _stream(source: AudioSource) -> audio_streams.Spool | Path:
+def _stream(source: AudioSource) -> audio_streams.Stream:
     """The encoded audio, or the file that holds just that."""
     if source.command is not None:
         return audio_streams.command_output(source.command)
@@ -100,32 +106,52 @@ def _stream(source: AudioSource) -> audio_streams.Spool | Path:
     return audio_streams.archive_entry(source.path, source.offset)
 
 
-def _open(source: AudioSource) -> soundfile.SoundFile:
-    stream = _stream(source)
-    if isinstance(stream, Path):
-        # By descriptor, so that the content decides the format and a wrong suffix does no harm.
-        descriptor = os.open(stream, os.O_RDONLY)
-        raw = source.raw
-        if not raw and os.pread(descriptor, 4, 0) not in (b"RIFF", b".snd", b"NIST"):
-            raw = _HEADERLESS.get(stream.suffix.lower())
-        if raw:
-            layout = (raw.rate, raw.channels, raw.subtype)
-            return soundfile.SoundFile(descriptor, "r", *layout, format="RAW")
+@contextmanager
+def _open(source: AudioSource) -> Iterator[tuple[soundfile.SoundFile, str | None]]:
+    """With what is amiss with the file."""
+    stream, raw, note = _stream(source), source.raw, None
+    if isinstance(stream, Path) and not raw and (raw := headerless_format(stream)):
+        with stream.open("rb") as file:
+            raw = None if file.read(4) in (b"RIFF", b".snd", b"NIST") else raw
+        if raw and raw.subtype == "G722":
+            stream, raw = audio_streams.from_g722(stream), _G722_DECODED
+    if not raw:
+        stream, note = audio_streams.whole(stream)
+    with ExitStack() as stack:
         try:
-            sound = soundfile.SoundFile(descriptor)
+            sound = _sound(stream, raw, stack)
         except soundfile.LibsndfileError:
+            sound = None
+        if sound is None or sound.frames >= _UNKNOWN_LENGTH:
             stream = audio_streams.converted(stream)
-        else:
-            if 0 < sound.frames < _UNKNOWN_LENGTH:
-                return sound
-            sound.close()
-            stream = (audio_streams.converted if sound.frames else audio_streams.copied)(stream)
-    return soundfile.SoundFile(stream.descriptor())
+            sound = _sound(stream, None, stack)
+        yield sound, note or (None if isinstance(stream, Path) else stream.note)
+
+
+def _sound(
+    stream: audio_streams.Stream, raw: RawFormat | None, stack: ExitStack
+) -> soundfile.SoundFile:
+    """Without the file's name, so that the content decides the format."""
+    file = stack.enter_context(stream.open("rb", 0))
+    descriptor = os.dup(file.fileno())  # libsndfile closes it even where it fails
+    opened = descriptor if _SHARES_DESCRIPTORS else stack.enter_context(os.fdopen(descriptor, "rb"))
+    layout = (raw.rate, raw.channels, raw.subtype, None, "RAW") if raw else ()
+    return stack.enter_context(soundfile.SoundFile(opened, "r", *layout))
+
+
+def _shortfall(sound: soundfile.SoundFile, frames: int) -> str | None:
+    if sound.format in ("WAV", "WAVEX", "RAW"):  # audio_lengths.py knows a stream from a cut
+        return None
+    logged = _SHORTER_THAN_STATED.search(sound.extra_info)
+    is_short = logged and int(logged[3]) + 64 < int(logged[2]) < 0x7F000000
+    return CUT_SHORT if is_short or frames < sound.frames - 0.1 * sound.samplerate else None
 
 
 def _frames(sound: soundfile.SoundFile, source: AudioSource) -> NDArray[np.float32]:
     """The wanted part, as frames by channels. A header's length is not trusted."""
     rate, channel = sound.samplerate, source.channel
+    if channel is None and sound.channels > 1:
+        channel = source.default_channel
     if channel is not None and not 0 <= channel < sound.channels:
         raise InputError(f"the audio has only {sound.channels} channel(s), counted from 0")
     first = int((source.start or 0) * rate + 0.5)
@@ -159,14 +185,6 @@ def _blocks(sound: soundfile.SoundFile, count: int) -> Iterator[NDArray[np.float
         count = count - size if len(block) == size else 0
 
 
-def _mono(frames: NDArray[np.float32]) -> NDArray[np.float32]:
-    if frames.shape[1] == 1:
-        return frames[:, 0]
-    mix, powers = frames.mean(axis=1), frames.var(axis=0)
-    # Mixing would weaken speech that is on one channel, and cancel channels of opposite sign.
-    return mix if mix.var() >= 0.3 * powers.max() else frames[:, powers.argmax()]
-
-
 def content_digest(source: AudioSource) -> str:
     """A hash of the encoded audio and of the part wanted. The file's name plays no part."""
     with _naming(source):
@@ -177,8 +195,9 @@ def content_digest(source: AudioSource) -> str:
             whole = _remembered_digest(stream, audio_streams.file_version(stream))
         else:
             whole = _file_digest(stream)
-    raw = source.raw or (source.path and _HEADERLESS.get(source.path.suffix.lower()))
-    part = repr((source.start, source.end, source.channel, source.rate, raw))
+    raw = source.raw or (source.path and headerless_format(source.path))
+    channel = source.channel, source.default_channel
+    part = repr((source.start, source.end, channel, source.rate, raw))
     return hashlib.sha256(whole + part.encode()).hexdigest()[:32]
 
 
@@ -211,4 +230,4 @@ def resampled(audio: Audio, rate: int) -> Audio:
         return audio
     import soxr
 
-    return Audio(soxr.resample(audio.samples, audio.rate, rate), rate)
+    return replace(audio, samples=soxr.resample(audio.samples, audio.rate, rate), rate=rate)

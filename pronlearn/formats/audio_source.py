@@ -13,6 +13,91 @@ class RawFormat:
     channels: int = 1
 
 
+# By suffix, as Asterisk, FreeSWITCH and sox name them.
+_HEADERLESS = {
+    **dict.fromkeys(("ul", "ulaw", "ulw", "mu", "mulaw", "pcmu"), RawFormat("ULAW")),
+    **dict.fromkeys(("al", "alaw", "alw", "pcma"), RawFormat("ALAW")),
+    **dict.fromkeys(("sln", "slin", "sln8", "r8"), RawFormat("PCM_16")),
+    **{
+        f"{prefix}{rate // 1000}": RawFormat("PCM_16", rate)
+        for prefix in ("sln", "slin", "r")
+        for rate in (12000, 16000, 24000, 32000, 44100, 48000, 96000, 192000)
+    },
+    "gsm": RawFormat("GSM610"),
+    "vox": RawFormat("VOX_ADPCM"),
+    "g722": RawFormat("G722", 16000),
+}
+
+
+def headerless_format(path: Path) -> RawFormat | None:
+    return _HEADERLESS.get(path.suffix[1:].lower())
+
+
+_AUDIO_SUFFIXES = frozenset(_HEADERLESS).union(
+    [
+        "wav",
+        "wave",
+        "wav16",
+        "wav49",
+        "flac",
+        "ogg",
+        "oga",
+        "opus",
+        "spx",
+        "mp2",
+        "mp3",
+        "sph",
+        "nist",
+        "wv1",
+        "wv2",
+        "aif",
+        "aiff",
+        "aifc",
+        "au",
+        "snd",
+        "caf",
+        "w64",
+        "rf64",
+        "voc",
+        "m4a",
+        "m4b",
+        "m4r",
+        "mp4",
+        "mov",
+        "aac",
+        "ac3",
+        "amr",
+        "awb",
+        "3gp",
+        "3g2",
+        "3ga",
+        "webm",
+        "weba",
+        "mka",
+        "mkv",
+        "wma",
+        "wmv",
+        "asf",
+        "avi",
+        "flv",
+        "mpg",
+        "mpeg",
+        "wv",
+        "ape",
+        "tta",
+        "dss",
+        "ra",
+        "g729",
+        "g723",
+    ]
+)
+
+
+def is_audio_name(name: str) -> bool:
+    _, dot, suffix = name.rpartition(".")
+    return bool(dot) and suffix.lower() in _AUDIO_SUFFIXES
+
+
 @dataclass(frozen=True, slots=True)
 class AudioSource:
     """A file, a place in a Kaldi archive, or a shell command's output; whole, or a part of it.
@@ -28,6 +113,7 @@ class AudioSource:
     channel: int | None = None  # from 0; None mixes the channels
     rate: int | None = None  # Hz, where a wav.scp pipe asks for resampling
     raw: RawFormat | None = None
+    default_channel: int | None = None  # in the place of the mix, if there are several
 
     def __str__(self) -> str:
         return self.origin + self.part

@@ -2,68 +2,65 @@
 
 import hashlib
 import os
+import re
 import shutil
 import signal
 import subprocess
 import tempfile
 import threading
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from functools import lru_cache
+from mmap import ACCESS_READ, mmap
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeVar, cast
 
 from pronlearn import limits
 from pronlearn.errors import InputError, Problem
+from pronlearn.formats.audio_lengths import examine
+
+T = TypeVar("T")
 
 MAX_STREAM_BYTES = 8 * limits.MAX_FILE_BYTES
 _BLOCK_BYTES = 2**20
-_HEADER_BYTES = 256
-# Where libsndfile cannot decode a file: (offset, signature, ffmpeg's name for the container).
-_CONTAINERS = (
-    (0, b"NIST_1A", "nistsphere"),
-    (0, b"RIFF", "wav"),
-    (0, b"fLaC", "flac"),
-    (0, b"OggS", "ogg"),
-    (4, b"ftyp", "mov"),
-    (0, b"\x1a\x45\xdf\xa3", "matroska"),
-    (0, b"#!AMR", "amr"),
-    (0, b"\x30\x26\xb2\x75", "asf"),
-    (0, b"\xff\xf1", "aac"),
-    (0, b"\xff\xf9", "aac"),
-)
+_HEADER_BYTES = 16
+_SPEAKER = re.compile(r"^(\[.*?\]|cache:pipe:0:) ")  # before a message of ffmpeg's
+# Formats without a header, that libsndfile lacks: the suffix, and ffmpeg's name.
+FFMPEG_SUFFIXES = {".g729": "g729", ".g723": "g723_1"}
+
+_last_outcomes: dict[object, tuple[object, object]] = {}  # by the function that makes a stream
 
 
 class Spool:
     """A stream copied to a nameless temporary file, where it can be sought and takes no memory."""
 
-    def __init__(self, stream: IO[bytes], length: int = MAX_STREAM_BYTES + 1) -> None:
+    note: str | None = None  # what its maker complained of
+
+    def __init__(self, blocks: Iterable[bytes]) -> None:
         self._file = tempfile.TemporaryFile()  # noqa: SIM115
         weakref.finalize(self, self._file.close)
         self.size, digest = 0, hashlib.sha256()
-        while block := stream.read(min(_BLOCK_BYTES, length - self.size)):
-            self.size += self._file.write(block if self.size else _open_ended(block))
+        for block in blocks:
+            self.size += self._file.write(block)
             digest.update(block)
             if self.size > MAX_STREAM_BYTES:
                 raise InputError(f"the audio is over the limit of {MAX_STREAM_BYTES >> 20} MB")
         self._file.flush()
         self.digest = digest.digest()
 
-    def descriptor(self) -> int:
-        """A new descriptor at the start, for the caller to close."""
+    def open(self, mode: str, buffering: int) -> IO[bytes]:
+        """From its start, as a Path would be."""
         os.lseek(self._file.fileno(), 0, os.SEEK_SET)
-        return os.dup(self._file.fileno())
+        return os.fdopen(os.dup(self._file.fileno()), mode, buffering)
 
 
-def _open_ended(head: bytes) -> bytes:
-    """A WAV header that was written before its length was known may say 0: make it say "all"."""
-    if not head.startswith(b"RIFF"):
-        return head
-    return (
-        head[:_HEADER_BYTES].replace(b"data\0\0\0\0", b"data\xff\xff\xff\x7f", 1)
-        + head[_HEADER_BYTES:]
-    )
+Stream = Path | Spool
+
+
+def _blocks(file: IO[bytes], length: int = MAX_STREAM_BYTES + 1) -> Iterator[bytes]:
+    while block := file.read(min(_BLOCK_BYTES, length)):
+        yield block
+        length -= len(block)
 
 
 def file_version(path: Path) -> tuple[int, ...]:
@@ -78,36 +75,42 @@ def archive_entry(path: Path, offset: int) -> Spool:
 
 
 def command_output(command: str) -> Spool:
-    return _reused(_output, (("/bin/sh", "-c", command), "the command"), Path.cwd())
+    return _reused(_output, (command, "the command"), Path.cwd())
 
 
-def copied(path: Path) -> Spool:
-    """A file whose header says that it is empty, with the header mended."""
-    return _reused(_copied, (path,), file_version(path))
+def whole(stream: Stream) -> tuple[Stream, str | None]:
+    """The stream as libsndfile will read it to its end, and what is amiss with it."""
+    return _reused(_whole, (stream,), _version(stream))
 
 
-def converted(path: Path) -> Spool:
-    """A file that libsndfile cannot read, decoded by sph2pipe or ffmpeg."""
-    return _reused(_converted, (path,), file_version(path))
+def converted(stream: Stream) -> Spool:
+    """Audio that libsndfile cannot read, decoded by sph2pipe or ffmpeg."""
+    return _reused(_converted, (stream,), _version(stream))
 
 
-def _reused(make: Callable[..., Spool], arguments: tuple[object, ...], version: object) -> Spool:
+def from_g722(path: Path) -> Spool:
+    """Bare 16-bit samples at 16 kHz, in the machine's byte order."""
+    return _reused(_from_g722, (path,), file_version(path))
+
+
+def _version(stream: Stream) -> object:
+    return file_version(stream) if isinstance(stream, Path) else None
+
+
+def _reused(make: Callable[..., T], arguments: tuple[object, ...], version: object) -> T:
     """The last stream again if it is the same one, as it is for consecutive segments."""
     # A spool has one read position, so forked workers and threads must not share it.
-    outcome = _last_outcome(make, arguments, version, os.getpid(), threading.get_ident())
+    key = arguments, version, os.getpid(), threading.get_ident()
+    last_key, outcome = _last_outcomes.get(make, (None, None))
+    if key != last_key:
+        try:
+            outcome = make(*arguments)
+        except InputError as error:
+            outcome = error.problem
+        _last_outcomes[make] = key, outcome
     if isinstance(outcome, Problem):
         raise InputError(outcome.cause, remedy=outcome.remedy)
-    return outcome
-
-
-@lru_cache(maxsize=1)
-def _last_outcome(
-    make: Callable[..., Spool], arguments: tuple[object, ...], *key: object
-) -> Spool | Problem:
-    try:
-        return make(*arguments)
-    except InputError as error:
-        return error.problem
+    return cast(T, outcome)
 
 
 def _archive_entry(path: Path, offset: int) -> Spool:
@@ -125,38 +128,49 @@ def _archive_entry(path: Path, offset: int) -> Spool:
         if offset + skip + size > path.stat().st_size:
             raise InputError("the archive is cut short or damaged")
         archive.seek(offset + skip)
-        return Spool(archive, size)
+        return Spool(_blocks(archive, size))
 
 
-def _copied(path: Path) -> Spool:
+def _whole(stream: Stream) -> tuple[Stream, str | None]:
+    with stream.open("rb", 0) as file, mmap(file.fileno(), 0, access=ACCESS_READ) as content:
+        mended, note, needs_ffmpeg = examine(content)
+        if mended:
+            return Spool(content[p] if isinstance(p, slice) else p for p in mended), note
+    return converted(stream) if needs_ffmpeg else stream, note
+
+
+def _from_g722(path: Path) -> Spool:
+    from G722 import G722
+
+    decoder = G722(16000, 64000)
     with path.open("rb") as file:
-        return Spool(file)
+        return Spool(decoder.decode(block).tobytes() for block in _blocks(file))
 
 
-def _converted(path: Path) -> Spool:
-    with path.open("rb") as file:
-        head = file.read(16)
-    container = next((name for at, mark, name in _CONTAINERS if head.startswith(mark, at)), None)
-    if container is None:
-        remedy = "Use WAV, FLAC, Ogg, MP3 or SPHERE."
-        raise InputError("this is not audio, or it is damaged", remedy=remedy)
-    if container == "nistsphere" and shutil.which("sph2pipe"):
-        return _output(("sph2pipe", "-f", "wav", "-p", str(path.absolute())), "sph2pipe")
+def _converted(stream: Stream) -> Spool:
+    with stream.open("rb", 0) as file:
+        head = file.read(_HEADER_BYTES)
+    if head.startswith(b"NIST_1A") and isinstance(stream, Path) and shutil.which("sph2pipe"):
+        return _output(("sph2pipe", "-f", "wav", "-p", str(stream.absolute())), "sph2pipe")
     if not shutil.which("ffmpeg"):
-        remedy = "Install ffmpeg, or convert the file to plain WAV or FLAC."
-        raise InputError("the audio is damaged, or in a format that needs ffmpeg", remedy=remedy)
-    # With the container named, ffmpeg cannot take the file for a playlist of other files or URLs.
-    source = ("-protocol_whitelist", "file", "-f", container, "-i", f"file:{path}")
-    arguments = ("ffmpeg", "-nostdin", "-v", "error", *source, "-vn", "-f", "wav", "-")
-    return _output(arguments, "the audio seems damaged: ffmpeg")
+        cause = "this is not audio, or it is damaged, or it is in a format that needs ffmpeg"
+        raise InputError(cause, remedy="Install ffmpeg, or convert it to plain WAV or FLAC.")
+    named = FFMPEG_SUFFIXES.get(stream.suffix.lower()) if isinstance(stream, Path) else None
+    # From standard input alone, so that a playlist cannot have it open other files or URLs.
+    source = "-protocol_whitelist cache,pipe -read_ahead_limit -1 -i cache:pipe:0"
+    command = f"ffmpeg -nostdin -v error {f'-f {named}' if named else ''} {source} -vn -f wav -"
+    with stream.open("rb", 0) as file:
+        return _output(tuple(command.split()), "this is not audio, or it is damaged: ffmpeg", file)
 
 
-def _output(arguments: tuple[str, ...], name: str) -> Spool:
+def _output(command: str | tuple[str, ...], name: str, source: IO[bytes] | None = None) -> Spool:
+    """A string is run by the shell. A program that is given a `source` is a decoder."""
     with (
         tempfile.TemporaryFile() as messages,
         subprocess.Popen(
-            arguments,
-            stdin=subprocess.DEVNULL,
+            command,
+            shell=isinstance(command, str),
+            stdin=source or subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=messages,
             start_new_session=True,  # so that a whole pipeline can be stopped
@@ -164,15 +178,25 @@ def _output(arguments: tuple[str, ...], name: str) -> Spool:
     ):
         assert process.stdout is not None
         try:
-            spool = Spool(process.stdout)
+            spool = Spool(_blocks(process.stdout))
             status = process.wait()
         except BaseException:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
+            _kill(process)
             raise
-        if status or not spool.size:
-            messages.seek(max(messages.seek(0, os.SEEK_END) - 1000, 0))
-            last = messages.read().decode("utf-8", "replace").strip().rpartition("\n")[2]
-            outcome = f"failed with status {status}" if status else "gave no output"
-            raise InputError(f"{name} {outcome}: {last}".rstrip(": ."))
+        messages.seek(max(messages.seek(0, os.SEEK_END) - 1000, 0))
+        lines = messages.read().decode("utf-8", "replace").strip().splitlines()
+    said = next((_SPEAKER.sub("", line) for line in reversed(lines) if line[:7] != "[cache "), "")
+    if status or not spool.size:
+        outcome = f"failed with status {status}" if status else "gave no output"
+        raise InputError(f"{name} {outcome}: {said}".rstrip(": ."))
+    if source and said:
+        spool.note = f"the file may be cut short or damaged: ffmpeg says {said!r}"
     return spool
+
+
+def _kill(process: subprocess.Popen) -> None:
+    with suppress(ProcessLookupError):
+        if hasattr(os, "killpg"):
+            os.killpg(process.pid, signal.SIGKILL)
+        else:
+            process.kill()

@@ -28,6 +28,7 @@ _BINARY = (
     (b"\xd0\xcf\x11\xe0", "an old or password-protected Office document"),
     (b"%PDF-", "a PDF document"),
     (b"{\\rtf", "an RTF document"),
+    (b"SQLite format 3", "an SQLite database"),
     (b"\x1f\x8b", "compressed with gzip"),
 )
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,200}?encoding\s*=\s*["']([\w.:-]+)["']""")
@@ -68,14 +69,18 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
     """
     if encoding:
         _check_encoding(encoding, path)
-    for start, kind in _BINARY:
-        if content.startswith(start):
-            raise InputError(f"this is {kind}, not text", path, remedy="Save it as plain text.")
+    refuse_binary(content, path)
     text = tidy(_characters(content, path, encoding))
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError("this is binary data, not text", path, line, "Save it as plain text.")
     return text
+
+
+def refuse_binary(content: bytes, path: Path) -> None:
+    for start, kind in _BINARY:
+        if content.startswith(start):
+            raise InputError(f"this is {kind}, not text", path, remedy="Save it as plain text.")
 
 
 def split_lines(text: str, path: Path) -> list[str]:

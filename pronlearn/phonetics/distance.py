@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
 import numpy as np
-from numba import njit
 
+from pronlearn.compiled import kernel
 from pronlearn.phonetics.phones import ARPABET, Inventory, Pronunciation
 
 _ROUNDING = 1e-5  # lets a name at exactly the limit count as within it
@@ -76,7 +76,7 @@ class NameSpace:
         return bytes([self._index[phone] for phone in pronunciation])
 
 
-@njit(cache=True)
+@kernel()
 def _shared_prefixes(phones: np.ndarray, first: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Phones that each point shares with the one before, and the next point that shares fewer."""
     shared = np.zeros(len(first) - 1, np.int32)
@@ -96,7 +96,7 @@ def _shared_prefixes(phones: np.ndarray, first: np.ndarray) -> tuple[np.ndarray,
     return shared, fork
 
 
-@njit(cache=True, fastmath={"nnan", "nsz"})
+@kernel(fastmath={"nnan", "nsz"})
 def _within(
     costs: np.ndarray,
     indel: np.float32,

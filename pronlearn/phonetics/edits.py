@@ -7,8 +7,8 @@ phones, then nothing. So an edit substitutes, deletes or inserts, or leaves all 
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from numba import njit
 
+from pronlearn.compiled import kernel
 from pronlearn.phonetics.phones import Inventory, Pronunciation
 
 
@@ -30,7 +30,7 @@ def encoded(pronunciations: Sequence[Pronunciation], inventory: Inventory) -> np
     return rows
 
 
-@njit(cache=True)
+@kernel()
 def all_edited(seed: np.ndarray, phones: int) -> np.ndarray:
     """The result of each edit of the flattened table, as `encoded` has them."""
     rows = np.full(((2 * len(seed) + 1) * (phones + 1), len(seed) + 1), -1, np.int32)
@@ -48,7 +48,7 @@ def all_edited(seed: np.ndarray, phones: int) -> np.ndarray:
     return rows
 
 
-@njit(cache=True, _nrt=False)  # type: ignore[call-overload]  # no reference counting per call
+@kernel(allocates=False)
 def length_of(row: np.ndarray) -> int:
     size = len(row)
     while size and row[size - 1] < 0:
@@ -56,7 +56,7 @@ def length_of(row: np.ndarray) -> int:
     return size
 
 
-@njit(cache=True)
+@kernel()
 def edit_costs(prices: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """The cheapest way to edit a seed into each row, at the seed's `prices[slot, choice]`."""
     size = len(prices) // 2

@@ -12,9 +12,9 @@ from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
-from numba import njit
 
 from pronlearn.atomic import replacing
+from pronlearn.compiled import kernel
 from pronlearn.config import DATA_DIR
 from pronlearn.errors import InputError
 from pronlearn.phonetics.edits import edit_costs, encoded, length_of
@@ -65,13 +65,13 @@ class Prior:
             np.savez_compressed(scratch, version=FORMAT_VERSION, **tables)
 
 
-@njit(cache=True)
+@kernel()
 def place(at: int, count: int) -> int:
     """0 for the first, 2 for the last, and 1 for those between."""
     return 0 if at == 0 else 2 if at == count - 1 else 1
 
 
-@njit(cache=True)
+@kernel()
 def _prices(
     substitution: np.ndarray, insertion: np.ndarray, deletion: np.ndarray, entry: np.ndarray
 ) -> np.ndarray:
@@ -86,7 +86,7 @@ def _prices(
     return prices
 
 
-@njit(cache=True)
+@kernel()
 def _edit_odds(
     substitution: np.ndarray,
     insertion: np.ndarray,
@@ -104,7 +104,7 @@ def _edit_odds(
     return found
 
 
-@njit(cache=True)
+@kernel()
 def _sayable(phonotactics: np.ndarray, rows: np.ndarray) -> np.ndarray:
     edge, totals = len(phonotactics) - 1, np.zeros(len(rows))
     for number in range(len(rows)):

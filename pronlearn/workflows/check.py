@@ -1,7 +1,10 @@
-"""`pronlearn check`: every problem in a user's files at once, without decoding anything."""
+"""`pronlearn check`: every problem in a user's files at once, before a long run."""
 
+import tempfile
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -11,19 +14,21 @@ from pronlearn.acoustic.loading import open_model
 from pronlearn.cache import CHUNK
 from pronlearn.decoding.sphinx import Sphinx
 from pronlearn.decoding.utterances import about_recording
-from pronlearn.errors import InputError, Problem
+from pronlearn.errors import InputError, Problem, some_of
 from pronlearn.executor import Executor
 from pronlearn.formats.audio import read_audio
-from pronlearn.formats.grammar import read_grammar
+from pronlearn.formats.grammar import read_grammar_with
+from pronlearn.formats.grammar.sentences import labelled
 from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.formats.recordings import Recording, read_recordings
 from pronlearn.learning.neighbours import homophones
 from pronlearn.phonetics.baseline import Pronouncer, pronouncer_for
 from pronlearn.phonetics.phones import ARPABET, Inventory
 from pronlearn.settings import Settings
+from pronlearn.workflows.channels import CHANNEL_REMEDY, channels_taken, with_channels
 from pronlearn.workflows.lang import Lang, prepare_lang
 from pronlearn.workflows.sentences import NameFinder
-from pronlearn.workflows.setup import outside_grammar
+from pronlearn.workflows.setup import Inputs, Setup, outside_grammar
 
 T = TypeVar("T")
 
@@ -65,13 +70,16 @@ def check(
         pronouncer = pronouncer_for(inventory, entries or {})
         lang = found.attempt(lambda: _check_names(grammar, pronouncer, inventory, settings, found))
     for path in recordings:
-        try:
-            listed = read_recordings(path, encoding, allow_commands)
-        except InputError as error:
-            found.problems.append(error.problem)
+        read = partial(read_recordings, path, encoding, allow_commands, settings.channel)
+        if (listed := found.attempt(read)) is None:
             continue
         found.problems += listed.problems
-        _check_recordings(path, listed.recordings, lang, settings, found)
+        found.notes += listed.notes
+        separate = _check_audio(listed.recordings, settings, found)
+        if separate:
+            inputs = Inputs(grammar, path, lexicon, model, allow_commands=allow_commands)
+            found.notes.append(_channels(separate, inputs, settings))
+        _check_transcripts(path, listed.recordings, lang, settings, found)
     return found
 
 
@@ -84,51 +92,92 @@ def _check_model(name: Path, found: Findings) -> Inventory:
 def _check_names(
     path: Path, pronouncer: Pronouncer, inventory: Inventory, settings: Settings, found: Findings
 ) -> Lang:
-    grammar = read_grammar(path, settings.encoding, settings.name_columns, found.problems)
+    grammar = read_grammar_with(settings, path, found.problems)
     found.notes += grammar.notes
     lang = prepare_lang(grammar, pronouncer, inventory.unstressed)
     found.problems += lang.left_out
     names = lang.names
     for reading, alike in homophones(names, lang.lexicon, inventory):
-        spelled = ", ".join(repr(names.entries[entry]) for entry in alike)
+        labels = (labelled(names.entries[entry], names.details.get(entry, "")) for entry in alike)
+        spelled = ", ".join(map(repr, labels))
         found.notes.append(Problem(f"{spelled} sound alike ({' '.join(reading)})", path))
     found.read.append(f"{path}: {len(names.entries):,} names, {len(names.words):,} words")
     return lang
 
 
-def _check_recordings(
+def _check_transcripts(
     path: Path,
     recordings: Sequence[Recording],
     lang: Lang | None,
     settings: Settings,
     found: Findings,
 ) -> None:
-    chunks = [recordings[at : at + CHUNK] for at in range(0, len(recordings), CHUNK)]
-    for problems in Executor(settings.nj, settings.dask).map(_listen, chunks, "Reading audio"):
-        found.problems += problems
     if lang:
         finder = NameFinder(lang.names)
         found.problems += [
             outside_grammar(recording, path)
             for recording in recordings
             if recording.text
-            and not lang.meant_by(recording.text)
+            and not lang.meant_among(recording.text, settings.extra_words)
             and not finder.positions(spoken_words(recording))
         ]
     if bare := [recording.id for recording in recordings if not recording.text]:
         cause = f"{len(bare):,} recordings have no transcript to learn from, such as {bare[0]}"
         found.notes.append(Problem(cause, path))
-    found.read.append(f"{path}: {len(recordings):,} recordings")
+    channel = (
+        ""
+        if settings.channel is None
+        else f", on channel {settings.channel} where they have several"
+    )
+    found.read.append(f"{path}: {len(recordings):,} recordings{channel}")
 
 
-def _listen(recordings: Sequence[Recording]) -> list[Problem]:
-    problems = []
+def _check_audio(
+    recordings: Sequence[Recording], settings: Settings, found: Findings
+) -> list[tuple[Recording, int]]:
+    """Returns those whose channels differ, with the number of channels."""
+    chunks = [recordings[at : at + CHUNK] for at in range(0, len(recordings), CHUNK)]
+    separate = []
+    for problems, some in Executor(settings.nj, settings.dask).map(
+        _listen, chunks, "Reading audio"
+    ):
+        found.problems += problems
+        separate += some
+    return separate
+
+
+def _listen(recordings: Sequence[Recording]) -> tuple[list[Problem], list[tuple[Recording, int]]]:
+    problems, separate = [], []
     for recording in recordings:
         try:
-            if find_speech(read_audio(recording.audio)) is None:
-                problems.append(
-                    about_recording(recording, Problem(f"no speech in {recording.audio}"))
-                )
+            audio = read_audio(recording.audio)
         except InputError as error:
             problems.append(about_recording(recording, error.problem))
-    return problems
+            continue
+        if audio.note:
+            problems.append(about_recording(recording, Problem(f"{recording.audio}: {audio.note}")))
+        if audio.separate_channels:
+            separate.append((recording, audio.separate_channels))
+        elif find_speech(audio) is None:
+            problems.append(about_recording(recording, Problem(f"no speech in {recording.audio}")))
+    return problems, separate
+
+
+def _channels(
+    separate: Sequence[tuple[Recording, int]], inputs: Inputs, settings: Settings
+) -> Problem:
+    """Which channels `learn` would take. That needs the names, and files without faults."""
+    with tempfile.TemporaryDirectory() as scratch, suppress(InputError):
+        if inputs.grammar:
+            setup = Setup.open(inputs, replace(settings, cache_dir=None), Path(scratch), quiet=True)
+            model = setup.models[inputs.data]
+            chosen = with_channels(
+                separate, setup.recogniser, model, setup.lang, settings.extra_words
+            )
+            return channels_taken(chosen, inputs.data)
+    cause = (
+        f"the channels hold different speakers or sounds in {some_of([r.id for r, _ in separate])}"
+    )
+    return Problem(
+        f"{cause}; the one that fits best will be taken", inputs.data, remedy=CHANNEL_REMEDY
+    )

@@ -127,7 +127,7 @@ class Evaluator:
             lexicon or setup.lang.lexicon,
             1,
             "Testing the new lexicon" if lexicon else "Testing the baseline",
-            confidence=setup.settings.min_confidence > 0,
+            as_call=True,
         )
         return [setup.answer(ranking) for ranking in rankings]
 

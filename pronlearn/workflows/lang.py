@@ -1,15 +1,21 @@
 """A user's grammar and lexicon, as the recogniser's names with their baseline pronunciations."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice, product, takewhile
 
+from pronlearn.decoding.extra_words import ExtraWords, Phrase
 from pronlearn.decoding.names import Names
 from pronlearn.errors import InputError, Problem
 from pronlearn.formats.grammar import Grammar
 from pronlearn.phonetics.baseline import Pronouncer, UnpronounceableError
 from pronlearn.phonetics.normalise import match_key, split_words, word_key
 from pronlearn.phonetics.phones import Lexicon, Pronunciation, scaled_to_one, without_stress
+from pronlearn.settings import ExtraWordSettings
+
+_MOST_READINGS = 3  # of a phrase around the name
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +30,29 @@ class Lang:
     def meant_by(self, transcript: str) -> list[int]:
         """The sentences a transcript may stand for: all of an entry's, or the one it spells."""
         return self._exact.get(_keys(transcript)) or self._loose.get(match_key(transcript), [])
+
+    def meant_among(self, transcript: str, extra: ExtraWordSettings) -> list[int]:
+        """As `meant_by`, where the name may have listed words around it."""
+        if not transcript:
+            return []
+        if (found := self.meant_by(transcript)) or not extra.allowed:
+            return found
+        words = match_key(transcript).split()
+        before, after = (
+            {word for phrase in each for word in match_key(phrase).split()}
+            for each in (extra.before, extra.after)
+        )
+        starts = range(len(list(takewhile(before.__contains__, words))) + 1)
+        ends = range(len(list(takewhile(after.__contains__, reversed(words)))) + 1)
+        parts = (
+            " ".join(words[a : len(words) - b]) for a, b in sorted(product(starts, ends), key=sum)
+        )
+        return next(filter(None, map(self._loose.get, parts)), [])
+
+    def entries_of(self, sentences: Iterable[int]) -> list[list[list]]:
+        """For each sentence, each word's pronunciations with their weights, as a job takes them."""
+        words = (self.names.sentences[each] for each in sentences)
+        return [[list(self.lexicon[word].items()) for word in each] for each in words]
 
     def restricted_to(self, names: Names) -> "Lang":
         return replace(
@@ -67,8 +96,9 @@ def prepare_lang(
 
     entry_numbers: dict[object, int] = {}
     entries: list[str] = []
+    details: dict[int, str] = {}
     weights: dict[tuple[tuple[str, ...], int], float] = {}
-    for text, entry, weight, line in grammar.sentences:
+    for text, entry, weight, line, detail in grammar.sentences:
         words = pronouncer.words_of(text)
         keys = tuple(map(word_key, words))
         try:
@@ -85,16 +115,37 @@ def prepare_lang(
             if word not in spellings.setdefault(key, []):
                 spellings[key].append(word)
         # Entries that differ only in letter case are one entry, in its first spelling.
-        number = entry_numbers.setdefault(_keys(entry) or entry, len(entries))
+        number = entry_numbers.setdefault((_keys(entry) or entry, detail), len(entries))
         if number == len(entries):
             entries.append(entry)
+            details |= {number: detail} if detail else {}
         weights[keys, number] = max(weight, weights.get((keys, number), 0.0))
     if not entries:
         first = f". For one, {left_out[0].cause}" if left_out else ""
         raise InputError(f"no name in the grammar can be pronounced{first}", grammar.path)
     sentences, entry_of = [keys for keys, _ in weights], [number for _, number in weights]
-    names = Names(sentences, list(weights.values()), entry_of, entries)
+    names = Names(sentences, list(weights.values()), entry_of, entries, details)
     return Lang(names, {word: lexicon[word] for word in names.words}, spellings, left_out)
+
+
+def extra_words_of(
+    settings: ExtraWordSettings,
+    grammar: Grammar,
+    pronouncer: Pronouncer,
+    fit: Callable[[Pronunciation], Pronunciation],
+) -> ExtraWords | None:
+    if not (settings.allowed or grammar.garbage_around):
+        return None
+
+    def readings(phrases: Iterable[str]) -> list[Phrase]:
+        found: list[Phrase] = []
+        for words in filter(None, map(split_words, phrases)):
+            with suppress(UnpronounceableError):  # in another language
+                entries = [fitted(word, pronouncer, fit) for word in words]
+                found += islice(product(*entries), _MOST_READINGS)
+        return found
+
+    return ExtraWords(readings(settings.before), readings(settings.after), grammar.garbage_within)
 
 
 def fitted(

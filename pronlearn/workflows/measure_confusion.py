@@ -4,12 +4,12 @@ from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
-from numba import njit
 
 from pronlearn.acoustic import batches
 from pronlearn.acoustic.endpoints import Speech
 from pronlearn.acoustic.interface import AcousticModel
 from pronlearn.acoustic.phone_set import PhoneSet
+from pronlearn.compiled import kernel
 from pronlearn.decoding.abilities import Alignment
 from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.decoding.sweeps import NEVER, Sweep, cross, sweep_of
@@ -112,7 +112,7 @@ def _segments(
         yield inventory.index[symbol], start, end, left, right, others
 
 
-@njit(cache=True)
+@kernel()
 def score_segment(sweep: Sweep, left: int, phones: np.ndarray, right: int) -> np.ndarray:
     """The best path of each phone through exactly the sweep's frames."""
     source, out = np.full(sweep.high + 1, NEVER), np.full(sweep.high + 1, NEVER)

@@ -11,6 +11,7 @@ from pronlearn.atomic import write_text
 from pronlearn.decoding.abilities import Ranking
 from pronlearn.decoding.names import Names
 from pronlearn.evaluation.metrics import wilson_interval
+from pronlearn.formats.grammar.sentences import labelled
 from pronlearn.formats.spreadsheet import delimited
 from pronlearn.settings import Settings
 from pronlearn.workflows.outputs import write_metrics, write_problems
@@ -25,10 +26,8 @@ def recognize(inputs: Inputs, settings: Settings, out: Path) -> dict[str, Any]:
     inputs.refuse_to_replace(out / name for name in _OUTPUTS)
     setup = Setup.open(replace(inputs, test=None, bystanders=None), settings, out)
     names, corpus = setup.lang.names, setup.corpus(inputs.data)
-    # One entry's sentences can fill the list, so ask for enough to reach `nbest` entries.
-    depth = settings.nbest * math.ceil(len(names.sentences) / len(names.entries))
     rankings = setup.recogniser.recognise(
-        corpus.utterances, names, setup.lang.lexicon, depth, "Recognising", confidence=True
+        corpus.utterances, names, setup.lang.lexicon, settings.nbest, "Recognising", as_call=True
     )
     answers = [setup.answer(ranking) for ranking in rankings]
     ids = [utterance.recording.id for utterance in corpus.utterances]
@@ -38,7 +37,7 @@ def recognize(inputs: Inputs, settings: Settings, out: Path) -> dict[str, Any]:
         ("recording", "rank", "name", "score", "posterior", "confidence")
     ]
     for recording, ranking in zip(ids, rankings, strict=True):
-        rows += [(recording, *row) for row in _nbest(ranking, names, settings.nbest)]
+        rows += [(recording, *row) for row in _nbest(ranking, names)]
     write_text(out / "nbest.tsv", delimited(rows))
     write_problems(out, setup.problems)
 
@@ -64,12 +63,10 @@ def recognize(inputs: Inputs, settings: Settings, out: Path) -> dict[str, Any]:
     return metrics
 
 
-def _nbest(ranking: Ranking, names: Names, most: int) -> Iterator[tuple[object, ...]]:
-    scores: dict[int, float] = {}
-    for sentence, score in zip(ranking.sentences, ranking.scores, strict=True):
-        scores.setdefault(names.entry_of[sentence], score)
-    best = list(scores.items())[:most]
-    odds = [math.exp((score - best[0][1]) / NAT) for _, score in best]
-    for rank, ((entry, score), share) in enumerate(zip(best, odds, strict=True), 1):
+def _nbest(ranking: Ranking, names: Names) -> Iterator[tuple[object, ...]]:
+    odds = [math.exp((score - ranking.scores[0]) / NAT) for score in ranking.scores]
+    rows = zip(ranking.sentences, ranking.scores, odds, strict=True)
+    for rank, (sentence, score, share) in enumerate(rows, 1):
+        entry = names.entry_of[sentence]
         figures = f"{score:.2f}", f"{share / sum(odds):.4f}", f"{ranking.confidence:.4f}"
-        yield rank, names.entries[entry], *figures
+        yield rank, labelled(names.entries[entry], names.details.get(entry, "")), *figures

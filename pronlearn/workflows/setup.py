@@ -12,17 +12,18 @@ from pronlearn.decoding.first_run import announce_compiling
 from pronlearn.decoding.recogniser import HmmRecogniser
 from pronlearn.decoding.second_pass import adapted
 from pronlearn.decoding.sphinx import Sphinx, SphinxRecogniser
-from pronlearn.decoding.utterances import Utterance, load_utterances
+from pronlearn.decoding.utterances import Loaded, Utterance, load_utterances
 from pronlearn.errors import InputError, Problem
 from pronlearn.executor import Executor
-from pronlearn.formats.grammar import read_grammar
+from pronlearn.formats.grammar import read_grammar_with
 from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.formats.recordings import Recording, RecordingList, read_recordings
 from pronlearn.phonetics.baseline import Pronouncer, pronouncer_for
 from pronlearn.phonetics.normalise import keyed, word_key
 from pronlearn.phonetics.phones import ARPABET, Lexicon
 from pronlearn.settings import Settings
-from pronlearn.workflows.lang import Lang, prepare_lang
+from pronlearn.workflows.channels import channels_taken, with_channels
+from pronlearn.workflows.lang import Lang, extra_words_of, prepare_lang
 from pronlearn.workflows.models import choose_models, open_opinions
 from pronlearn.workflows.sentences import NameFinder, unknown_words
 
@@ -83,16 +84,14 @@ class Setup:
     problems: list[Problem] = field(default_factory=list)
 
     @classmethod
-    def open(cls, inputs: Inputs, settings: Settings, out: Path) -> "Setup":
+    def open(cls, inputs: Inputs, settings: Settings, out: Path, quiet: bool = False) -> "Setup":
         """Reads every list first, so that bad input stops the run before any long work."""
         if out.exists() and not out.is_dir():
             raise InputError("the output must be a directory", out)
         announce_compiling()
-        grammar = inputs.grammar and read_grammar(
-            inputs.grammar, settings.encoding, settings.name_columns
-        )
+        grammar = inputs.grammar and read_grammar_with(settings, inputs.grammar)
         listed = {
-            path: read_recordings(path, settings.encoding, inputs.allow_commands)
+            path: read_recordings(path, settings.encoding, inputs.allow_commands, settings.channel)
             for path in (inputs.data, inputs.test, inputs.bystanders)
             if path
         }
@@ -116,8 +115,13 @@ class Setup:
         parts = [*models.values(), *opinions], settings.search, cache, settings.keep_stress
         recogniser = SphinxRecogniser(*parts, sphinx=sphinx) if sphinx else HmmRecogniser(*parts)
         lang = prepare_lang(grammar, pronouncer, recogniser.fit)
+        extra_words = extra_words_of(settings.extra_words, grammar, pronouncer, recogniser.fit)
+        recogniser = replace(recogniser, extra_words=extra_words)
         setup = cls(inputs, settings, recogniser, lang, pronouncer, given, listed, models, opinions)
+        if quiet:
+            return setup
         setup.warn(grammar.notes, label="note")
+        setup.warn([note for each in listed.values() for note in each.notes], label="note")
         setup.warn(lang.left_out)
         return setup
 
@@ -128,13 +132,26 @@ class Setup:
         if len(problems) > _PROBLEMS_SHOWN:
             log.warning("%s: and %d more; see problems.txt", label, len(problems) - _PROBLEMS_SHOWN)
 
-    def load(
-        self, recordings: Sequence[Recording], model: AcousticModel
-    ) -> tuple[list[Utterance], list[Problem]]:
-        loaded, unreadable = load_utterances(recordings, model, self.recogniser.cache)
-        return adapted(
-            loaded, model, self.recogniser, self.lang.names, self.lang.lexicon
-        ), unreadable
+    def load(self, recordings: Sequence[Recording], model: AcousticModel) -> Loaded:
+        loaded = load_utterances(recordings, model, self.recogniser.cache)
+        names, lexicon = self.lang.names, self.lang.lexicon
+        return loaded._replace(
+            utterances=adapted(loaded.utterances, model, self.recogniser, names, lexicon)
+        )
+
+    def _load_callers(self, recordings: Sequence[Recording], path: Path) -> Loaded:
+        model = self.models[path]
+        loaded = self.load(recordings, model)
+        separate = [
+            (u.recording, u.separate_channels) for u in loaded.utterances if u.separate_channels
+        ]
+        if not separate:
+            return loaded
+        chosen = with_channels(
+            separate, self.recogniser, model, self.lang, self.settings.extra_words
+        )
+        self.warn([channels_taken(chosen, path)])
+        return self.load([chosen.get(each.id, each) for each in recordings], model)
 
     def corpus(self, path: Path, phrases: bool = False) -> Corpus:
         """With `phrases`, a transcript may have its names among other words."""
@@ -142,11 +159,11 @@ class Setup:
         recordings = listed.recordings
         if self.inputs.grammar is None:
             recordings = [each for each in recordings if finder.positions(self.keys_of(each))]
-        loaded, unreadable = self.load(recordings, self.models[path])
+        loaded, unreadable, partial = self._load_callers(recordings, path)
         utterances, meant, within, outside = [], [], [], []
         for utterance in loaded:
             recording = utterance.recording
-            sentences = self.lang.meant_by(recording.text) if recording.text else []
+            sentences = self.lang.meant_among(recording.text or "", self.settings.extra_words)
             if phrases and not sentences and finder.positions(self.keys_of(recording)):
                 within.append(utterance)
                 continue
@@ -154,7 +171,7 @@ class Setup:
                 outside.append(outside_grammar(recording, path))
             utterances.append(utterance)
             meant.append(sentences)
-        self.warn([*listed.problems, *unreadable])
+        self.warn([*listed.problems, *unreadable, *partial])
         self.warn(outside)
         if not loaded:
             raise InputError("no usable recording: none could be read", path)

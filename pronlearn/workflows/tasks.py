@@ -2,11 +2,9 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
-from pronlearn.decoding.abilities import Scorer
+from pronlearn.decoding.calls import FindName
 from pronlearn.decoding.utterances import Utterance
 from pronlearn.learning.task import Sample, Task
 from pronlearn.phonetics.baseline import UnpronounceableError
@@ -21,7 +19,8 @@ from pronlearn.workflows.setup import Corpus, Setup
 
 def make_task(setup: Setup, corpus: Corpus) -> Task:
     names, pronouncer = setup.lang.names, setup.pronouncer
-    spoken, context = _spoken(setup, corpus), _context(setup, corpus.phrases)
+    alone, spoken = _names_alone(setup, corpus.utterances, corpus.meant)
+    context = _context(setup, corpus.phrases)
     said: list[tuple[tuple[str, ...], Sequence[int]]] = [
         (names.sentences[each], range(len(names.sentences[each]))) for each in spoken
     ]
@@ -32,9 +31,11 @@ def make_task(setup: Setup, corpus: Corpus) -> Task:
             w for w in setup.keys_of(phrase.recording) if w in context or w in setup.lang.lexicon
         )
         said.append((words, finder.positions(words)))
-    utterances = [*corpus.utterances, *corpus.phrases]
+    utterances = [*alone, *corpus.phrases]
     recordings = [utterance.recording for utterance in utterances]
-    opinions = [setup.load(recordings, model)[0] for model in setup.opinions]
+    opinions = [setup.load(recordings, model).utterances for model in setup.opinions]
+    for heard in opinions:
+        heard[: len(alone)] = _names_alone(setup, heard[: len(alone)], [[s] for s in spoken])[0]
     samples = [
         Sample(words, targets, heard[0].recording.speaker, heard)
         for (words, targets), *heard in zip(said, utterances, *opinions, strict=True)
@@ -68,29 +69,20 @@ def _context(setup: Setup, phrases: Sequence[Utterance]) -> Lexicon:
     return context
 
 
-def _spoken(setup: Setup, corpus: Corpus) -> list[int]:
-    """Where a transcript gives only the entry, the audio decides which sentence was said."""
-    names, lexicon = setup.lang.names, setup.lang.lexicon
-    spoken = [sentences[0] for sentences in corpus.meant]
-    unsure = [place for place, sentences in enumerate(corpus.meant) if len(sentences) > 1]
-    items = []
-    for place in unsure:
-        sentences = [names.sentences[each] for each in corpus.meant[place]]
-        words = {word: list(lexicon[word].items()) for each in sentences for word in each}
-        items.append((words, sentences))
-    utterances = [corpus.utterances[place] for place in unsure]
-    answers = setup.recogniser.map(_BestSentence(), utterances, items, "Finding carrier words")
-    for place, best in zip(unsure, answers, strict=True):
-        spoken[place] = corpus.meant[place][best or 0]
-    return spoken
+def _names_alone(
+    setup: Setup, utterances: Sequence[Utterance], meant: Sequence[Sequence[int]]
+) -> tuple[list[Utterance], list[int]]:
+    """The recordings without the words around their names, and the sentence that each says.
 
-
-@dataclass(frozen=True)
-class _BestSentence:
-    def __call__(self, scorer: Scorer, item: Any) -> int:
-        words, sentences = item
-        number = {word: index for index, word in enumerate(words)}
-        numbered = [tuple(number[word] for word in sentence) for sentence in sentences]
-        vocabulary = [dict(entry) for entry in words.values()]
-        scores = scorer.score_sentences(vocabulary, numbered, [1.0] * len(numbered))
-        return scores.index(max(scores))
+    Where a transcript gives only the entry, the audio decides.
+    """
+    # The default method has its own garbage model, which can tell a stray word from a longer name.
+    job = FindName.of(setup.recogniser.extra_words, garbage=setup.settings.method != "bayes")
+    items = [setup.lang.entries_of(sentences) for sentences in meant]
+    found = setup.recogniser.map(job, utterances, items, "Finding the names")
+    alone, spoken = [], []
+    for utterance, sentences, answer in zip(utterances, meant, found, strict=True):
+        place, frames, _ = answer or (0, None, None)
+        alone.append(utterance.cropped(tuple(frames)) if frames else utterance)
+        spoken.append(sentences[place])
+    return alone, spoken

@@ -1,5 +1,7 @@
 """Fuzzing: a damaged model is refused with a message, or else it works."""
 
+from pronlearn.acoustic.directories import shipped_gmm
+from pronlearn.phonetics.phones import ARPABET
 import random
 import re
 import struct
@@ -8,7 +10,6 @@ import kaldi_hmm_gmm as khg
 import kaldifst  # noqa: F401  (registers the type that get_h_transducer returns)
 import numpy as np
 import pytest
-from pronlearn.acoustic.confusion import write_confusion
 
 from pronlearn.acoustic.directories import load_confusion
 from pronlearn.acoustic.gmm.model import load_model, write_model
@@ -108,7 +109,8 @@ def fuzz(directory, rounds, seed):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("binary", [False, True])
 def test_mutants_are_refused_or_usable(tmp_path, binary):
-    write_confusion(load_confusion(tmp_path), write_tiny(tmp_path, binary))
+    matrix = load_confusion(tmp_path, shipped_gmm(False), ARPABET)
+    (write_tiny(tmp_path, binary) / "confusion.txt").write_text(matrix.text())
     use(tmp_path)
     assert 200 < fuzz(tmp_path, rounds=400, seed=0) < 400
 

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numba.extending import overload
 
 from pronlearn.acoustic.frame_scores import prepare
 from pronlearn.acoustic.gmm import simd
 from pronlearn.acoustic.gmm.model import KaldiModel
 from pronlearn.acoustic.gmm.simd import LANES
+from pronlearn.compiled import kernel
 
 _CACHE_LINE_FLOATS = 16
 
@@ -73,7 +73,7 @@ def _aligned(*shape: int) -> np.ndarray:
     return space[skip : skip + size].reshape(shape)
 
 
-@njit(cache=True, _nrt=False)  # type: ignore[call-overload]  # no reference counting per call
+@kernel(allocates=False)
 def fill(likelihoods: Likelihoods, block: int, pdf: int) -> None:
     offsets, peak, terms, _ = likelihoods.gaussians
     blocks, scratch = likelihoods.blocks, likelihoods.scratch
@@ -105,7 +105,7 @@ def fill(likelihoods: Likelihoods, block: int, pdf: int) -> None:
     likelihoods.ready[block, pdf] = True
 
 
-@njit(cache=True)
+@kernel()
 def _fill_all(likelihoods: Likelihoods) -> None:
     ready = likelihoods.ready
     for pdf in range(ready.shape[1]):

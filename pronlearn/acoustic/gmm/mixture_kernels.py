@@ -1,9 +1,9 @@
 """Compiled loops that score single mixtures, for training."""
 
 import numpy as np
-from numba import njit
 
 from pronlearn.acoustic.gmm.gmms import Gmms
+from pronlearn.compiled import kernel
 
 # A Gaussian this many nats below the best of its mixture adds nothing to a float32 sum.
 _NEGLIGIBLE = 16.0
@@ -19,7 +19,7 @@ def with_squares(features: np.ndarray) -> np.ndarray:
     return np.hstack([features, features**2])
 
 
-@njit(cache=True, fastmath=_FAST_MATH)
+@kernel(fastmath=_FAST_MATH)
 def score_mixture(mixtures: tuple, pdf: int, frame: np.ndarray, posteriors: np.ndarray) -> float:
     """The log-likelihood of a row of `with_squares`. Fills the start of `posteriors`."""
     offsets, gconsts, weights = mixtures
@@ -41,7 +41,7 @@ def score_mixture(mixtures: tuple, pdf: int, frame: np.ndarray, posteriors: np.n
     return best + np.log(total)
 
 
-@njit(cache=True, fastmath=_FAST_MATH)
+@kernel(fastmath=_FAST_MATH)
 def accumulate(
     mixtures: tuple, frames: np.ndarray, pdfs: np.ndarray, sums: np.ndarray, best: np.ndarray
 ) -> float:
@@ -66,7 +66,7 @@ def accumulate(
     return total
 
 
-@njit(cache=True, fastmath=_FAST_MATH)
+@kernel(fastmath=_FAST_MATH)
 def expectations(
     mixtures: tuple, frames: np.ndarray, pdfs: np.ndarray, values: np.ndarray
 ) -> np.ndarray:

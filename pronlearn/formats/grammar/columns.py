@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pronlearn.errors import InputError
 from pronlearn.formats.grammar.headings import Role, heading_key, role_of
+from pronlearn.formats.grammar.people import is_common_surname, is_given_name
 from pronlearn.formats.grammar.sentences import quoted
 from pronlearn.formats.table import Row
 
@@ -13,6 +14,7 @@ _TITLE_ROWS = 30
 _SAMPLE_ROWS = 200
 _MAX_COLUMNS = 1000
 _LETTER = re.compile(r"[^\W\d_]")
+_DESKS = re.compile(r"(?i)reception|operator|switchboard|helpdesk|security|sales|support")
 _NOT_IN_NAMES = re.compile(r"[\d@]")
 
 
@@ -30,6 +32,8 @@ def find_header(rows: Sequence[Row], name_columns: Sequence[str]) -> int | None:
         known += _MAX_COLUMNS * len(wanted.intersection(map(heading_key, headings)))
         # One known word may be a title ("Staff") or somebody's name ("Last").
         if known == 1 and not _stands_as_header(rows, index):
+            continue
+        if 0 < known < _MAX_COLUMNS and _may_be_a_person(rows, index):
             continue
         if known > most or known == most == 1:
             best, most = index, known
@@ -58,8 +62,32 @@ def _header_by_content(rows: Sequence[Row]) -> int | None:
     for column, heading in enumerate(headings):
         texts = [text for row in below if (text := cell(row, column))]
         if width > 1 and _is_wordy(heading) and texts and not any(map(_is_wordy, texts)):
-            return index
+            return None if _may_be_a_person(rows, index) else index
     return None
+
+
+def _may_be_a_person(rows: Sequence[Row], index: int) -> bool:
+    """As "Ann Lee,Operator" and "Ann Lee,Staff" are. In doubt a row is kept."""
+    texts = {column: text for column, text in enumerate(rows[index].cells[:_MAX_COLUMNS]) if text}
+    roles = {column: role_of(text) for column, text in texts.items()}
+    if {Role.FULL, Role.NAME} & {*roles.values()} or {Role.FIRST, Role.LAST} <= {*roles.values()}:
+        return False
+    below = rows[index + 1 : index + _SAMPLE_ROWS]
+    wordy = [column for column in texts if _holds_words(below, column)]
+    unknown = [
+        column
+        for column in wordy
+        if not roles[column] and not any(map(role_of, texts[column].split()[:5]))
+    ]
+    words = [word for column in unknown for word in texts[column].split()[:5]]
+    if any(is_given_name(w) or is_common_surname(w) or _DESKS.fullmatch(w) for w in words):
+        return True
+    filled = [column for column in texts if any(cell(row, column) for row in below)]
+    if not unknown or any(roles[column] is Role.OTHER for column in {*filled} - {*wordy}):
+        return False  # every word is a heading, or "Ext" stands above numbers
+    # One word above full names is a heading in some language.
+    longer = [" " in text for row in below if (text := cell(row, unknown[0]))]
+    return " " in texts[unknown[0]] or 2 * sum(longer) <= len(longer)
 
 
 def chosen_columns(
@@ -112,6 +140,8 @@ def guessed_columns(header: Row | None, body: Sequence[Row], path: Path) -> list
     unexplained = [column for column in wordy if roles[column : column + 1] != [Role.OTHER]]
     if len(candidates := {*unexplained, *first, *last}) == 1:
         return [list(candidates)]
+    if not header and len(people := [c for c in wordy if _holds_people(sample, c)]) == 1:
+        return [people]
     if width == 1 and any(_LETTER.search(cell(row, 0)) for row in sample):
         return [[0]]
     raise _ask_for_columns("cannot tell which columns hold the names", header, body, path)
@@ -121,6 +151,12 @@ def _contains(rows: Sequence[Row], whole: int, half: int) -> bool:
     pairs = [(cell(row, half).casefold(), cell(row, whole).casefold()) for row in rows]
     within = [part in name and " " in name for part, name in pairs if part]
     return sum(within) >= len(within) / 2
+
+
+def _holds_people(rows: Sequence[Row], column: int) -> bool:
+    """Whether most cells are whole names."""
+    names = [text.split() for row in rows if (text := cell(row, column))]
+    return 2 * sum(len(w) > 1 and any(map(is_given_name, w[:5])) for w in names) > len(names)
 
 
 def _holds_words(rows: Sequence[Row], column: int) -> bool:

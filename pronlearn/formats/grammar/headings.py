@@ -22,8 +22,10 @@ _HEADINGS = {
     + " ".join(f"{person}name" for person in _PEOPLE.split()),
     Role.PERSON: _PEOPLE,
     Role.FIRST: "first firstname firstnames fname given givenname givennames forename forenames "
-    "namefirst vorname prenom voornaam fornamn fornavn",
+    "namefirst namegiven namegivenname "
+    "vorname prenom voornaam fornamn fornavn",
     Role.LAST: "last lastname lastnames lname surname surnames sn family familyname namelast "
+    "namefamily namefamilyname "
     "nachname familienname nomdefamille apellido apellidos cognome sobrenome achternaam "
     "efternamn etternavn efternavn",
     Role.OTHER: "id employeeid ext extension phone phonenumber telephone tel mobile number email "

@@ -3,9 +3,9 @@
 import math
 
 from pronlearn import limits
-from pronlearn.errors import Problem, report
+from pronlearn.errors import Problem, report, some_of
 from pronlearn.formats.grammar import network
-from pronlearn.formats.grammar.network import NULL, VOID, Node
+from pronlearn.formats.grammar.network import GARBAGE, NULL, VOID, Node
 from pronlearn.formats.grammar.references import Resolver, parse_document, root_rule
 from pronlearn.formats.grammar.rules import (
     Choice,
@@ -24,7 +24,6 @@ from pronlearn.formats.grammar.sentences import (
     Findings,
     name_fault,
     quoted,
-    some_of,
     too_many_sentences,
 )
 from pronlearn.formats.grammar.tags import read_tag
@@ -95,7 +94,7 @@ class _Linker:
             case Tag():
                 return self._tag(expansion, document)
             case Special():
-                return self._special(expansion, document)
+                return {"NULL": NULL, "VOID": VOID, "GARBAGE": GARBAGE}[expansion.name]
             case Series():
                 parts = [self._link(part, document, depth) for part in expansion.parts]
                 node = network.chain(parts, limits.MAX_SENTENCES)
@@ -133,12 +132,6 @@ class _Linker:
             cause = "script other than plain assignments is not run, here or in later tags"
             self._tell_once(cause, document, tag.line, 'Name an entry with out="John Smith".')
         return network.script(reading.statements)
-
-    def _special(self, special: Special, document: Document) -> Node:
-        if special.name == "GARBAGE":
-            cause = "GARBAGE stands for no words: other speech in its place is not recognised"
-            self._tell_once(cause, document, special.line, "List the usual words as optional.")
-        return VOID if special.name == "VOID" else NULL
 
     def _choice(self, choice: Choice, document: Document, depth: int) -> Node:
         options = [self._link(option, document, depth) for option in choice.options]

@@ -14,6 +14,7 @@ from pronlearn.formats.grammar.tags import Assignment, Literal, Name
 
 # Enough to be refused later. Without a cut, each rule could double the length.
 _LONGEST = 2 * limits.MAX_NAME_CHARACTERS
+_ACTIONS = ("action", "command", "cmd", "intent", "operation", "op", "verb", "type", "mode")
 _NAME_ROLES = (Role.FULL, Role.NAME, Role.PERSON)
 
 
@@ -55,7 +56,7 @@ def rule_value(events: Sequence[Match | Step], words: Value) -> Value | None:
 
 
 class _Scope:
-    __slots__ = ("fields", "matches", "offers", "out", "tagged", "variables", "words")
+    __slots__ = ("fields", "matches", "offers", "out", "settled", "tagged", "variables", "words")
 
     def __init__(self, words: Value) -> None:
         self.words = words
@@ -65,6 +66,7 @@ class _Scope:
         self.matches: dict[str, Match] = {}
         self.offers: list[tuple[str, Value]] = []  # each rule within, tagged or not
         self.tagged: list[Value] = []
+        self.settled = False  # by its own fields, so that the rules within have no further say
 
     def assign(self, assignment: Assignment, breadth: int) -> None:
         found = [
@@ -75,6 +77,10 @@ class _Scope:
             return  # an optional rule that was not spoken
         value = values[0] if len(values) == 1 else _joined(values, "")
         target = assignment.target
+        # What tells the callee apart, unlike a constant or a choice of action.
+        self.settled |= (
+            bool(value.breadth) and target[0] != "var" and target[-1].lower() not in _ACTIONS
+        )
         if target == ("out",):
             self.out, self.fields = value, dict(value.fields or {})
         elif target[0] == "var" or target[0] in self.variables:
@@ -85,13 +91,17 @@ class _Scope:
     def result(self) -> Value | None:
         if self.out and self.out.text.strip() and self.fields == (self.out.fields or {}):
             return self.out
-        tagged = [value for value in (*self.fields.values(), *self.tagged) if value.text.strip()]
+        offered = () if self.settled and self.fields else self.tagged
+        own = [
+            v for key, v in self.fields.items() if not (self.settled and key.lower() in _ACTIONS)
+        ]
+        tagged = [value for value in (*own, *offered) if value.text.strip()]
         if not tagged:
             return None
         named = _by_role(list(self.fields.items()))
         if not named and self.out and self.out.text.strip():
             named = self.out
-        named = named or _by_role(self.offers) or _broadest(tagged)
+        named = named or _by_role([] if self.settled else self.offers) or _broadest(tagged)
         return Value(named.text, named.breadth, self.fields or named.fields)
 
     def _look_up(self, name: Name) -> Value | None:

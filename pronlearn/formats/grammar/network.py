@@ -4,9 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 from pronlearn.formats.grammar.tags import Assignment, Literal
+
+
+class Order:
+    """Bits for what some path has, in this order though not side by side."""
+
+    WORD, GARBAGE, WORD_GARBAGE, GARBAGE_WORD, WORD_GARBAGE_WORD = 1, 2, 4, 8, 16
+
+    @classmethod
+    def joined(cls, head: int, tail: int) -> int:
+        pairs = (
+            (cls.WORD, cls.GARBAGE, cls.WORD_GARBAGE),
+            (cls.GARBAGE, cls.WORD, cls.GARBAGE_WORD),
+            (cls.WORD_GARBAGE, cls.WORD, cls.WORD_GARBAGE_WORD),
+            (cls.WORD, cls.GARBAGE_WORD, cls.WORD_GARBAGE_WORD),
+        )
+        return reduce(or_, (both for a, b, both in pairs if head & a and tail & b), head | tail)
 
 
 class Size(NamedTuple):
@@ -18,6 +36,7 @@ class Size(NamedTuple):
     depth: int = 0
     tagged: bool = False  # it has a tag, not counting those inside the rules
     tagged_within: bool = False  # a rule that it calls has one, at any depth
+    order: int = 0
 
 
 @dataclass(slots=True)
@@ -58,11 +77,13 @@ class Call:
 Node = Phrase | Script | Chain | Fork | Call
 
 NULL = Chain((), Size())
+GARBAGE = Chain((), Size(order=Order.GARBAGE))
 VOID = Fork((), (), 0, Size(paths=0))
 
 
 def phrase(text: str, line: int | None) -> Node:
-    return Phrase(text, line, Size(1, text.count(" ") + 1, len(text) + 1)) if text else NULL
+    size = Size(1, text.count(" ") + 1, len(text) + 1, order=Order.WORD)
+    return Phrase(text, line, size) if text else NULL
 
 
 def script(statements: tuple[Literal | Assignment, ...]) -> Node:
@@ -77,7 +98,7 @@ def chain(parts: Sequence[Node], most_paths: int) -> Node:
         return VOID
     if len(parts) < 2:
         return parts[0] if parts else NULL
-    paths, words, characters, marks, work, depth, tagged, within = Size()
+    paths, words, characters, marks, work, depth, tagged, within, order = Size()
     for part in parts:
         size = part.size
         paths = min(paths * size.paths, most_paths + 1)
@@ -86,8 +107,8 @@ def chain(parts: Sequence[Node], most_paths: int) -> Node:
         marks += size.marks
         work += size.work + paths * (1 + marks // 16)
         depth, tagged = max(depth, size.depth), tagged or size.tagged
-        within = within or size.tagged_within
-    return Chain(parts, Size(paths, words, characters, marks, work, depth, tagged, within))
+        within, order = within or size.tagged_within, Order.joined(order, size.order)
+    return Chain(parts, Size(paths, words, characters, marks, work, depth, tagged, within, order))
 
 
 def fork(options: Sequence[Node], log_weights: Sequence[float], breadth: int) -> Node:
@@ -95,12 +116,14 @@ def fork(options: Sequence[Node], log_weights: Sequence[float], breadth: int) ->
     if not live:
         return VOID
     options, log_weights = zip(*live, strict=True)
-    paths, words, characters, marks, work, depth, tagged, within = zip(
+    paths, words, characters, marks, work, depth, tagged, within, orders = zip(
         *(option.size for option in options), strict=True
     )
     longest = max(words), max(characters), max(marks)
     tags = any(tagged), any(within)
-    size = Size(sum(paths), *longest, sum(work) + sum(paths), max(depth) + 1, *tags)
+    size = Size(
+        sum(paths), *longest, sum(work) + sum(paths), max(depth) + 1, *tags, reduce(or_, orders)
+    )
     return Fork(options, log_weights, breadth, size)
 
 
@@ -110,5 +133,7 @@ def call(rule: str, body: Node, line: int | None) -> Node:
     size = body.size
     work = size.work + size.paths * (1 + size.marks)
     within = size.tagged or size.tagged_within
-    size = Size(size.paths, size.words, size.characters, 1, work, size.depth + 1, False, within)
+    size = size._replace(
+        marks=1, work=work, depth=size.depth + 1, tagged=False, tagged_within=within
+    )
     return Call(rule, body, line, size)

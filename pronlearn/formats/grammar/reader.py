@@ -4,23 +4,29 @@ import gc
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from pronlearn.errors import Problem
+from pronlearn.formats.grammar.directory import directory_sentences
+from pronlearn.formats.grammar.foreign import refuse_foreign
 from pronlearn.formats.grammar.headings import Role, role_of
 from pronlearn.formats.grammar.name_list import list_sentences
 from pronlearn.formats.grammar.opening import opening
 from pronlearn.formats.grammar.sentences import Findings, Grammar, Sentence, gather
-from pronlearn.formats.text import decode, read_bytes
+from pronlearn.formats.grammar.spoken_forms import with_spoken_forms
+from pronlearn.formats.table import WORKBOOK, parse_rows, record_reader
+from pronlearn.formats.table.delimited import is_doubly_quoted
+from pronlearn.formats.text import decode, read_bytes, refuse_binary
+from pronlearn.settings import FileSettings
 
 _RULE_SUFFIXES = (".grxml", ".srgs", ".xml", ".gram", ".abnf", ".jsgf", ".jgram")
-_TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls")
 _RULES = re.compile(
     r"\A\s*(<[?!]|<(\w+:)?grammar\b|#\s?(ABNF|JSGF)\b)"
     r"|^[ \t]*(public[ \t]+)?(\$\w+|<[\w.-]+>)[ \t]*=",
     re.IGNORECASE | re.MULTILINE,
 )
-_WORKBOOK = b"PK\x03\x04"
 
 
 def read_grammar(
@@ -28,6 +34,8 @@ def read_grammar(
     encoding: str | None = None,
     name_columns: Sequence[str] | None = None,
     problems: list[Problem] | None = None,
+    spoken_forms: bool = True,
+    surname_alone: bool = False,
 ) -> Grammar:
     """The sentences of a list, a directory export, or an SRGS or JSGF grammar.
 
@@ -38,8 +46,21 @@ def read_grammar(
     path, rule = _split_rule(Path(path))
     findings = Findings(path, problems)
     columns = [str(name).strip() for name in name_columns or ()]
+    content = read_bytes(path)
     with _collector_paused():
-        return gather(_sentences(read_bytes(path), rule, encoding, columns, findings), findings)
+        if _has_rules(content, path):
+            return _from_rules(content, rule, encoding, findings)
+        grammar = gather(_listed(content, encoding, columns, findings), findings)
+        if not spoken_forms:
+            return grammar
+        return gather(with_spoken_forms(grammar.sentences, surname_alone, findings), findings)
+
+
+def read_grammar_with(
+    settings: FileSettings, path: Path, problems: list[Problem] | None = None
+) -> Grammar:
+    forms = settings.spoken_forms, settings.surname_alone
+    return read_grammar(path, settings.encoding, settings.name_columns, problems, *forms)
 
 
 @contextmanager
@@ -61,30 +82,48 @@ def _split_rule(path: Path) -> tuple[Path, str | None]:
     return path, None
 
 
-def _sentences(
-    content: bytes, rule: str | None, encoding: str | None, columns: list[str], findings: Findings
+def _from_rules(
+    content: bytes, rule: str | None, encoding: str | None, findings: Findings
+) -> Grammar:
+    # Imported on use, to keep start-up short for a plain list.
+    from pronlearn.formats.grammar.expansion import rule_sentences
+    from pronlearn.formats.grammar.linking import link
+    from pronlearn.formats.grammar.network import Order
+
+    network = link(content, rule, encoding, findings)
+    grammar, order = gather(rule_sentences(network, findings), findings), network.size.order
+    around, within = bool(order & Order.GARBAGE), bool(order & Order.WORD_GARBAGE_WORD)
+    return replace(grammar, garbage_around=around, garbage_within=within)
+
+
+def _listed(
+    content: bytes, encoding: str | None, columns: list[str], findings: Findings
 ) -> Iterable[Sentence]:
-    # The other readers are imported on use, to keep start-up short for a plain list.
     path, start = findings.path, opening(content)
-    suffix = path.suffix.lower()
-    workbook = content.startswith(_WORKBOOK)
-    if not workbook and start.strip() and (suffix in _RULE_SUFFIXES or _RULES.search(start)):
-        from pronlearn.formats.grammar.expansion import rule_sentences
-        from pronlearn.formats.grammar.linking import link
-
-        return rule_sentences(link(content, rule, encoding, findings), findings)
-    if workbook or columns or suffix in _TABLE_SUFFIXES or _looks_like_a_table(start):
-        from pronlearn.formats.grammar.directory import directory_sentences
-        from pronlearn.formats.table import parse_rows
-
-        rows = parse_rows(content, path, encoding)
-        return directory_sentences(rows, columns, not workbook, findings)
+    has_cells = content.startswith(WORKBOOK) or bool(record_reader(start))
+    is_named_a_table = path.suffix.lower() in _TABLE_SUFFIXES
+    if not (has_cells or columns):
+        refuse_binary(content, path)
+        refuse_foreign(start, path, is_named_a_table)
+    if has_cells or columns or is_named_a_table or _looks_like_a_table(start):
+        return directory_sentences(
+            parse_rows(content, path, encoding), columns, not has_cells, findings
+        )
     return list_sentences(decode(content, path, encoding), findings)
+
+
+def _has_rules(content: bytes, path: Path) -> bool:
+    start = opening(content)
+    if content.startswith(WORKBOOK) or not start.strip() or record_reader(start):
+        return False
+    return path.suffix.lower() in _RULE_SUFFIXES or bool(_RULES.search(start))
 
 
 def _looks_like_a_table(start: str) -> bool:
     """Whether most lines have columns, or one near the top is a header such as `Name,Ext`."""
     lines = [line for line in map(str.strip, start.split("\n")[:50]) if line and line[0] != "#"]
+    if is_doubly_quoted(start):
+        return True
     # A comma with a space after it is how people write "Smith, John".
     if sum(bool(re.search(r"[\t;|].|,\s*\+?\d|,\S+@", line)) for line in lines) > len(lines) / 2:
         return True

@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pronlearn import limits
-from pronlearn.errors import InputError, Problem, report
+from pronlearn.errors import InputError, Problem, report, some_of
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-_EXAMPLES = 5
 
 
 class Sentence(NamedTuple):
@@ -20,6 +19,15 @@ class Sentence(NamedTuple):
     entry: str  # what recognition reports: the name given by a tag, else the text
     weight: float = 1.0  # a relative prior in (0, 1]; the likeliest sentence has 1.0
     line: int | None = None
+    details: str = ""  # what tells this entry from others of the same name
+
+    @property
+    def label(self) -> str:
+        return labelled(self.entry, self.details)
+
+
+def labelled(entry: str, details: str) -> str:
+    return f"{entry} ({details})" if details else entry
 
 
 @dataclass(frozen=True)
@@ -29,6 +37,8 @@ class Grammar:
     path: Path
     sentences: tuple[Sentence, ...]
     notes: tuple[Problem, ...] = ()  # harmless, but worth telling the user
+    garbage_around: bool = False  # SRGS's GARBAGE is in some sentence
+    garbage_within: bool = False  # and between two words
 
 
 @dataclass
@@ -52,18 +62,18 @@ class Findings:
 
 def gather(sentences: Iterable[Sentence], findings: Findings) -> Grammar:
     """Check each sentence, and keep each once, with the highest of its weights."""
-    kept: dict[tuple[str, str], Sentence] = {}
+    kept: dict[tuple[str, str, str], Sentence] = {}
     repeated: dict[Sentence, None] = {}
     for count, sentence in enumerate(sentences, 1):
-        text, entry, weight, line = sentence
+        text, entry, weight, line, details = sentence
         if count > limits.MAX_SENTENCES:
             raise too_many_sentences(findings.path, line)
         if cause := name_fault(text) or (entry is not text and name_fault(entry)):
             findings.fault(cause, line)
-        elif (first := kept.setdefault((text, entry), sentence)) is not sentence:
+        elif (first := kept.setdefault((text, entry, details), sentence)) is not sentence:
             repeated[sentence] = None
             if weight > first.weight:
-                kept[text, entry] = first._replace(weight=weight)
+                kept[text, entry, details] = first._replace(weight=weight)
     if not kept:
         raise InputError("the grammar is empty: it has no name to recognise", findings.path)
     if repeated:
@@ -96,8 +106,3 @@ def single_spaced(text: str) -> str:
 def quoted(text: str) -> str:
     """A user's text, cut short and made safe for a message."""
     return repr(text if len(text) <= 50 else text[:47] + "...")
-
-
-def some_of(items: Sequence[object]) -> str:
-    shown = ", ".join(map(str, items[:_EXAMPLES]))
-    return f"{shown} and {len(items) - _EXAMPLES:,} more" if len(items) > _EXAMPLES else shown

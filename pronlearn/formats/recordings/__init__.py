@@ -2,22 +2,31 @@
 
 from pathlib import Path
 
-from pronlearn.errors import InputError
+from pronlearn.errors import InputError, Problem
+from pronlearn.formats.audio_source import is_audio_name
 from pronlearn.formats.recordings.data_dir import read_data_dir, write_data_dir
 from pronlearn.formats.recordings.folders import read_folder
 from pronlearn.formats.recordings.librispeech import is_subset, read_subset
 from pronlearn.formats.recordings.manifest import read_manifest
-from pronlearn.formats.recordings.recording import Recording, RecordingList, is_audio_name
+from pronlearn.formats.recordings.recording import Recording, RecordingList
 
 __all__ = ["Recording", "RecordingList", "read_recordings", "write_data_dir"]
 
 _MANIFESTS = [
-    f"{stem}.{kind}" for stem in ("manifest", "metadata") for kind in ("csv", "tsv", "xlsx")
+    *(
+        f"{stem}.{kind}"
+        for stem in ("manifest", "metadata")
+        for kind in ("csv", "tsv", "xlsx", "jsonl", "json")
+    ),
+    "validated.tsv",  # Common Voice's
 ]
 
 
 def read_recordings(
-    path: Path, encoding: str | None = None, allow_commands: bool = False
+    path: Path,
+    encoding: str | None = None,
+    allow_commands: bool = False,
+    channel: int | None = None,
 ) -> RecordingList:
     """The recordings that `path` lists. No audio is opened and no command is run.
 
@@ -29,18 +38,28 @@ def read_recordings(
         found = read_data_dir(path.parent, encoding, allow_commands)
     elif (path / "wav.scp").exists():
         found = read_data_dir(path, encoding, allow_commands)
-    elif manifest := next((path / name for name in _MANIFESTS if (path / name).is_file()), None):
+    elif manifest := next(filter(_is_manifest, (path / name for name in _MANIFESTS)), None):
         found = read_manifest(manifest, encoding)
+        found.notes.append(Problem(f"the recordings are those that {manifest.name} lists", path))
     elif path.suffix == ".scp" or any((path / name).is_file() for name in ("text", "utt2spk")):
         remedy = "Give a folder with a wav.scp, whose lines are an id and an audio file."
         raise InputError("this is not a whole Kaldi data directory", path, remedy=remedy)
     elif is_subset(path):
         found = RecordingList(read_subset(path), [])
     elif path.is_dir() or is_audio_name(path.name):
-        found = read_folder(path)
+        found = read_folder(path, encoding)
     else:
         found = read_manifest(path, encoding)
     if not found.recordings and not found.problems:
         remedy = "Give a Kaldi data directory, a CSV manifest, or a folder of audio per name."
-        raise InputError("there are no recordings here", path, remedy=remedy)
-    return found
+        cause = "; ".join(["there are no recordings here", *(note.cause for note in found.notes)])
+        raise InputError(cause, path, remedy=remedy)
+    return found.on_channel(channel)
+
+
+def _is_manifest(path: Path) -> bool:
+    """A metadata.json is as often about something else."""
+    if path.suffix != ".json" or not path.is_file():
+        return path.is_file()
+    with path.open("rb") as file:
+        return any(map(is_audio_name, file.read(2**16).decode(errors="replace").split('"')))

@@ -1,42 +1,101 @@
-"""A folder of audio per name; also loose audio files, which have no transcript."""
+"""A folder of audio per name, or audio with a transcript beside each file, as MFA has it."""
 
 import os
+import re
 import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
 from pronlearn import limits
-from pronlearn.errors import InputError, Problem
-from pronlearn.formats.audio_source import AudioSource
-from pronlearn.formats.recordings.recording import (
-    Recording,
-    RecordingList,
-    is_audio_name,
-    unique_ids,
-)
+from pronlearn.errors import InputError, Problem, some_of
+from pronlearn.formats.audio_source import AudioSource, is_audio_name
+from pronlearn.formats.recordings.recording import Recording, RecordingList, token, unique_ids
+from pronlearn.formats.text import read_text
+from pronlearn.phonetics.normalise import match_key
 
-_SYSTEM_NAMES = (".", "__MACOSX", "@eaDir")
+_SYSTEM_NAMES = (".", "__MACOSX", "@eaDir", "Thumbs.db", "desktop.ini")
+_TRANSCRIPT_SUFFIXES = (".lab", ".txt")  # the first wins
+# Asterisk's details of a voicemail, and labels with times.
+_NOT_A_TRANSCRIPT = re.compile(r"^\s*(\w+=|[0-9.]+\s+[0-9.]+\s+\S+.*\n\s*[0-9.]+\s)", re.MULTILINE)
+_TIMES = re.compile(r"\A\s*[0-9.]+\t[0-9.]+\t")  # of Audacity's one label
+
+_Parts = tuple[str, ...]
 
 
-def read_folder(path: Path) -> RecordingList:
+def read_folder(path: Path, encoding: str | None) -> RecordingList:
     """`John_Smith/1.wav` is the recording John_Smith-1 of the name John Smith."""
-    problems: list[Problem] = []
-    root = path.absolute() if path.is_dir() else path.absolute().parent
-    files = sorted(_audio_files(root, problems)) if path.is_dir() else [(path.name,)]
-    ids = unique_ids("-".join(parts).rpartition(".")[0] for parts in files)
-    recordings = [
-        Recording(key, AudioSource(root.joinpath(*parts)), _name(parts))
-        for key, parts in zip(ids, files, strict=True)
-    ]
-    return RecordingList(recordings, problems)
+    found = RecordingList([], [])
+    if path.is_dir():
+        root = path.absolute()
+        files = sorted(_files(root, found.problems))
+    else:
+        root = path.absolute().parent
+        beside = (path.with_suffix(suffix) for suffix in _TRANSCRIPT_SUFFIXES)
+        files = [(each.name,) for each in (path, *filter(Path.is_file, beside))]
+    audio = [parts for parts in files if is_audio_name(parts[-1])]
+    others = {_key(parts): parts for parts in files if not is_audio_name(parts[-1])}
+    texts, unread = _transcripts(root, audio, others, encoding, found.problems)
+    # Beside transcripts, a folder is a speaker's, unless it is named for what they say.
+    names = {p[0] for p, text in texts.items() if match_key(text) == match_key(_name(p) or "")}
+    speakers = {parts[0] for parts in (audio if 2 * len(texts) > len(audio) else texts)}
+    if not names.isdisjoint(speakers):
+        speakers = {parts[0] for parts in texts} - names
+    ids = unique_ids("-".join(parts).rpartition(".")[0] for parts in audio)
+    for key, parts in zip(ids, audio, strict=True):
+        is_speaker = len(parts) > 1 and parts[0] in speakers
+        text = texts.get(parts, None if is_speaker else _name(parts))
+        if parts not in unread:
+            source = AudioSource(root.joinpath(*parts))
+            speaker = token(parts[0]) if is_speaker else None
+            found.recordings.append(Recording(key, source, text or None, speaker))
+    if texts:
+        cause = f"transcripts taken from a .lab or .txt file beside the audio: {len(texts):,}"
+        found.notes.append(Problem(cause, path))
+    if skipped := ["/".join(parts) for parts in others.values()]:
+        cause = f"files skipped, as they are not named as audio: {len(skipped):,}"
+        found.notes.append(Problem(f"{cause} ({some_of(skipped, 20)})", path))
+    return found
 
 
-def _name(parts: tuple[str, ...]) -> str | None:
+def _transcripts(
+    root: Path,
+    audio: list[_Parts],
+    others: dict[_Parts, _Parts],
+    encoding: str | None,
+    problems: list[Problem],
+) -> tuple[dict[_Parts, str], set[_Parts]]:
+    """Each recording's, and the recordings whose own is unreadable. They leave `others`."""
+    texts, unread, used = {}, set(), set()
+    for parts in audio if others else ():
+        stem = parts[-1].rpartition(".")[0]
+        keys = [(*parts[:-1], stem + suffix) for suffix in _TRANSCRIPT_SUFFIXES]
+        if key := next((each for each in keys if each in others), None):
+            try:
+                text = read_text(root.joinpath(*others[key]), encoding)
+            except InputError as error:
+                problems.append(error.problem)
+                unread.add(parts)
+                used.add(key)
+                continue
+            if text.strip() and not _NOT_A_TRANSCRIPT.search(text):
+                texts[parts] = " ".join(_TIMES.sub("", text).split())
+                used.add(key)
+    for key in used:
+        del others[key]
+    return texts, unread
+
+
+def _key(parts: _Parts) -> _Parts:
+    stem, dot, suffix = parts[-1].rpartition(".")
+    return (*parts[:-1], stem + dot + suffix.lower())
+
+
+def _name(parts: _Parts) -> str | None:
     folder = parts[0].encode("utf-8", "backslashreplace").decode() if len(parts) > 1 else ""
     return " ".join(unicodedata.normalize("NFC", folder).replace("_", " ").split()) or None
 
 
-def _audio_files(root: Path, problems: list[Problem]) -> Iterator[tuple[str, ...]]:
+def _files(root: Path, problems: list[Problem]) -> Iterator[_Parts]:
     def unreadable(error: OSError) -> None:
         problems.append(Problem(f"cannot read the folder: {error.strerror}", Path(error.filename)))
 
@@ -51,8 +110,8 @@ def _audio_files(root: Path, problems: list[Problem]) -> Iterator[tuple[str, ...
             cause = "this is not a list of recordings, but it holds a Kaldi data directory"
             raise InputError(cause, root, remedy=f"Give that directory, such as {folder}.")
         folders[:] = sorted(child for child in folders if not child.startswith(_SYSTEM_NAMES))
-        audio = [file for file in files if is_audio_name(file) and not file.startswith(".")]
-        if (count := count + len(audio)) > limits.MAX_SENTENCES:
+        shown = [file for file in files if not file.startswith(_SYSTEM_NAMES)]
+        if (count := count + sum(map(is_audio_name, shown))) > limits.MAX_SENTENCES:
             raise InputError(f"more recordings than the limit of {limits.MAX_SENTENCES:,}", root)
         parts = folder.relative_to(root).parts
-        yield from ((*parts, file) for file in audio)
+        yield from ((*parts, file) for file in shown)

@@ -1,4 +1,4 @@
-"""A table with a row for each recording: CSV, TSV or xlsx."""
+"""A table with a row for each recording: CSV, TSV, xlsx or JSON Lines."""
 
 import re
 from collections.abc import Iterator
@@ -6,12 +6,11 @@ from pathlib import Path
 
 from pronlearn.console import log
 from pronlearn.errors import InputError, Problem
-from pronlearn.formats.audio_source import AudioSource
+from pronlearn.formats.audio_source import AudioSource, is_audio_name
 from pronlearn.formats.recordings.recording import (
     Locator,
     Recording,
     RecordingList,
-    is_audio_name,
     seconds,
     segment,
     token,
@@ -44,7 +43,7 @@ def read_manifest(path: Path, encoding: str | None) -> RecordingList:
     if not rows:
         return found
     columns, header, body = _layout(rows, path)
-    locate = Locator((path.parent, Path()), path.parent)
+    locate = Locator((path.parent, Path(), path.parent / "clips"), path.parent)  # Common Voice's
     width = len(header.cells if header else body[0].cells)
     kept: dict[AudioSource, tuple[int, Recording]] = {}
     disputed = set()
@@ -56,6 +55,9 @@ def read_manifest(path: Path, encoding: str | None) -> RecordingList:
             if any(row.cells[width:]):
                 remedy = "Put a name that has a comma in quotation marks."
                 raise InputError(f"the row has more than {width} cells", remedy=remedy)
+            if any(map(_swallows_a_row, row.cells)):
+                cause = "a stray quotation mark joins this row to those after it"
+                raise InputError(cause, remedy="Remove it.")
             recording = _recording(cells, locate)
             line, earlier = kept.setdefault(recording.audio, (row.line, recording))
             if earlier.text != recording.text:
@@ -69,7 +71,18 @@ def read_manifest(path: Path, encoding: str | None) -> RecordingList:
     found.recordings.extend(
         _with_ids([r for audio, (_, r) in kept.items() if audio not in disputed])
     )
+    if header:
+        taken = ", ".join(
+            f"{role} from {header.cells[at][:50]!r}"
+            for role, at in columns.items()
+            if at < len(header.cells) and header.cells[at] != role
+        )
+        found.notes.extend([Problem(f"columns taken: {taken}", path, header.line)] * bool(taken))
     return found
+
+
+def _swallows_a_row(cell: str) -> bool:
+    return "\n" in cell and any(map(is_audio_name, re.split(r"[\n\t,;|]", cell)))
 
 
 def _with_ids(recordings: list[Recording]) -> Iterator[Recording]:

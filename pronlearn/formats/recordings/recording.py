@@ -5,17 +5,12 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pronlearn.errors import InputError, Problem
 from pronlearn.formats.audio_source import AudioSource
 
-_AUDIO_NAME = re.compile(
-    r"\.(wave?|flac|og[ga]|opus|mp3|sph|nist|wv[12]|aif[fc]?|au|caf|w64|gsm|ul|m?ulaw|al|alaw"
-    r"|m4a|mp4|aac|amr|3gp|webm|wma)$",
-    re.IGNORECASE,
-)
 _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):(\d\d(?:\.\d*)?)")
 
 
@@ -31,10 +26,16 @@ class Recording:
 class RecordingList:
     recordings: list[Recording]
     problems: list[Problem]  # one for each recording that was left out
+    notes: list[Problem] = field(default_factory=list)  # how the list was read
 
-
-def is_audio_name(name: str) -> bool:
-    return _AUDIO_NAME.search(name) is not None
+    def on_channel(self, channel: int | None) -> "RecordingList":
+        """For the recordings that have several channels and name none."""
+        if channel is None:
+            return self
+        moved = [
+            replace(r, audio=replace(r.audio, default_channel=channel)) for r in self.recordings
+        ]
+        return replace(self, recordings=moved)
 
 
 def token(text: str) -> str:
@@ -68,7 +69,7 @@ class Locator:
     def find(self, name: str) -> Path | None:
         # Plain strings: pathlib would take most of the time of reading a long list.
         for spelling in self._spellings(name):
-            for folder in ("",) if spelling.startswith("/") else self._folders:
+            for folder in ("",) if os.path.isabs(spelling) else self._folders:  # noqa: PTH117
                 if os.path.exists(folder + spelling):  # noqa: PTH110
                     return Path(folder + spelling)
         return None

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
+from pronlearn.compiled import kernel
 from pronlearn.phonetics.g2p.graphones import CHUNK_COUNT, LETTERS, encode_letters
 from pronlearn.phonetics.phones import PHONE_INDEX, PHONES, Pronunciation
 
@@ -32,7 +32,7 @@ def align(entries: Sequence[tuple[str, Pronunciation]]) -> list[np.ndarray]:
     return np.split(codes, ends[1:-1, 0])
 
 
-@njit(cache=True)
+@kernel()
 def _chunk(phones: np.ndarray, end: int, length: int) -> int:
     """The number, in graphones.CHUNKS, of the `length` phones before `end`."""
     chunk = 0
@@ -41,7 +41,7 @@ def _chunk(phones: np.ndarray, end: int, length: int) -> int:
     return chunk
 
 
-@njit(cache=True)
+@kernel()
 def _expected_counts(
     letters: np.ndarray, phones: np.ndarray, ends: np.ndarray, probability: np.ndarray
 ) -> np.ndarray:
@@ -68,7 +68,7 @@ def _expected_counts(
     return counts
 
 
-@njit(cache=True)
+@kernel()
 def _best_chunks(
     letters: np.ndarray, phones: np.ndarray, ends: np.ndarray, cost: np.ndarray
 ) -> np.ndarray:

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from pronlearn.compiled import kernel
 from pronlearn.phonetics.g2p.ngram import BOUNDARY, STEPS_PER_NAT, Ngram
 
 _BEAM = 12 * STEPS_PER_NAT
@@ -29,7 +29,7 @@ def linked(ngram: Ngram) -> Trie:
     return Trie(ngram.token, ngram.cost, ngram.backoff, first_child, suffix)
 
 
-@njit(cache=True)
+@kernel()
 def best_paths(
     trie: Trie, first_token: np.ndarray, letters: np.ndarray, width: int
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -77,7 +77,7 @@ def best_paths(
     return paths, costs[:alive]
 
 
-@njit(cache=True)
+@kernel()
 def _keep_cheapest(
     found: np.ndarray,
     count: int,
@@ -104,7 +104,7 @@ def _keep_cheapest(
     return min(slots[-1], len(costs))
 
 
-@njit(cache=True)
+@kernel()
 def _end_cost(trie: Trie, node: int) -> int:
     cost = 0
     # BOUNDARY is the lowest token, so it can only be a node's first child.
@@ -117,7 +117,7 @@ def _end_cost(trie: Trie, node: int) -> int:
     return cost + trie.cost[trie.first_child[node]]
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _find(tokens: np.ndarray, first_child: np.ndarray, node: int, token: int) -> int:
     """The first child of `node` whose token is not below `token`, or the end of its children."""
     low, high = first_child[node], first_child[node + 1]
@@ -130,7 +130,7 @@ def _find(tokens: np.ndarray, first_child: np.ndarray, node: int, token: int) ->
     return low
 
 
-@njit(cache=True)
+@kernel()
 def _link_suffixes(tokens: np.ndarray, first_child: np.ndarray, suffix: np.ndarray) -> None:
     for node in range(1, len(tokens)):
         for child in range(first_child[node], first_child[node + 1]):

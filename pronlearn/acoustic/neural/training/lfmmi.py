@@ -8,10 +8,10 @@ gradient to `out`: every pdf's posterior at every frame, times `weight`.
 from collections.abc import Iterable
 
 import numpy as np
-from numba import njit
 
 from pronlearn.acoustic.neural.topology import SILENCE, pdf_of
 from pronlearn.acoustic.neural.training.examples import Example
+from pronlearn.compiled import kernel
 
 _TOLERANCE = 2.0  # output frames by which a phone may leave its place in the GMM's alignment
 _BACK_OFF = 10.0  # counts
@@ -45,7 +45,7 @@ def numerator(
     return float(_chain(heard, pdfs, weight, out) + prior)
 
 
-@njit(cache=True)
+@kernel()
 def _chain(heard: np.ndarray, pdfs: np.ndarray, weight: float, out: np.ndarray) -> float:
     """`heard[frame, half, phone]`. The first and the last phone may take no frames."""
     frames, _, count = heard.shape
@@ -77,7 +77,7 @@ def _chain(heard: np.ndarray, pdfs: np.ndarray, weight: float, out: np.ndarray) 
     return log_total + np.log(ending)
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def denominator(
     likelihoods: np.ndarray, trigram: np.ndarray, weight: float, out: np.ndarray
 ) -> float:

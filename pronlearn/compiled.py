@@ -1,0 +1,40 @@
+"""How every kernel is compiled, and where the result is kept."""
+
+import os
+import stat
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(allocates: bool = True, **options: Any) -> Callable[[F], F]:
+    """numba's njit, with a cache. One that allocates nothing is spared counting references."""
+    if not allocates:
+        options["_nrt"] = False
+
+    def decorate(function: F) -> Any:
+        for _ in range(2):
+            try:
+                return numba.njit(cache=True, **options)(function)
+            except RuntimeError:  # neither the package's folder nor a home can be written
+                vars(numba.config)["CACHE_DIR"] = _private_folder()
+        return numba.njit(**options)(function)
+
+    return decorate
+
+
+def _private_folder() -> str:
+    """Or "". numba runs what its cache holds, so nobody else may be able to write there."""
+    with suppress(OSError, AttributeError):
+        folder = Path(tempfile.gettempdir(), f"pronlearn-{os.getuid()}")
+        folder.mkdir(0o700, exist_ok=True)
+        status = folder.lstat()
+        if status.st_uid == os.getuid() and status.st_mode == stat.S_IFDIR | 0o700:
+            return str(folder)
+    return ""

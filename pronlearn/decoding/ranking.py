@@ -1,0 +1,113 @@
+"""The job that ranks a grammar's sentences for one recording."""
+
+import math
+import os
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from pronlearn.acoustic.frame_scores import DenseScores
+from pronlearn.acoustic.interface import NAT, AcousticModel
+from pronlearn.decoding.abilities import Ranking
+from pronlearn.decoding.calls import confidence_of, fit_of
+from pronlearn.decoding.extra_words import LEAST_PRICE, ExtraWords, with_garbage_as_silence
+from pronlearn.decoding.names import Names
+from pronlearn.decoding.phone_graph import PhoneGraph, grammar_graph, vocabulary_of, weight_score
+from pronlearn.decoding.scorer import HmmScorer
+from pronlearn.decoding.search import EXACT, Margins, Outcome, Pruning, search
+from pronlearn.decoding.state_graph import expand
+from pronlearn.phonetics.phones import Lexicon
+from pronlearn.settings import SearchSettings
+
+_SMALL_GRAMMAR = 200  # sentences; searching it exactly costs next to nothing
+
+
+def compile_names(names: Names, lexicon: Lexicon, model: AcousticModel) -> PhoneGraph:
+    number = {word: index for index, word in enumerate(names.words)}.__getitem__
+    sentences = [tuple(map(number, words)) for words in names.sentences]
+    vocabulary = vocabulary_of((lexicon[word] for word in names.words), model.phones)
+    return grammar_graph(sentences, names.weights, vocabulary, model.phones.silence)
+
+
+@dataclass(frozen=True)
+class Rank:
+    """The grammar is compiled on first use: a cached run needs no graph."""
+
+    settings: SearchSettings
+    names: Names
+    lexicon: Lexicon
+    nbest: int
+    as_call: bool
+    extra_words: ExtraWords | None
+    graphs: dict[str, Any] = field(default_factory=dict)  # by model
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"graphs": {}}
+
+    def __call__(self, scorer: HmmScorer, item: None) -> Ranking | None:
+        outcome = self._search(scorer, None)
+        if not len(outcome.labels):
+            return None
+        if not self.as_call:
+            labels, scores = outcome.labels[: self.nbest], outcome.scores[: self.nbest]
+            return Ranking(labels.tolist(), scores.tolist(), 1.0)
+        margins, extra, lead = None, self.extra_words, math.inf
+        if extra and self.settings.decoder == "compiled" and self._has_room(scorer, outcome):
+            if extra.within:
+                scorer.heard = DenseScores.of(
+                    with_garbage_as_silence(scorer.model, scorer.heard.matrix())
+                )
+            found = extra.margins(scorer.model, scorer.heard.values, scorer.best)
+            wider = self._search(scorer, found)
+            if len(wider.labels) and wider.scores[0] > outcome.scores[0] + 1:
+                outcome, margins = wider, found
+        words = [self.lexicon[word] for word in self.names.sentences[outcome.labels[0]]]
+        fit = fit_of(scorer, words, margins)
+        assert fit
+        if margins:
+            nameless = float((margins.before + margins.after).max())
+            lead = (fit.score - nameless) / NAT - math.log(len(self.names.entries))
+            if os.environ.get("DBG"):
+                return Ranking(*self._of_each_entry(outcome), [lead, fit.misfit, fit.word_misfits])
+        if os.environ.get("DBG"):
+            return Ranking(*self._of_each_entry(outcome), [None, fit.misfit, fit.word_misfits])
+        return Ranking(*self._of_each_entry(outcome), confidence_of(fit, lead))
+
+    def _has_room(self, scorer: HmmScorer, outcome: Outcome) -> bool:
+        """Whether the best bare name falls short by more than other words would cost."""
+        fit = outcome.scores[0] - weight_score(self.names.weights[outcome.labels[0]])
+        usual = scorer.model.calibration.usual * scorer.speech_seconds()
+        return bool((scorer.best.sum(dtype=float) - fit) / NAT - usual > LEAST_PRICE)
+
+    def _of_each_entry(self, outcome: Outcome) -> tuple[list[int], list[float]]:
+        """The best sentence of each of the best entries."""
+        best: dict[int, tuple[int, float]] = {}
+        for label, score in zip(outcome.labels.tolist(), outcome.scores.tolist(), strict=True):
+            best.setdefault(self.names.entry_of[label], (label, score))
+            if len(best) == self.nbest:
+                break
+        return [label for label, _ in best.values()], [score for _, score in best.values()]
+
+    def _search(self, scorer: HmmScorer, margins: Margins | None) -> Outcome:
+        if scorer.model.digest not in self.graphs:
+            self.graphs[scorer.model.digest] = self._compile(scorer.model)
+        graph = self.graphs[scorer.model.digest]
+        pruning = Pruning(self.settings.beam, self.settings.max_active or math.inf)
+        if self.as_call and len(self.names.sentences) <= _SMALL_GRAMMAR:
+            pruning = EXACT
+        if self.settings.decoder == "compiled":
+            return search(graph, scorer.heard, pruning, margins=margins)
+        depth = int(np.sort(np.bincount(self.names.entry_of))[-self.nbest :].sum())
+        # At least two, so that a pair of homophones is settled by the grammar's order.
+        return graph.search(
+            scorer.heard.matrix(), pruning, max(depth if self.as_call else self.nbest, 2)
+        )
+
+    def _compile(self, model: AcousticModel) -> Any:
+        graph = compile_names(self.names, self.lexicon, model)
+        if self.settings.decoder == "compiled":
+            return expand(graph, model.hmms)
+        from pronlearn.decoding.kaldi_search import KaldiGraph
+
+        return KaldiGraph(graph, model)

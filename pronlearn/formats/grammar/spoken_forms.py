@@ -1,0 +1,122 @@
+"""From a name as a directory writes it, to the ways that a caller may say it."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from pronlearn.errors import some_of
+from pronlearn.formats.grammar.people import is_given_name
+from pronlearn.formats.grammar.sentences import Findings, Sentence, quoted
+
+_BRACKETED = re.compile(r"(?<!\w)[(\[{<（]([^()\[\]{}<>（）]*)[)\]}>）]")
+_TRAILING_NOTE = re.compile(r" [-–—|] .*|,? (s?he|they)/\w+(/\w+)?$", re.IGNORECASE)
+_NOTES = re.compile(
+    r"(?i)sales|hr|it|admin|ext(ernal)?|contractor|temp|intern|mobile|cell|home|work|office|she|he"
+    r"|they|finance|legal|support|marketing|retired"
+)
+_TITLES = re.compile(r"(?i)(dr|doctor|mr|mrs|ms|mx|miss|prof|professor|rev|sir|dame|fr|capt|sgt) ")
+_LESSER = 0.5  # the weight of a surname alone, and of a form that is another's whole name
+
+
+class _Parts(NamedTuple):
+    title: str
+    given: str
+    middle: str
+    family: str
+    suffix: str
+    nickname: str
+
+
+def with_spoken_forms(
+    sentences: Sequence[Sentence], surname_alone: bool, findings: Findings
+) -> Iterator[Sentence]:
+    forms = [spoken_forms(each.text) for each in sentences]
+    whole = {own[0].casefold() for own in forms}
+    changed = [
+        f"{quoted(each.text)} as {' or '.join(map(quoted, own))}"
+        for each, own in zip(sentences, forms, strict=True)
+        if own != [each.text]
+    ]
+    if changed:
+        cause = f"names said otherwise than written: {len(changed):,} ({some_of(changed, 10)})"
+        findings.note(cause, remedy="spoken_forms=false takes names literally.")
+    for sentence, (first, *others) in zip(sentences, forms, strict=True):
+        yield sentence._replace(text=first)
+        for text in others:
+            yield sentence._replace(text=text, weight=_LESSER if text.casefold() in whole else 1.0)
+        if surname_alone and (family := _surname(sentence.text)) not in ("", first, *others):
+            yield sentence._replace(text=family, weight=_LESSER)
+
+
+def spoken_forms(name: str) -> list[str]:
+    """The fullest comes first."""
+    if _is_plain(name):
+        return [name]
+    text, nicknames = _without_notes(name)
+    title, given, middle, family, suffix, nickname = _parsed(text)
+    if not family or any(word in ("&", "and") or word.isdigit() for word in text.split()):
+        return [text]  # a firm, a room, or one word
+    if nickname:
+        nicknames.append(nickname)
+    is_initial = len(given.rstrip(".")) == 1
+    fronts = [f"{given} {middle}", *([middle] if is_initial and middle else [])]
+    fronts += [*_with_fewer(given, middle.split()), *nicknames]
+    forms = [
+        " ".join(" ".join(parts).split())
+        for parts in product((title, ""), fronts, [family], (suffix.replace(",", ""), ""))
+    ]
+    before, comma, after = (each.strip() for each in text.partition(","))
+    if not nickname:  # some callers read it out as it stands
+        forms.append(" ".join(text.replace(",", " ").split()))
+    if comma and " " in before and is_given_name(before.split()[0]) and not is_given_name(given):
+        forms += spoken_forms(before) if after else []  # "John Smith, Sales"
+    return _distinct(forms)
+
+
+def _distinct(forms: Sequence[str]) -> list[str]:
+    first: dict[str, str] = {}
+    for form in forms:
+        first.setdefault(re.sub(r"\W", "", form), form)
+    return list(first.values())
+
+
+def _with_fewer(given: str, middles: Sequence[str]) -> list[str]:
+    """With one middle name of several, as "Mary Ann B." is called, or with none."""
+    return [f"{given} {middles[0]}", given] if len(middles) > 1 else [given]
+
+
+def _is_plain(name: str) -> bool:
+    """Most names are, and parsing takes far longer."""
+    words = name.replace("-", "").replace("'", "").split()
+    return len(words) <= 2 and "".join(words).isalpha() and not _TITLES.match(name)
+
+
+def _without_notes(name: str) -> tuple[str, list[str]]:
+    """The name without what stands in brackets or after a dash, and the nicknames among that."""
+    text, nicknames = _TRAILING_NOTE.sub("", name), []
+    for found in _BRACKETED.finditer(text):
+        word = found[1].strip(" \"'“”")
+        before, after = text[: found.start()], _BRACKETED.sub("", text[found.end() :]).strip()
+        # Elsewhere than between the first name and the last, a department is as likely.
+        is_within = before and "," not in before and after[:1].isalpha()
+        is_wordy = re.fullmatch(r"[^\W\d_]+([-.][^\W\d_]*)*", word) and not _NOTES.fullmatch(word)
+        if is_wordy and (is_within or is_given_name(word)):
+            nicknames.append(word)
+    bare = " ".join(_BRACKETED.sub(" ", text).split()).replace(" ,", ",").strip(", ")
+    return (bare, nicknames) if any(map(str.isalnum, bare)) else (name, [])
+
+
+def _surname(name: str) -> str:
+    return name.split()[-1] if _is_plain(name) else _parsed(_without_notes(name)[0]).family
+
+
+def _parsed(text: str) -> _Parts:
+    import nameparser
+
+    if hasattr(nameparser, "parse"):
+        fields = nameparser.parse(text).as_dict()
+    else:  # the last release for Python 3.10
+        fields = vars(nameparser)["HumanName"](text).as_dict()
+        fields |= {"given": fields["first"], "family": fields["last"]}
+    return _Parts(*(fields[key] for key in _Parts._fields))

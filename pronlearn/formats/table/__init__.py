@@ -1,0 +1,40 @@
+"""Rows of a table: delimited text, a workbook, or records in another notation."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from pronlearn.formats.table.contacts import LDIF, VCARD, ldif_rows, vcard_rows
+from pronlearn.formats.table.delimited import delimited_rows
+from pronlearn.formats.table.json_records import JSON, json_rows
+from pronlearn.formats.table.rows import Row
+from pronlearn.formats.table.web_page import HTML, html_rows
+from pronlearn.formats.table.workbook import workbook_rows
+from pronlearn.formats.text import decode, read_bytes
+
+__all__ = ["WORKBOOK", "Row", "parse_rows", "read_rows", "record_reader"]
+
+WORKBOOK = b"PK\x03\x04"
+
+
+def read_rows(path: Path, encoding: str | None = None) -> list[Row]:
+    """The rows that are not blank, with trimmed cells. Rows may differ in length."""
+    return parse_rows(read_bytes(path), path, encoding)
+
+
+def parse_rows(content: bytes, path: Path, encoding: str | None = None) -> list[Row]:
+    if content.startswith(WORKBOOK):
+        return workbook_rows(content, path)
+    text = decode(content, path, encoding)
+    return (record_reader(text) or delimited_rows)(text, path)
+
+
+def record_reader(text: str) -> Callable[[str, Path], list[Row]] | None:
+    """For text in a notation other than delimited rows."""
+    start = text[:8192]
+    if JSON.match(start):
+        return json_rows
+    if HTML.match(start):
+        return html_rows
+    if VCARD.search(start):
+        return vcard_rows
+    return ldif_rows if LDIF.search(start) else None

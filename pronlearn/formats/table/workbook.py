@@ -1,0 +1,72 @@
+"""Rows of an Excel workbook."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from pronlearn import limits
+from pronlearn.console import log
+from pronlearn.errors import InputError
+from pronlearn.formats.table.rows import MAX_CELLS, TOO_MANY_CELLS, Row
+from pronlearn.formats.text import tidy
+
+_EXCEL_ROWS = 2**20
+_OTHER_KINDS = {
+    "word/document.xml": "a Word document",
+    "content.xml": "an OpenDocument file",
+    "Index/Document.iwa": "an Apple Numbers or Pages document",
+}
+
+
+def workbook_rows(content: bytes, path: Path) -> list[Row]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > limits.MAX_FILE_BYTES:
+                megabytes = limits.MAX_FILE_BYTES >> 20
+                raise InputError(f"the workbook unpacks to over the limit of {megabytes} MB", path)
+            for member in _OTHER_KINDS.keys() & archive.namelist():
+                cause = f"this is {_OTHER_KINDS[member]}, not an Excel workbook"
+                raise InputError(cause, path, remedy="Save it as .xlsx, CSV or plain text.")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            sheets = [sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
+            for sheet in sheets:
+                if rows := list(_sheet_rows(sheet, path)):
+                    if len(sheets) > 1:
+                        log.info("%s: reading only the sheet %r", path, sheet.title)
+                    return rows
+            return []
+    except (InputError, MemoryError):
+        raise
+    except Exception:  # openpyxl passes on whatever its zip and XML parsers raise
+        cause = "this is not an Excel workbook, or it is damaged"
+        raise InputError(cause, path, remedy="Save it again as .xlsx or CSV.") from None
+
+
+def _sheet_rows(sheet: Any, path: Path) -> Iterator[Row]:
+    sheet.reset_dimensions()  # some exporters state a wrong size
+    count = 0
+    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        if number > _EXCEL_ROWS:
+            raise InputError(f"more rows than Excel's limit of {_EXCEL_ROWS:,}", path)
+        if (count := count + len(values)) > MAX_CELLS:
+            raise InputError(TOO_MANY_CELLS, path, number, "Copy the names to a new workbook.")
+        cells = [_cell_text(value) for value in values]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            yield Row(number, cells)
+
+
+def _cell_text(value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return tidy(str(value).replace("_x000D_", "")).strip()

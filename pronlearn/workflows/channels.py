@@ -1,0 +1,62 @@
+"""Calls with the caller on one channel, and the prompts or an agent on another."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from pronlearn.acoustic.interface import AcousticModel
+from pronlearn.decoding.calls import FindName
+from pronlearn.decoding.recogniser import HmmRecogniser
+from pronlearn.decoding.utterances import Utterance, load_utterances
+from pronlearn.errors import Problem, some_of
+from pronlearn.formats.recordings import Recording
+from pronlearn.settings import ExtraWordSettings
+from pronlearn.workflows.lang import Lang
+
+CHANNEL_REMEDY = "channel=0 or channel=1 decides."
+
+
+def with_channels(
+    separate: Sequence[tuple[Recording, int]],
+    recogniser: HmmRecogniser,
+    model: AcousticModel,
+    lang: Lang,
+    extra_words: ExtraWordSettings,
+) -> dict[str, Recording]:
+    """By id, on the channel that best fits its transcript, or without one the grammar.
+
+    `separate` has each recording with its number of channels.
+    """
+    trials = [
+        replace(each, audio=replace(each.audio, channel=channel), speaker=None)
+        for each, count in separate
+        for channel in range(count)
+    ]
+    heard = load_utterances(trials, model, recogniser.cache).utterances
+    meant = {each.id: lang.meant_among(each.text or "", extra_words) for each, _ in separate}
+    told = [each for each in heard if meant[each.recording.id]]
+    untold = [each for each in heard if not meant[each.recording.id]]
+    job = FindName.of(recogniser.extra_words)
+    items = [lang.entries_of(meant[each.recording.id]) for each in told]
+    fits = recogniser.map(job, told, items, "Choosing channels")
+    merits: list[tuple[Utterance, float]] = [
+        (each, -fit[2] if fit else -math.inf) for each, fit in zip(told, fits, strict=True)
+    ]
+    # A model's own confidence, also where PocketSphinx is the recogniser.
+    rankings = HmmRecogniser.recognise(recogniser, untold, lang.names, lang.lexicon, 1, "", True)
+    merits += [(each, ranking.confidence) for each, ranking in zip(untold, rankings, strict=True)]
+    best = {
+        each.recording.id: each.recording.audio for each, _ in sorted(merits, key=lambda p: p[1])
+    }
+    return {each.id: replace(each, audio=best.get(each.id, each.audio)) for each, _ in separate}
+
+
+def channels_taken(chosen: dict[str, Recording], path: Path) -> Problem:
+    ids = defaultdict(list)
+    for recording in chosen.values():
+        ids[recording.audio.channel or 0].append(recording.id)
+    taken = "; ".join(f"channel {channel} of {some_of(ids[channel])}" for channel in sorted(ids))
+    cause = f"the channels hold different speakers or sounds in {len(chosen):,} of the recordings"
+    return Problem(f"{cause}. Taken, as they fit best: {taken}", path, remedy=CHANNEL_REMEDY)
