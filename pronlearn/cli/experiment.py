@@ -15,6 +15,7 @@ from contextlib import contextmanager
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 from pronlearn.cli.arguments import add_paths, inputs_of
 from pronlearn.cli.demo import demo_inputs
@@ -93,12 +94,10 @@ def _new_directory(parent: Path) -> Path:
 @contextmanager
 def _hydra_environment(arguments: list[str], runs: Path) -> Iterator[None]:
     """Hydra reads sys.argv, and prints a traceback itself unless told to raise."""
-    argv, environment = sys.argv, dict(os.environ)
-    sys.argv = ["pronlearn experiment", *arguments]
-    os.environ.update(HYDRA_FULL_ERROR="1", PRONLEARN_RUNS=str(runs))
-    try:
+    with (
+        patch.object(sys, "argv", ["pronlearn experiment", *arguments]),
+        patch.dict(os.environ, HYDRA_FULL_ERROR="1", PRONLEARN_RUNS=str(runs)),
+        # From Python 3.14 argparse checks each help text, and one of Hydra's is no string.
+        patch.object(argparse.ArgumentParser, "_check_help", lambda *_: None, create=True),
+    ):
         yield
-    finally:
-        sys.argv = argv
-        os.environ.clear()
-        os.environ.update(environment)

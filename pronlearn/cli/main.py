@@ -9,6 +9,7 @@ import sys
 from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
 
+from pronlearn.cli.memory import is_out_of_memory, memory_message
 from pronlearn.console import log
 from pronlearn.errors import InputError
 
@@ -32,6 +33,9 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
+    # Work is spread over processes. OpenBLAS's own threads only take memory, and it answers one
+    # that cannot start with SIGINT.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
     handler = logging.StreamHandler()
     log.addHandler(handler)
     log.setLevel(logging.INFO)
@@ -39,15 +43,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         return _dispatch(arguments)
-    except InputError as error:
-        return _fail(str(error), 2)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except OSError as error:
-        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 2)
-    except (MemoryError, BrokenExecutor):
-        return _fail("out of memory, or a worker was killed. Run again with a lower nj=.", 1)
+    except Exception as error:
+        if is_out_of_memory(error):
+            return _fail(memory_message(), 1)
+        if isinstance(error, BrokenExecutor):
+            return _fail(f"a worker was killed, or ran {memory_message()}", 1)
+        if isinstance(error, OSError) and error.filename:
+            return _fail(f"{error.filename}: {error.strerror}", 2)
+        if isinstance(error, InputError | OSError):
+            return _fail(str(error), 2)
+        raise
     except KeyboardInterrupt:
         return _fail("interrupted. Run the same command again to resume.", 130)
     finally:

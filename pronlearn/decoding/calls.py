@@ -16,7 +16,8 @@ from pronlearn.decoding.state_graph import expand
 from pronlearn.phonetics.candidates import lattices_of
 
 _SHARPNESS = 3.25  # log odds of confidence for each unit of misfit
-_WORD_ALLOWANCE = 0.0
+_WORD_MISFIT = 0.8  # at which one word of several leaves the name as likely as not
+_LEAD = 2.0  # nats, the same for a name among other words against those words alone
 
 
 class Fit(NamedTuple):
@@ -52,10 +53,11 @@ def fit_of(scorer: HmmScorer, words: Sequence[Entry], margins: Margins | None) -
 
 
 def confidence_of(fit: Fit, lead: float = math.inf) -> float:
-    """`lead` is the log odds that there is a name among the other words at all."""
-    worst = max(fit.word_misfits) - _WORD_ALLOWANCE if len(fit.word_misfits) > 1 else -math.inf
-    log_odds = min(_SHARPNESS * (1 - max(fit.misfit, worst)), lead)
-    return 0.5 + 0.5 * math.tanh(log_odds / 2)
+    """The weakest link. `lead` is what the name gains, in nats, over other words alone."""
+    log_odds = [_SHARPNESS * (1 - fit.misfit), lead - _LEAD]
+    if len(fit.word_misfits) > 1:
+        log_odds.append(_SHARPNESS * (_WORD_MISFIT - max(fit.word_misfits)))
+    return 0.5 + 0.5 * math.tanh(min(log_odds) / 2)
 
 
 @dataclass(frozen=True)

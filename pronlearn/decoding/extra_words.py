@@ -19,11 +19,9 @@ from pronlearn.phonetics.phones import Pronunciation
 
 Phrase = Sequence[Pronunciation]  # one for each word
 
-import os
-
-LEAST_PRICE = float(os.environ.get("LP", 5))  # nats, for a listed phrase
-_GARBAGE_PRICE = float(os.environ.get("GP", 8))
-_GARBAGE_MISFIT = float(os.environ.get("GM", 0.5))
+LEAST_PRICE = 4.0  # nats, for a listed phrase
+_GARBAGE_PRICE = 6.0  # nats, for a stretch of garbage
+_GARBAGE_MISFIT = 0.75  # garbage scores as a word that fits this badly
 _MOST_PHRASES = 4  # on one side
 
 

@@ -1,8 +1,8 @@
 """The job that ranks a grammar's sentences for one recording."""
 
 import math
-import os
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from pronlearn.decoding.state_graph import expand
 from pronlearn.phonetics.phones import Lexicon
 from pronlearn.settings import SearchSettings
 
+_WIDER = (2, 8, math.inf)  # beams, tried in turn while the n-best list is short
 _SMALL_GRAMMAR = 200  # sentences; searching it exactly costs next to nothing
 
 
@@ -68,11 +69,7 @@ class Rank:
         if margins:
             nameless = float((margins.before + margins.after).max())
             lead = (fit.score - nameless) / NAT - math.log(len(self.names.entries))
-            if os.environ.get("DBG"):
-                return Ranking(*self._of_each_entry(outcome), [lead, fit.misfit, fit.word_misfits])
-        if os.environ.get("DBG"):
-            return Ranking(*self._of_each_entry(outcome), [None, fit.misfit, fit.word_misfits])
-        return Ranking(*self._of_each_entry(outcome), confidence_of(fit, lead))
+        return Ranking(*self._best_entries(scorer, margins, outcome), confidence_of(fit, lead))
 
     def _has_room(self, scorer: HmmScorer, outcome: Outcome) -> bool:
         """Whether the best bare name falls short by more than other words would cost."""
@@ -80,20 +77,28 @@ class Rank:
         usual = scorer.model.calibration.usual * scorer.speech_seconds()
         return bool((scorer.best.sum(dtype=float) - fit) / NAT - usual > LEAST_PRICE)
 
-    def _of_each_entry(self, outcome: Outcome) -> tuple[list[int], list[float]]:
-        """The best sentence of each of the best entries."""
+    def _best_entries(
+        self, scorer: HmmScorer, margins: Margins | None, outcome: Outcome
+    ) -> tuple[list[int], list[float]]:
+        """The best sentence of each. A wider search only fills the list: the answer stays."""
         best: dict[int, tuple[int, float]] = {}
-        for label, score in zip(outcome.labels.tolist(), outcome.scores.tolist(), strict=True):
-            best.setdefault(self.names.entry_of[label], (label, score))
-            if len(best) == self.nbest:
+        wanted, top = min(self.nbest, len(self.names.entries)), outcome.scores[0]
+        for found in chain([outcome], (self._search(scorer, margins, each) for each in _WIDER)):
+            for label, score in zip(found.labels.tolist(), found.scores.tolist(), strict=True):
+                if len(best) < wanted and score <= top:
+                    best.setdefault(self.names.entry_of[label], (label, score))
+            if len(best) == wanted:
                 break
-        return [label for label, _ in best.values()], [score for _, score in best.values()]
+        ranked = sorted(best.values(), key=lambda pair: -pair[1])
+        return [label for label, _ in ranked], [score for _, score in ranked]
 
-    def _search(self, scorer: HmmScorer, margins: Margins | None) -> Outcome:
+    def _search(self, scorer: HmmScorer, margins: Margins | None, wider: float = 1) -> Outcome:
         if scorer.model.digest not in self.graphs:
             self.graphs[scorer.model.digest] = self._compile(scorer.model)
         graph = self.graphs[scorer.model.digest]
-        pruning = Pruning(self.settings.beam, self.settings.max_active or math.inf)
+        pruning = Pruning(
+            wider * self.settings.beam, (self.settings.max_active or math.inf) * wider**0.5
+        )
         if self.as_call and len(self.names.sentences) <= _SMALL_GRAMMAR:
             pruning = EXACT
         if self.settings.decoder == "compiled":

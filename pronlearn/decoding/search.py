@@ -24,7 +24,7 @@ EXACT = Pruning(math.inf, math.inf)
 
 
 class Margins(NamedTuple):
-    """[frame boundary]: the score of what lies before a path that starts here, and after its end."""
+    """[frame boundary]: the score of what lies before a path that starts here, or after its end."""
 
     before: np.ndarray
     after: np.ndarray

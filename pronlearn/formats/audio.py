@@ -37,7 +37,7 @@ _MAX_OVERSHOOT_SECONDS = 0.5  # of a segment past the end of its file, as in Kal
 _BLOCK_SAMPLES = 2**18
 _UNKNOWN_LENGTH = 2**62  # libsndfile reports more for a streamed FLAC file, and cannot read it
 _G722_DECODED = RawFormat("PCM_16", 16000)
-_SHORTER_THAN_STATED = re.compile(r"(SSND|data|Data Size) +: (\d+) \(should be (\d+)\)")
+_SHORTER_THAN_STATED = re.compile(r"(SSND|data|riff|Data Size) +: (\d+) \(should be (\d+)\)")
 # libsndfile on Windows may have another C library, with descriptors of its own.
 _SHARES_DESCRIPTORS = os.name == "posix"
 

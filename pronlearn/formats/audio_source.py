@@ -33,64 +33,12 @@ def headerless_format(path: Path) -> RawFormat | None:
     return _HEADERLESS.get(path.suffix[1:].lower())
 
 
-_AUDIO_SUFFIXES = frozenset(_HEADERLESS).union(
-    [
-        "wav",
-        "wave",
-        "wav16",
-        "wav49",
-        "flac",
-        "ogg",
-        "oga",
-        "opus",
-        "spx",
-        "mp2",
-        "mp3",
-        "sph",
-        "nist",
-        "wv1",
-        "wv2",
-        "aif",
-        "aiff",
-        "aifc",
-        "au",
-        "snd",
-        "caf",
-        "w64",
-        "rf64",
-        "voc",
-        "m4a",
-        "m4b",
-        "m4r",
-        "mp4",
-        "mov",
-        "aac",
-        "ac3",
-        "amr",
-        "awb",
-        "3gp",
-        "3g2",
-        "3ga",
-        "webm",
-        "weba",
-        "mka",
-        "mkv",
-        "wma",
-        "wmv",
-        "asf",
-        "avi",
-        "flv",
-        "mpg",
-        "mpeg",
-        "wv",
-        "ape",
-        "tta",
-        "dss",
-        "ra",
-        "g729",
-        "g723",
-    ]
+_WITH_HEADERS = (
+    "wav wave wav16 wav49 flac ogg oga opus spx mp2 mp3 sph nist wv1 wv2 aif aiff aifc au snd caf "
+    "w64 rf64 voc m4a m4b m4r mp4 mov aac ac3 amr awb 3gp 3g2 3ga webm weba mka mkv wma wmv asf "
+    "avi flv mpg mpeg wv ape tta dss ra"
 )
+_AUDIO_SUFFIXES = frozenset([*_HEADERLESS, *_WITH_HEADERS.split(), "g729", "g723"])
 
 
 def is_audio_name(name: str) -> bool:

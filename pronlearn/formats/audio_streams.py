@@ -132,7 +132,15 @@ def _archive_entry(path: Path, offset: int) -> Spool:
 
 
 def _whole(stream: Stream) -> tuple[Stream, str | None]:
-    with stream.open("rb", 0) as file, mmap(file.fileno(), 0, access=ACCESS_READ) as content:
+    with stream.open("rb", 0) as file:
+        try:
+            content = mmap(file.fileno(), 0, access=ACCESS_READ)
+        except OSError:
+            # Under a memory cap. Hours of audio are read by segments, which notice a wrong end.
+            if os.fstat(file.fileno()).st_size > limits.MAX_FILE_BYTES:
+                return stream, None
+            raise
+    with content:
         mended, note, needs_ffmpeg = examine(content)
         if mended:
             return Spool(content[p] if isinstance(p, slice) else p for p in mended), note
@@ -158,7 +166,9 @@ def _converted(stream: Stream) -> Spool:
     named = FFMPEG_SUFFIXES.get(stream.suffix.lower()) if isinstance(stream, Path) else None
     # From standard input alone, so that a playlist cannot have it open other files or URLs.
     source = "-protocol_whitelist cache,pipe -read_ahead_limit -1 -i cache:pipe:0"
-    command = f"ffmpeg -nostdin -v error {f'-f {named}' if named else ''} {source} -vn -f wav -"
+    command = (
+        f"ffmpeg -nostdin -v repeat+error {f'-f {named}' if named else ''} {source} -vn -f wav -"
+    )
     with stream.open("rb", 0) as file:
         return _output(tuple(command.split()), "this is not audio, or it is damaged: ffmpeg", file)
 

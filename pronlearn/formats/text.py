@@ -3,6 +3,7 @@
 import codecs
 import re
 import stat
+import tempfile
 import unicodedata
 from pathlib import Path
 from xml.etree.ElementTree import Element, TreeBuilder
@@ -32,6 +33,7 @@ _BINARY = (
     (b"\x1f\x8b", "compressed with gzip"),
 )
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,200}?encoding\s*=\s*["']([\w.:-]+)["']""")
+_BLOCK = 2**20
 _HEADER_LINES = 100  # titles and comments are not entries
 _MAX_XML_DEPTH = 4 * limits.MAX_NESTING  # one level of a grammar takes several elements
 _MAX_XML_ELEMENTS = 4 * limits.MAX_SENTENCES
@@ -39,23 +41,27 @@ _MAX_XML_ELEMENTS = 4 * limits.MAX_SENTENCES
 
 def read_bytes(path: Path) -> bytes:
     """The content of a file or a pipe, up to `limits.MAX_FILE_BYTES`."""
-    content = bytearray()
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
             raise InputError("this is a folder, not a file", path)
         if status.st_size <= limits.MAX_FILE_BYTES:
             with path.open("rb") as file:
-                while len(content) <= limits.MAX_FILE_BYTES and (block := file.read(2**20)):
-                    content += block
+                if stat.S_ISREG(status.st_mode):
+                    return file.read()
+                # A pipe tells no size, so it is measured on disk before it takes memory.
+                with tempfile.SpooledTemporaryFile(_BLOCK) as copy:
+                    while copy.tell() <= limits.MAX_FILE_BYTES and (block := file.read(_BLOCK)):
+                        copy.write(block)
+                    if copy.tell() <= limits.MAX_FILE_BYTES:
+                        copy.seek(0)
+                        return copy.read()
     except FileNotFoundError:
         raise InputError("no such file", path) from None
     except (OSError, ValueError) as error:
         cause = error.strerror if isinstance(error, OSError) else error
         raise InputError(f"cannot read the file: {cause}", path) from None
-    if max(status.st_size, len(content)) > limits.MAX_FILE_BYTES:
-        raise InputError(f"the file is over the limit of {limits.MAX_FILE_BYTES >> 20} MB", path)
-    return bytes(content)
+    raise InputError(f"the file is over the limit of {limits.MAX_FILE_BYTES >> 20} MB", path)
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
@@ -87,9 +93,9 @@ def split_lines(text: str, path: Path) -> list[str]:
     """The lines of a file that has an entry on each, within the limit on entries."""
     # Counted before splitting, which would take the memory; blank lines get as many again.
     if text.count("\n") <= 2 * limits.MAX_SENTENCES:
-        lines = text.split("\n")
-        if len(lines) - lines.count("") <= limits.MAX_SENTENCES + _HEADER_LINES:
-            return lines
+        most = limits.MAX_SENTENCES + _HEADER_LINES
+        if text.count("\n") < most or sum(1 for _ in re.finditer("[^\n]+", text)) <= most:
+            return text.split("\n")
     raise InputError(f"more lines than the limit of {limits.MAX_SENTENCES:,}", path)
 
 

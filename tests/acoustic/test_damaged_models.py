@@ -1,7 +1,5 @@
 """Fuzzing: a damaged model is refused with a message, or else it works."""
 
-from pronlearn.acoustic.directories import shipped_gmm
-from pronlearn.phonetics.phones import ARPABET
 import random
 import re
 import struct
@@ -11,9 +9,10 @@ import kaldifst  # noqa: F401  (registers the type that get_h_transducer returns
 import numpy as np
 import pytest
 
-from pronlearn.acoustic.directories import load_confusion
+from pronlearn.acoustic.directories import load_confusion, shipped_gmm
 from pronlearn.acoustic.gmm.model import load_model, write_model
 from pronlearn.errors import InputError
+from pronlearn.phonetics.phones import ARPABET
 
 # Two phones, so that most mutations land on structure and not on means.
 TINY = {

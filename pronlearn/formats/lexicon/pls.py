@@ -27,7 +27,7 @@ def read_pls(
     if _name(root) != "lexicon":
         raise InputError(f"this XML is a <{_name(root)}>, not a PLS <lexicon>", path, root.line)
     lexicon: dict[str, dict[Pronunciation, float]] = {}
-    aliases = []
+    aliases, entries = [], 0
     for lexeme in _children(root, "lexeme"):
         words = [word for child in _children(lexeme, "grapheme") if (word := _text(child))]
         phonemes = _children(lexeme, "phoneme")
@@ -35,8 +35,10 @@ def read_pls(
             cause = "a <lexeme> needs a <grapheme>, and a <phoneme> or an <alias>"
             report(Problem(cause, path, lexeme.line), problems)
             continue
-        if len(words) * len(lexeme) > limits.MAX_SENTENCES:
-            cause = f"a <lexeme> has more entries than the limit of {limits.MAX_SENTENCES:,}"
+        if (
+            entries := entries + len(words) * (len(lexeme) - len(words))
+        ) > 2 * limits.MAX_SENTENCES:
+            cause = f"more pronunciations than the limit of {2 * limits.MAX_SENTENCES:,}"
             raise InputError(cause, path, lexeme.line)
         aliases += [(word, alias) for word in words for alias in _children(lexeme, "alias")]
         for phoneme in sorted(phonemes, key=lambda element: element.get("prefer") != "true"):

@@ -103,7 +103,7 @@ def _rows(lines: list[str], delimiter: str, path: Path) -> Iterator[Row]:
 
 
 def _has_bare_quotes(lines: list[str]) -> bool:
-    """Whether every line is a whole row, though some leave a quotation open, as Common Voice's do."""
+    """Whether every line is a whole row, though some leave a quotation open (Common Voice)."""
     widths = {line.count("\t") for line in lines if line.strip()}
     is_even = len(widths) == 1 and 0 not in widths
     return is_even and any(map(_OPEN_QUOTE.search, lines))

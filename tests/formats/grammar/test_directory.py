@@ -102,5 +102,5 @@ def test_name_columns_overrule_the_headings(texts):
 
 def test_shifted_cells_and_spreadsheet_errors_are_faults(texts):
     content, problems = 'Name,Ext\nLee, Ann,1\n#REF!,2\n"Null, José",3', []
-    assert texts("staff.csv", content, problems=problems) == ["Null, José"]
+    assert texts("staff.csv", content, problems=problems, spoken_forms=False) == ["Null, José"]
     assert [problem.line for problem in problems] == [2, 3]

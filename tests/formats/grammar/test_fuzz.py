@@ -56,7 +56,7 @@ def is_read_soundly(path):
         assert error.problem.path and "\n" not in str(error)
         return False
     assert max(sentence.weight for sentence in sentences) == 1.0
-    for text, entry, weight, _ in sentences:
+    for text, entry, weight, *_ in sentences:
         assert weight > 0
         for name in (text, entry):
             assert name.encode() and name == " ".join(name.split())

@@ -28,12 +28,12 @@ TEXT = "\n".join(NAMES)
     ],
 )
 def test_a_list_reads_the_same_however_it_was_saved(texts, content):
-    assert texts("our staff, 2nd floor.txt", content) == NAMES
+    assert texts("our staff, 2nd floor.txt", content, spoken_forms=False) == NAMES
 
 
 def test_last_comma_first_is_not_a_table(texts):
     names = ["Smith, John", "Last, Ann", "Name, Bo"]
-    assert texts("names.txt", "\n".join(names)) == names
+    assert texts("names.txt", "\n".join(names), spoken_forms=False) == names
 
 
 def test_duplicates_are_dropped_with_a_note_and_case_is_kept(read):

@@ -95,7 +95,21 @@ def test_other_script_is_not_run_and_a_note_says_so(read, script):
     assert [(note.line, "not run" in note.cause) for note in grammar.notes] == [(3, True)]
 
 
-def test_garbage_stands_for_no_words(read):
-    grammar = read("g.gram", "$main = $GARBAGE ann $GARBAGE;")
-    assert entries(grammar) == {"ann": "ann"}
-    assert ["GARBAGE" in note.cause for note in grammar.notes] == [True]
+@pytest.mark.parametrize(
+    ("rule", "around", "within"),
+    [
+        ("$GARBAGE ann lee", True, False),
+        ("ann $GARBAGE lee", True, True),
+        ("ann lee", False, False),
+    ],
+)
+def test_garbage_is_no_word_of_the_entry(read, rule, around, within):
+    grammar = read("g.gram", f"$main = {rule};")
+    assert entries(grammar) == {"ann lee": "ann lee"}
+    assert (grammar.garbage_around, grammar.garbage_within) == (around, within)
+
+
+def test_fields_that_the_parent_discards_stay_out_of_the_entry(read):
+    rules = """tag-format <semantics/1.0>; $main = {out.action="call"} $p {out.id=rules.p.id};
+    $p = john {out.id="7"; out.site="NY"} | ann {out.id="8"; out.site="LA"};"""
+    assert entries(read("g.gram", rules)) == {"john": "7", "ann": "8"}

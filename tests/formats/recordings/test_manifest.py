@@ -33,7 +33,7 @@ def test_layouts(read, tmp_path, text):
         ("a", f"{tmp_path}/a.wav", "Ann Lee"),
         ("b_c", f"{tmp_path}/b c.wav", "Al Roy"),
     ]
-    assert read_recordings(tmp_path) == found
+    assert read_recordings(tmp_path).recordings == found.recordings
 
 
 def test_every_column(read):
@@ -77,3 +77,23 @@ def test_an_unknown_heading_is_not_taken_for_transcripts(read, caplog):
 def test_unusable_tables(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+def test_common_voice_with_its_stray_quotes_and_clips_folder(tmp_path):
+    (tmp_path / "clips").mkdir()
+    sentences = ['"Go, said Ann', "Bob Ray", 'the end"']
+    rows = [f"c{n}\t{n}.mp3\t{text}\t2\n" for n, text in enumerate(sentences)]
+    (tmp_path / "validated.tsv").write_text("client_id\tpath\tsentence\tup_votes\n" + "".join(rows))
+    for n in range(3):
+        (tmp_path / "clips" / f"{n}.mp3").touch()
+    assert [(r.audio.path, r.text, r.speaker) for r in read_recordings(tmp_path).recordings] == [
+        (tmp_path / "clips" / f"{n}.mp3", text, f"c{n}") for n, text in enumerate(sentences)
+    ]
+
+
+def test_json_lines_as_nemo_writes_them(tmp_path):
+    (tmp_path / "a.wav").touch()
+    line = '{"audio_filepath": "a.wav", "offset": 1.5, "duration": 2, "text": "Ann Lee"}\n'
+    (tmp_path / "train.json").write_text(line)
+    (found,) = read_recordings(tmp_path / "train.json").recordings
+    assert (found.text, found.audio.start, found.audio.end) == ("Ann Lee", 1.5, 3.5)
