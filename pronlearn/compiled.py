@@ -10,6 +10,10 @@ from typing import Any, TypeVar
 
 import numba
 
+from pronlearn.memory import reserve_blas_buffers
+
+reserve_blas_buffers()
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 

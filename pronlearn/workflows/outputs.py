@@ -1,18 +1,22 @@
 """Files that several commands write."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pronlearn.atomic import write_text
 from pronlearn.errors import Problem
 from pronlearn.formats.lexicon import write_lexicon
 from pronlearn.formats.text import read_text
-from pronlearn.learning.task import Learned, Task
 from pronlearn.phonetics.normalise import keyed
 from pronlearn.phonetics.phones import ARPABET, Inventory, Lexicon
-from pronlearn.workflows.lang import Lang
+
+if TYPE_CHECKING:  # `export` then starts without numba
+    from pronlearn.learning.task import Learned, Task
+    from pronlearn.workflows.lang import Lang
 
 METRICS_VERSION = 1
 LEXICON_FILES = ("lexicon.txt", "lexiconp.txt", "learned.txt", "baseline.txt")

@@ -1,9 +1,14 @@
 """Running out of memory, which shows itself in many ways."""
 
 import errno
+import os
 import re
 import sys
+import threading
+from collections.abc import Callable
+from typing import Any
 
+_LEAST_MEGABYTES = 500  # of address space, for the numerical libraries alone
 _SIGNS = re.compile(
     "failed to map segment|cannot allocate memory|can't start new thread|bad_alloc|out of memory"
     "|could not find/load shared object",
@@ -19,6 +24,18 @@ def cap_megabytes() -> int | None:
 
     caps = [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
     return min((cap >> 20 for cap in caps if cap != resource.RLIM_INFINITY), default=None)
+
+
+def reserve_blas_buffers() -> None:
+    """Under a cap, while there is room: OpenBLAS hangs or exits if it finds none later."""
+    if cap := cap_megabytes():
+        if cap < _LEAST_MEGABYTES:
+            raise MemoryError
+        import numpy as np
+        from scipy.linalg import blas
+
+        square = np.ones((256, 256))
+        blas.dgemm(1, square @ square, square)  # NumPy and SciPy each bring their own
 
 
 def is_out_of_memory(error: BaseException | None) -> bool:
@@ -37,3 +54,21 @@ def memory_message() -> str:
         f"out of memory under a cap of {cap:,} MB. Raise it" if cap else "out of memory. Free some"
     )
     return f"{cause}, or lower nj= where the command takes it."
+
+
+def exit_when_a_thread_runs_out() -> None:
+    """Under a cap. The process pool would wait for ever for a thread of its own that died."""
+
+    def ending(usual: Callable[[Any], object]) -> Callable[[Any], None]:
+        def hook(failure: Any) -> None:
+            if is_out_of_memory(failure.exc_value):
+                os.write(2, message)
+                os._exit(1)
+            usual(failure)
+
+        return hook
+
+    if cap_megabytes():
+        message = f"pronlearn: {memory_message()}\n".encode()
+        threading.excepthook = ending(threading.excepthook)
+        sys.unraisablehook = ending(sys.unraisablehook)
