@@ -29,20 +29,7 @@ def samples_of(recording: Recording) -> np.ndarray:
 def slowed(samples: np.ndarray, tempo: float) -> np.ndarray:
     wave = io.BytesIO()
     soundfile.write(wave, samples / 30, RATE, "FLOAT", format="WAV")
-    command = [
-        "sox",
-        "-R",
-        "-V1",
-        "-t",
-        "wav",
-        "-",
-        "-t",
-        "f32",
-        "-",
-        "tempo",
-        "-s",
-        f"{tempo:.2f}",
-    ]
+    command = f"sox -R -V1 -t wav - -t f32 - tempo -s {tempo:.2f}".split()
     done = subprocess.run(command, input=wave.getvalue(), capture_output=True, check=True)
     return 30 * np.frombuffer(done.stdout, np.float32)
 

@@ -14,15 +14,17 @@ from pronlearn.memory import reserve_blas_buffers
 
 reserve_blas_buffers()
 
-F = TypeVar("F", bound=Callable[..., Any])
+R = TypeVar("R")
 
 
-def kernel(allocates: bool = True, **options: Any) -> Callable[[F], F]:
+def kernel(
+    allocates: bool = True, **options: Any
+) -> Callable[[Callable[..., R]], Callable[..., R]]:
     """numba's njit, with a cache. One that allocates nothing is spared counting references."""
     if not allocates:
         options["_nrt"] = False
 
-    def decorate(function: F) -> Any:
+    def decorate(function: Callable[..., R]) -> Any:
         for _ in range(2):
             try:
                 return numba.njit(cache=True, **options)(function)

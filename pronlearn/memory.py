@@ -1,14 +1,10 @@
 """Running out of memory, which shows itself in many ways."""
 
 import errno
-import os
 import re
 import sys
-import threading
-from collections.abc import Callable
-from typing import Any
 
-_LEAST_MEGABYTES = 500  # of address space, for the numerical libraries alone
+_LEAST_MEGABYTES = 550  # of address space, for the numerical libraries alone
 _SIGNS = re.compile(
     "failed to map segment|cannot allocate memory|can't start new thread|bad_alloc|out of memory"
     "|could not find/load shared object",
@@ -54,21 +50,3 @@ def memory_message() -> str:
         f"out of memory under a cap of {cap:,} MB. Raise it" if cap else "out of memory. Free some"
     )
     return f"{cause}, or lower nj= where the command takes it."
-
-
-def exit_when_a_thread_runs_out() -> None:
-    """Under a cap. The process pool would wait for ever for a thread of its own that died."""
-
-    def ending(usual: Callable[[Any], object]) -> Callable[[Any], None]:
-        def hook(failure: Any) -> None:
-            if is_out_of_memory(failure.exc_value):
-                os.write(2, message)
-                os._exit(1)
-            usual(failure)
-
-        return hook
-
-    if cap_megabytes():
-        message = f"pronlearn: {memory_message()}\n".encode()
-        threading.excepthook = ending(threading.excepthook)
-        sys.unraisablehook = ending(sys.unraisablehook)

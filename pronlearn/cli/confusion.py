@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> None:
     model = open_model(args.model.absolute())
     if not os.access(args.model, os.W_OK):
         raise InputError("cannot write here", args.model, remedy="Use a copy of the directory.")
-    recordings = [each for path in args.data for each in read_sentences(path, config)]
+    recordings = [each for path in args.data for each in read_sentences(path, config.channel)]
     lexicon = keyed(read_lexicon_in(args.lexicon, model.phones.inventory))
     inventory = with_clusters(model.phones.inventory, args.model)
     executor = Executor(config.nj, config.dask)

@@ -11,7 +11,7 @@ from concurrent.futures import BrokenExecutor
 
 from pronlearn.console import log
 from pronlearn.errors import InputError
-from pronlearn.memory import exit_when_a_thread_runs_out, is_out_of_memory, memory_message
+from pronlearn.memory import is_out_of_memory, memory_message
 
 # Each is a module of this package with add_arguments(parser) and run(args), imported on use.
 COMMANDS = {
@@ -36,7 +36,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Work is spread over processes. OpenBLAS's own threads only take memory, and it answers one
     # that cannot start with SIGINT.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    exit_when_a_thread_runs_out()
     handler = logging.StreamHandler()
     log.addHandler(handler)
     log.setLevel(logging.INFO)

@@ -74,8 +74,8 @@ def add_corpus_arguments(parser: argparse.ArgumentParser, required: bool) -> Non
     parser.add_argument("settings", nargs="*", metavar="key=value")
 
 
-def read_sentences(path: Path, config: TrainConfig) -> list[Recording]:
-    found = read_recordings(path, channel=config.channel)
+def read_sentences(path: Path, channel: int | None = None) -> list[Recording]:
+    found = read_recordings(path, channel=channel)
     for note in found.notes:
         log.info("note: %s", note)
     report_skipped(found.problems)
@@ -100,7 +100,7 @@ def _align(args: argparse.Namespace, config: TrainConfig) -> None:
     model = load_model(
         shipped_gmm(False) if shipped_name(args.previous) == "gmm" else args.previous
     )
-    corpora = [read_sentences(path, config) for path in args.data]
+    corpora = [read_sentences(path, config.channel) for path in args.data]
     lexicon = keyed(read_lexicon_in(args.lexicon, model.phone_set.inventory))
     stored = store_alignments(model, corpora, lexicon, args.out, Executor(config.nj, config.dask))
     print(f"Wrote {sum(stored.seconds) / 3600:.1f} h of aligned speech to {args.out}")
@@ -121,7 +121,7 @@ def _train_gmm(args: argparse.Namespace, config: TrainConfig) -> None:
     from pronlearn.acoustic.gmm.training.features import compute_features
     from pronlearn.acoustic.gmm.training.run import train
 
-    recordings = read_sentences(args.data[-1], config)
+    recordings = read_sentences(args.data[-1], config.channel)
     if len(args.data) > 1:
         log.warning("warning: a GMM trains on one --data, the last: %s", args.data[-1])
     if args.step == "features":

@@ -170,10 +170,6 @@ class XmlElement(Element):
     line: int
 
 
-def read_xml(path: Path, encoding: str | None = None) -> XmlElement:
-    return parse_xml(read_bytes(path), path, encoding)
-
-
 def parse_xml(content: bytes, path: Path, encoding: str | None = None) -> XmlElement:
     """The root element, with names as `{namespace}name`.
 

@@ -159,7 +159,10 @@ def long_silence(path):
         ("lexicon.read_lexicon(path)", lambda path: path.write_bytes(b"a B\n" * 10**7)),
         ("lexicon.read_lexicon(path)", lambda path: path.write_bytes(b"a" + b" AA" * 10**7)),
         ("table.read_rows(path)", lambda path: path.write_bytes(b"ab," * 25 * 10**6)),
-        ("text.read_xml(path)", lambda path: path.write_bytes(b"<a>" + b"<b/>" * 10**7)),
+        (
+            "text.parse_xml(text.read_bytes(path), path)",
+            lambda path: path.write_bytes(b"<a>" + b"<b/>" * 10**7),
+        ),
         ("audio.read_audio(audio.AudioSource(path))", long_silence),
     ],
 )

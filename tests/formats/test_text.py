@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from pronlearn import limits
 from pronlearn.errors import InputError
-from pronlearn.formats.text import decode, parse_xml, read_bytes, read_text, read_xml
+from pronlearn.formats.text import decode, parse_xml, read_bytes, read_text
 
 PATH = Path("names.txt")
 NAMES = "José Núñez\nZoë O’Brien\nJürgen Groß\n"
@@ -119,10 +119,10 @@ def test_xml_survives_being_saved_in_another_encoding(declared, saved, name):
 def test_a_doctype_is_accepted_and_its_file_is_not_read(tmp_path):
     (dtd := tmp_path / "a.dtd").write_text('<!ENTITY who "Smith"> not a DTD')
     (path := tmp_path / "a.xml").write_text(f'<!DOCTYPE a SYSTEM "{dtd}"><a>Jones</a>')
-    assert read_xml(path).text == "Jones"
+    assert parse_xml(read_bytes(path), path).text == "Jones"
     path.write_text(f'<!DOCTYPE a SYSTEM "{dtd}"><a>&who;</a>')
     with pytest.raises(InputError, match="entity 'who'"):
-        read_xml(path)
+        parse_xml(read_bytes(path), path)
 
 
 @pytest.mark.parametrize(

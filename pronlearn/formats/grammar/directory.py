@@ -68,7 +68,8 @@ def _namesakes(
     details, shared = {}, []
     for group in (each for each in places.values() if len(each) > 1):
         rows = [named[place][1] for place in group]
-        columns, kinds = [], [""] * len(rows)
+        columns: list[int] = []
+        kinds = [""] * len(rows)
         for column in range(max(len(row.cells) for row in rows)):
             finer = [f"{kind}\t{cell(row, column)}" for kind, row in zip(kinds, rows, strict=True)]
             differs = len({cell(row, column) for row in rows}) > 1

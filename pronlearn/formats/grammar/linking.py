@@ -94,7 +94,8 @@ class _Linker:
             case Tag():
                 return self._tag(expansion, document)
             case Special():
-                return {"NULL": NULL, "VOID": VOID, "GARBAGE": GARBAGE}[expansion.name]
+                special: dict[str, Node] = {"NULL": NULL, "VOID": VOID, "GARBAGE": GARBAGE}
+                return special[expansion.name]
             case Series():
                 parts = [self._link(part, document, depth) for part in expansion.parts]
                 node = network.chain(parts, limits.MAX_SENTENCES)
