@@ -36,10 +36,12 @@ def main() -> None:
         measure_python([*ours, scratch / "warm-up", "--model", "gmm"])
         runs = {
             "pronlearn": measure_python([*ours, scratch / "out"]),
-            "pronlearn --model gmm": measure_python([*ours, scratch / "out", "--model", "gmm"]),
+            "pronlearn --model gmm": measure_python([*ours, scratch / "gmm", "--model", "gmm"]),
             "PocketSphinx": measure_python([HERE / "sphinx_decode.py", *files]),
-            "Kaldi FasterDecoder": measure_python([HERE / "kaldi_decode.py", *files]),
         }
+        for most in (7000, 3000):  # decode.sh's, and ours
+            kaldi = [HERE / "kaldi_decode.py", *files, f"--max-active={most}"]
+            runs[f"Kaldi's FasterDecoder, max_active={most}"] = measure_python(kaldi)
     rows = []
     for label, run in runs.items():
         errors = int(re.findall(r"([\d,]+) errors in", run.output)[0].replace(",", ""))
@@ -57,7 +59,6 @@ def main() -> None:
     ]
     caption = f"{len(recordings):,} recordings, {speech:.0f} s of speech, one core."
     print(Table("speed", caption, header, rows).markdown())
-    print("Kaldi, without start-up or graph:", runs["Kaldi FasterDecoder"].output.splitlines()[-1])
 
 
 if __name__ == "__main__":

@@ -24,6 +24,7 @@ def main() -> None:
     for flag in ("--grammar", "--data", "--lexicon"):
         parser.add_argument(flag, type=Path, required=True)
     parser.add_argument("--model", type=Path, default=Path("gmm"))
+    parser.add_argument("--max-active", type=int, default=7000, help="default: decode.sh's")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         inputs = Inputs(args.grammar, args.data, args.lexicon, args.model)
@@ -35,7 +36,8 @@ def main() -> None:
         phone_graph = compile_names(names, setup.lang.lexicon, model)
         graph = KaldiGraph(phone_graph, model)
         gmms, transitions = model.kaldi.kaldi_gmms(), model.kaldi.kaldi_transition_model()
-        decoder = khg.FasterDecoder(graph.fst, khg.FasterDecoderOptions(beam=BEAM))
+        options = khg.FasterDecoderOptions(beam=BEAM, max_active=args.max_active)
+        decoder = khg.FasterDecoder(graph.fst, options)
         start, errors = time.process_time(), 0
         for utterance, meant in zip(corpus.utterances, corpus.meant, strict=True):
             found = []

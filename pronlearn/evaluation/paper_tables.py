@@ -18,7 +18,7 @@ _ORDERS = ("natural", "descending", "ascending")
 
 @dataclass(frozen=True)
 class Phase:
-    """A phase under the baseline lexicon."""
+    """A phase under one lexicon."""
 
     names: int
     names_wrong: int  # at least once
@@ -34,6 +34,9 @@ class Phase:
     def ner(self) -> float:
         return 100 * self.errors / self.recordings
 
+    def cell(self) -> str:
+        return with_interval(self.ner, wilson_interval(self.errors, self.recordings))
+
 
 @dataclass(frozen=True)
 class SizeResult:
@@ -42,6 +45,7 @@ class SizeResult:
     phase2: Phase
     test: Comparison
     variants_per_word: float
+    true_lexicon: Phase | None  # phase 2 with the truth in the baseline's place
 
 
 def database_table(result: SizeResult, speech: str) -> Table:
@@ -67,6 +71,7 @@ def database_table(result: SizeResult, speech: str) -> Table:
 def results_table(results: Sequence[SizeResult], method: str, speech: str) -> Table:
     header = ["G", "Phase 1 base", "Phase 2 base", "Phase 2 learned", "ERR", "Errors / recordings"]
     header += ["Added a word", "Paper (quoted): phase 1 / phase 2 / learned / ERR"]
+    header += ["Phase 2, true lexicon"] * bool(results[0].true_lexicon)
     columns = zip(
         quoted.PHASE1_BASE, quoted.PHASE2_BASE, quoted.PHASE2_LEARN, quoted.ERR, strict=True
     )
@@ -74,15 +79,14 @@ def results_table(results: Sequence[SizeResult], method: str, speech: str) -> Ta
     rows = [
         [
             each.size,
-            with_interval(
-                each.phase1.ner, wilson_interval(each.phase1.errors, each.phase1.recordings)
-            ),
+            each.phase1.cell(),
             with_interval(each.test.ner_before, each.test.ner_before_interval),
             with_interval(each.test.ner_after, each.test.ner_after_interval),
             with_interval(each.test.err, each.test.err_interval),
             f"{each.test.errors_before} to {each.test.errors_after} / {each.test.recordings}",
             f"{each.variants_per_word:.2f}",
             " / ".join(f"{figure:.2f}" for figure in theirs.get(each.size, ())),
+            *([each.true_lexicon.cell()] if each.true_lexicon else []),
         ]
         for each in results
     ]

@@ -14,7 +14,7 @@ from pronlearn.evaluation.truthfulness import HEADER, truthfulness
 from pronlearn.learning.methods import learn_pronunciations
 from pronlearn.learning.paper.algorithm import candidate_generator, error_words
 from pronlearn.learning.task import Task
-from pronlearn.phonetics.phones import ARPABET, Lexicon
+from pronlearn.phonetics.phones import ARPABET, Lexicon, scaled_to_one
 from pronlearn.settings import Settings, warn_of_unused
 from pronlearn.workflows.held_out import Evaluator, summarise
 from pronlearn.workflows.outputs import lexicon_counts, write_metrics, write_problems
@@ -43,7 +43,9 @@ def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
             log.warning("The first %d names lack recordings in one phase: skipped", size)
             continue
         log.info("Grammar of %d names", size)
-        result, task, lexicon = _learn_and_test(Evaluator(nested, training, test, None), test)
+        result, task, lexicon = _learn_and_test(
+            Evaluator(nested, training, test, None), test, truth
+        )
         results.append(result)
         if truth:
             scored[size] = truthfulness(truth, task.lexicon, lexicon, task.recorded_words)
@@ -90,7 +92,9 @@ def _within(corpus: Corpus, number: Mapping[int, int]) -> Corpus:
     )
 
 
-def _learn_and_test(evaluator: Evaluator, test: Corpus) -> tuple[SizeResult, Task, Lexicon]:
+def _learn_and_test(
+    evaluator: Evaluator, test: Corpus, truth: Lexicon | None
+) -> tuple[SizeResult, Task, Lexicon]:
     setup = evaluator.setup
     task = make_task(setup, evaluator.training)
     learned = learn_pronunciations(task, setup.settings)
@@ -102,8 +106,15 @@ def _learn_and_test(evaluator: Evaluator, test: Corpus) -> tuple[SizeResult, Tas
     )
     phase2 = Phase.of([r.spoken for r in tested], [r.before != r.spoken for r in tested])
     added = lexicon_counts(task, learned)["variants_per_recorded_word"]
-    return (
-        SizeResult(len(task.names.entries), phase1, phase2, summarise(tested), added),
-        task,
-        lexicon,
-    )
+    ceiling = None
+    if truth:
+        true = {
+            word: scaled_to_one(
+                {task.written(word, p): weight for p, weight in truth[word].items()}
+            )
+            for word in task.lexicon.keys() & truth.keys()
+        }
+        ideal = evaluator.evaluate(test, {**task.lexicon, **true})
+        ceiling = Phase.of([r.spoken for r in ideal], [r.after != r.spoken for r in ideal])
+    result = SizeResult(len(task.names.entries), phase1, phase2, summarise(tested), added, ceiling)
+    return result, task, lexicon

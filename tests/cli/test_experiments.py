@@ -46,6 +46,7 @@ def test_compare_and_tables_agree_with_learn(pronlearn, small_task, tmp_path):
     sizes = metrics(tmp_path / "tables")["sizes"]
     assert [each["size"] for each in sizes] == [10, 20, 30]
     assert sizes[-1]["test"]["errors_after"] == learned["errors_after"]
+    assert sizes[-1]["true_lexicon"]["errors"] < learned["errors_before"]
     first = set((small_task / "names.txt").read_text().lower().splitlines()[:10])
     said = [
         line.split(" ", 1)[1]

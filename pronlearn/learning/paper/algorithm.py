@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TypeVar
 
 from pronlearn.console import track
@@ -27,7 +28,7 @@ def learn_by_paper(task: Task, settings: Settings) -> Learned:
     generator = candidate_generator(task, settings)
 
     # Steps 2 and 3b: P*(i) for each misrecognised instance in D_e, grouped by target name N_t.
-    best, counts = _determine(task, generator, settings)
+    best, counts = determine(task, generator, settings)
     trials = list(dict.fromkeys(trial for found in best.values() for trial in found))
     table = (GainTable if task.recogniser.scores_as_it_decodes else DecodedGains)(task, trials)
 
@@ -63,10 +64,12 @@ def regional_set(
     task: Task, space: NameSpace, generator: CandidateGenerator, target: int
 ) -> set[int]:
     """D_r: the names within the target's outreach distance d_t, itself included."""
-    baselines = [next(iter(task.lexicon[word])) for word in task.names.sentences[target]]
-    outreach = outreach_distance([generator.around(baseline) for baseline in baselines])
-    readings = task.names.readings(target, task.lexicon)
-    return {name for reading in readings for name in space.within(reading, outreach)[0].tolist()}
+    region: set[int] = set()
+    for reading in task.names.readings(target, task.lexicon):
+        # With r0 itself: the radius is reduced in step 3b only.
+        outreach = outreach_distance([replace(generator, M_max=len(reading)).around(reading)])
+        region.update(space.within(reading, outreach)[0].tolist())
+    return region
 
 
 def error_words(task: Task) -> dict[int, list[int]]:
@@ -81,7 +84,7 @@ def error_words(task: Task) -> dict[int, list[int]]:
     }
 
 
-def _determine(
+def determine(
     task: Task, generator: CandidateGenerator, settings: Settings
 ) -> tuple[dict[int, Counter[Trial]], dict[str, int]]:
     errors = error_words(task)
