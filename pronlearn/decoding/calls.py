@@ -56,7 +56,9 @@ def confidence_of(fit: Fit, lead: float = math.inf) -> float:
     """The weakest link. `lead` is what the name gains, in nats, over other words alone."""
     log_odds = [_SHARPNESS * (1 - fit.misfit), lead - _LEAD]
     if len(fit.word_misfits) > 1:
-        log_odds.append(_SHARPNESS * (_WORD_MISFIT - max(fit.word_misfits)))
+        # What even the best word lacks is the speaker's or the line's, and no sign of another name.
+        worst = max(fit.word_misfits) - max(min(fit.word_misfits), 0)
+        log_odds.append(_SHARPNESS * (_WORD_MISFIT - worst))
     return 0.5 + 0.5 * math.tanh(min(log_odds) / 2)
 
 

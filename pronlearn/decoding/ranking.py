@@ -56,20 +56,25 @@ class Rank:
         margins, extra, lead = None, self.extra_words, math.inf
         if extra and self.settings.decoder == "compiled" and self._has_room(scorer, outcome):
             if extra.within:
-                scorer.heard = DenseScores.of(
-                    with_garbage_as_silence(scorer.model, scorer.heard.matrix())
-                )
+                raised = with_garbage_as_silence(scorer.model, scorer.heard.matrix())
+                scorer.heard = DenseScores.of(raised)
             found = extra.margins(scorer.model, scorer.heard.values, scorer.best)
             wider = self._search(scorer, found)
             if len(wider.labels) and wider.scores[0] > outcome.scores[0] + 1:
-                outcome, margins = wider, found
+                # Where other words alone explain it as well, a name among them is an accident.
+                gain = self._lead(wider, found)
+                if gain > 0:
+                    outcome, margins, lead = wider, found, gain
         words = [self.lexicon[word] for word in self.names.sentences[outcome.labels[0]]]
         fit = fit_of(scorer, words, margins)
         assert fit
-        if margins:
-            nameless = float((margins.before + margins.after).max())
-            lead = (fit.score - nameless) / NAT - math.log(len(self.names.entries))
         return Ranking(*self._best_entries(scorer, margins, outcome), confidence_of(fit, lead))
+
+    def _lead(self, outcome: Outcome, margins: Margins) -> float:
+        """In nats, after the price of choosing among the entries."""
+        fit = outcome.scores[0] - weight_score(self.names.weights[outcome.labels[0]])
+        nameless = (margins.before + margins.after).max()
+        return float(fit - nameless) / NAT - math.log(len(self.names.entries))
 
     def _has_room(self, scorer: HmmScorer, outcome: Outcome) -> bool:
         """Whether the best bare name falls short by more than other words would cost."""

@@ -76,7 +76,8 @@ def test_a_failed_write_keeps_the_old_file_and_a_damaged_cache_is_redone(
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (300, 300)),
     )
     messages = process.communicate(timeout=DEADLINE)[1]
-    assert process.returncode == 2 and "baseline.txt" in messages and "Traceback" not in messages
+    assert process.returncode == 2 and "Traceback" not in messages
+    assert messages.splitlines()[-1].startswith(f"pronlearn: {tmp_path}/")
     assert before == {path.name: path.read_bytes() for path in tmp_path.iterdir() if path.is_file()}
     for path in list(tmp_path.glob("cache/*/*"))[::2]:
         path.write_bytes(path.read_bytes()[:5])

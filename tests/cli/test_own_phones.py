@@ -14,6 +14,7 @@ from tests.cli.test_learn import flags, metrics, rows
 
 _STYLES = ("{}", "ʃ{}", "a{}", "A{}")
 NAMES = {phone: _STYLES[at % 4].format(at // 4 + 1) for at, phone in enumerate(reversed(PHONES))}
+UNLISTED = ["extra_words.before=[]", "extra_words.after=[]"]  # the renamed lexicon lacks them
 
 
 def renamed(text):
@@ -30,7 +31,7 @@ def english(small_task, tmp_path_factory):
     out = tmp_path_factory.mktemp("english")
     files = {"grammar": small_task / "names.txt", "data": small_task / "phase1", "model": "gmm"}
     pronlearn.learn(**files, out=out, settings=["folds=0"])
-    pronlearn.recognize(**files, out=out)
+    pronlearn.recognize(**files, out=out, settings=UNLISTED)
     return out
 
 
@@ -54,7 +55,7 @@ def own(english, tmp_path):
 
 
 def test_recognition_is_identical(pronlearn, small_task, english, own, tmp_path):
-    assert pronlearn("recognize", *flags(small_task, tmp_path), *own)[0] == 0
+    assert pronlearn("recognize", *flags(small_task, tmp_path), *own, *UNLISTED)[0] == 0
     assert (tmp_path / "nbest.tsv").read_text() == (english / "nbest.tsv").read_text()
 
 

@@ -128,6 +128,7 @@ def test_kaldis_decoder_gives_the_same_n_best(recognize, clips, tmp_path, model)
             "search.beam=5000",
             "search.max_active=0",
             "nbest=3",
+            "extra_words.allowed=false",
         )
         lists.append([(row["recording"], row["name"]) for row in rows(tmp_path / "nbest.tsv")])
     assert len(lists[0]) == 24 and lists[0] == lists[1]

@@ -33,7 +33,9 @@ def learn(task, *overrides):
 @pytest.mark.parametrize("method", ["bayes", "margin", "pmm", "greedy"])
 def test_an_insertion_is_learned_for_every_name_with_the_word(gmm, tmp_path, method):
     recordings = [("ann lange", "AE N | L AE NG G AH")] * 3
-    task = make_task(gmm, tmp_path, WORDS, NAMES, recordings, noise=0.5)
+    # Unless the spelling suggests it, the default takes a whole syllable more for a stray word.
+    guesses = {"lange": [(phones("L AE NG G IY"), 0.2)]} if method == "bayes" else {}
+    task = make_task(gmm, tmp_path, WORDS, NAMES, recordings, noise=0.5, guesses=guesses)
     learned = learn(task, f"method={method}")
     assert {phones("L AE NG"), phones("L AE NG G AH")} <= learned.words["lange"].keys()
     assert not any(right_with(task, task.lexicon))

@@ -78,7 +78,8 @@ def test_stored_models_open_and_recognise_as_they_did(pronlearn, small_task, tmp
     shutil.copy(RELEASE / "phones.txt", model)
     for name, digest in OFFERED["files"].items():
         assert hashlib.sha256((tmp_path / name).read_bytes()).hexdigest().startswith(digest)
-    status, _, _ = pronlearn("recognize", *flags(small_task, tmp_path, "phase2"), "--model", model)
+    more = "--model", model, "min_confidence=0"  # that release took one wrong word for a match
+    status, _, _ = pronlearn("recognize", *flags(small_task, tmp_path, "phase2"), *more)
     then, now = json.loads((RELEASE / "recognize.json").read_text()), metrics(tmp_path)
     assert status == 0 and then.keys() <= now.keys()
     # The synthesiser may differ a little between machines.
