@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 
+from pronlearn.acoustic.directories import load_confusion, shipped_gmm
 from pronlearn.decoding.calls import FindName
+from pronlearn.decoding.sphinx import SphinxRecogniser
 from pronlearn.decoding.utterances import Utterance
 from pronlearn.learning.task import Sample, Task
 from pronlearn.phonetics.baseline import UnpronounceableError
@@ -41,7 +43,10 @@ def make_task(setup: Setup, corpus: Corpus) -> Task:
         for (words, targets), *heard in zip(said, utterances, *opinions, strict=True)
     ]
     guesses, stress = cache(pronouncer.guesses), cache(pronouncer.with_stress)
-    confusion = setup.models[setup.inputs.data].confusion()
+    if isinstance(setup.recogniser, SphinxRecogniser):  # a GMM, so it confuses what ours does
+        confusion = load_confusion(shipped_gmm(telephone=False))
+    else:
+        confusion = setup.models[setup.inputs.data].confusion()
     is_english = setup.recogniser.inventory == ARPABET
     return Task(
         setup.recogniser,
