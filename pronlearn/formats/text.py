@@ -146,7 +146,7 @@ def _unmarked_wide_encoding(content: bytes) -> str | None:
     if zeros[0] * 4 == len(start) and zeros[1] > 2 * zeros[3]:
         return "utf-32-be"
     even, odd = zeros[0] + zeros[2], zeros[1] + zeros[3]
-    if max(even, odd) > max(4 * min(even, odd), len(start) // 50):
+    if max(even, odd) > max(4 * min(even, odd), len(start) // 50, 1):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
 

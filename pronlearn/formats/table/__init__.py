@@ -7,7 +7,7 @@ from pronlearn.formats.table.contacts import LDIF, VCARD, ldif_rows, vcard_rows
 from pronlearn.formats.table.delimited import delimited_rows
 from pronlearn.formats.table.json_records import JSON, json_rows
 from pronlearn.formats.table.rows import Row
-from pronlearn.formats.table.web_page import HTML, html_rows
+from pronlearn.formats.table.web_page import HTML, declared_charset, html_rows
 from pronlearn.formats.table.workbook import workbook_rows
 from pronlearn.formats.text import decode, read_bytes
 
@@ -24,7 +24,7 @@ def read_rows(path: Path, encoding: str | None = None) -> list[Row]:
 def parse_rows(content: bytes, path: Path, encoding: str | None = None) -> list[Row]:
     if content.startswith(WORKBOOK):
         return workbook_rows(content, path)
-    text = decode(content, path, encoding)
+    text = decode(content, path, encoding or declared_charset(content))
     return (record_reader(text) or delimited_rows)(text, path)
 
 

@@ -34,6 +34,8 @@ def _card(text: str) -> dict[str, object]:
 
     # Without pictures and the like, whose many encodings it does not all know.
     text = re.sub(r"(?im)^(PHOTO|LOGO|SOUND|KEY)[;:].*(\n[^:\n]*$|\n[ \t].*)*", "", text)
+    text = re.sub(r"(?m)^[ \t]+$", "", text)
+    text = re.sub(r"(?m)[ \t]+$(?!\n[ \t])", "", text)  # but not before a folded line
     fields = vobject.readOne(text, allowQP=True).contents
 
     def first(key: str) -> Any:

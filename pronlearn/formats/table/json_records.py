@@ -10,13 +10,14 @@ from pronlearn import limits
 from pronlearn.errors import InputError
 from pronlearn.formats.table.rows import Record, Row, tabled
 
-JSON = re.compile(r'\s*(\{\s*["}]|\[\s*(["{\[]|\]\s*\Z))')
+_ASIDE = r"[ \t]*(?://|```).*"  # a comment, or the fence of a pasted block
+JSON = re.compile(rf"(?:{_ASIDE}\n|\n)*" + r'\s*(\{\s*["}]|\[\s*(["{\[]|\]\s*\Z))')
 _PHRASE_KEYS = ("value", "phrase", "content", "text")  # of the clouds' phrase sets
 _DEEPEST = 3
 
 
 def json_rows(text: str, path: Path) -> list[Row]:
-    values = list(_json_values(text, path))
+    values = list(_json_values(re.sub(f"(?m)^{_ASIDE}", "", text), path))
     if len(values) == 1 and (items := _longest_list(values[0][1], _DEEPEST)) is not None:
         values = [(values[0][0], item) for item in items]
     if len(values) > limits.MAX_SENTENCES:

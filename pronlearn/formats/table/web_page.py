@@ -12,6 +12,11 @@ HTML = re.compile(
 )
 
 
+def declared_charset(content: bytes) -> str | None:
+    found = re.search(rb"(?i)<meta[^>]{0,200}charset\s*=\s*[\"']?([\w-]+)", content[:8192])
+    return found[1].decode() if found and not found[1].lower().startswith(b"u") else None
+
+
 class _Tables(HTMLParser):
     def __init__(self) -> None:
         super().__init__()

@@ -15,6 +15,8 @@ READ = {
     "dn: uid=al,ou=staff\nchangetype: add\ncn: al\ngivenName: Ann\nsn: Lee\n\n"
     "# a comment\ndn: uid=jr,ou=staff\ncn:: Sm9zw6kgUm95\n",
     "vosk.json": json.dumps([*NAMES, "[unk]"]),
+    "pasted.json": f"```json\n// staff\n{json.dumps(NAMES)}\n```\n",
+    "loose.vcf": "".join(f"BEGIN:VCARD \nN:; \nFN:{name} \n  \nEND:VCARD \n" for name in NAMES),
     "google.json": json.dumps({"phrases": [{"value": name, "boost": 5} for name in NAMES]}),
     "graph.json": json.dumps({"value": [{"displayName": n, "mail": "a@b"} for n in NAMES]}),
     "people.jsonl": "".join(json.dumps({"name": name, "ext": 1}) + "\n" for name in NAMES),
@@ -75,3 +77,8 @@ def test_namesakes_stay_two_entries_and_a_repeated_row_does_not(read):
         "Ann Lee (Ext 2)",
         "Bob Ray",
     ]
+
+
+def test_a_web_page_is_read_in_the_code_page_that_it_declares(texts):
+    page = '<meta content="text/html; charset=windows-1250"><table><tr><td>Lech Wałęsa</table>'
+    assert texts("staff.xls", page.encode("cp1250")) == ["Lech Wałęsa"]
