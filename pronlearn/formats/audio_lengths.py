@@ -38,6 +38,8 @@ def examine(content: mmap) -> Verdict:
         return Verdict(note=_JOINED if content.find(b"fLaC\0\0\0\x22", 4) > 0 else None)
     if start == b"NIST":
         return _sphere(content)
+    if start == b"Crea":
+        return _voc(content)
     return _mp3(content)
 
 
@@ -87,6 +89,13 @@ def _sphere(content: mmap) -> Verdict:
         size *= int(found[1]) if found else 0
     is_short = size > len(content) - 1024 + _SLACK_BYTES and b"embedded" not in head
     return Verdict(note=CUT_SHORT if is_short else None)
+
+
+def _voc(content: mmap) -> Verdict:
+    at = 26
+    while at < len(content) and 1 <= content[at] <= 9:  # the kinds of block
+        at += 4 + (_number(content, at) >> 8)
+    return Verdict(note=CUT_SHORT if at > len(content) else None)
 
 
 def _mp3(content: mmap) -> Verdict:

@@ -23,8 +23,11 @@ T = TypeVar("T")
 
 MAX_STREAM_BYTES = 8 * limits.MAX_FILE_BYTES
 _BLOCK_BYTES = 2**20
-_HEADER_BYTES = 16
-_SPEAKER = re.compile(r"^(\[.*?\]|cache:pipe:0:) ")  # before a message of ffmpeg's
+_HEADER_BYTES = 4096
+_SPEAKER = re.compile(r"^((\[.*?\]|cache:pipe:0:) )+")  # before a message of ffmpeg's
+# Where a packet is cut off, ffmpeg only warns.
+_FFMPEG_DAMAGE = re.compile(r"^(?!\[cache ).*(\[(error|fatal|panic)\]|corrupt)")
+_STREAMED_CAF = b"data" + 8 * b"\xff"  # has no size, so its last packet always seems cut off
 # Formats without a header, that libsndfile lacks: the suffix, and ffmpeg's name.
 FFMPEG_SUFFIXES = {".g729": "g729", ".g723": "g723_1"}
 
@@ -166,15 +169,14 @@ def _converted(stream: Stream) -> Spool:
     named = FFMPEG_SUFFIXES.get(stream.suffix.lower()) if isinstance(stream, Path) else None
     # From standard input alone, so that a playlist cannot have it open other files or URLs.
     source = "-protocol_whitelist cache,pipe -read_ahead_limit -1 -i cache:pipe:0"
-    command = (
-        f"ffmpeg -nostdin -v repeat+error {f'-f {named}' if named else ''} {source} -vn -f wav -"
-    )
+    log = "repeat+level+" + ("error" if _STREAMED_CAF in head else "warning")
+    command = f"ffmpeg -nostdin -v {log} {f'-f {named}' if named else ''} {source} -vn -f wav -"
     with stream.open("rb", 0) as file:
         return _output(tuple(command.split()), "this is not audio, or it is damaged: ffmpeg", file)
 
 
 def _output(command: str | tuple[str, ...], name: str, source: IO[bytes] | None = None) -> Spool:
-    """A string is run by the shell. A program that is given a `source` is a decoder."""
+    """A string is run by the shell. The program that is given a `source` is ffmpeg."""
     with (
         tempfile.TemporaryFile() as messages,
         subprocess.Popen(
@@ -193,9 +195,11 @@ def _output(command: str | tuple[str, ...], name: str, source: IO[bytes] | None 
         except BaseException:
             _kill(process)
             raise
-        messages.seek(max(messages.seek(0, os.SEEK_END) - 1000, 0))
+        messages.seek(max(messages.seek(0, os.SEEK_END) - 2**16, 0))
         lines = messages.read().decode("utf-8", "replace").strip().splitlines()
-    said = next((_SPEAKER.sub("", line) for line in reversed(lines) if line[:7] != "[cache "), "")
+    if source:
+        lines = list(filter(_FFMPEG_DAMAGE.match, lines))
+    said = _SPEAKER.sub("", lines[-1])[-1000:] if lines else ""
     if status or not spool.size:
         outcome = f"failed with status {status}" if status else "gave no output"
         raise InputError(f"{name} {outcome}: {said}".rstrip(": ."))

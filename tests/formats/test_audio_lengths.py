@@ -47,34 +47,27 @@ def test_joined_files_are_read_whole_or_named(encode, kind):
     assert found.seconds > 6.9 or "end to end" in found.note
 
 
-KINDS = [
-    "wav",
-    "aiff",
-    "au",
-    "caf",
-    "w64",
-    "flac",
-    "mp3",
-    "ogg",
-    "opus",
-    "m4a",
-    "webm",
-    "aac",
-    "wma",
-]
+KINDS = "wav aiff au caf w64 voc flac mp3 ogg opus m4a webm aac wma avi"
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_a_whole_file_has_no_note_and_a_cut_one_has(encode, kind):
-    path = encode(f"a.{kind}")
+@pytest.mark.parametrize("odd", [0, 1])  # a cut within a sample is easier to notice
+@pytest.mark.parametrize("kind", KINDS.split())
+def test_a_whole_file_has_no_note_and_a_cut_one_has(encode, kind, odd):
+    path = encode(f"a.{kind}", "-c:a pcm_s16le" if kind == "avi" else "")
     found = read_audio(AudioSource(path))
     assert abs(found.seconds - 3.5) < 0.15 and found.note is None
-    os.truncate(path, path.stat().st_size * 2 // 3 + 7)
+    os.truncate(path, path.stat().st_size * 2 // 3 + 7 + odd)
     try:
         message = read_audio(AudioSource(path)).note
     except InputError as error:
         message = str(error)
     assert any(each in message for each in ("cut short", "damaged", "no samples"))
+
+
+@pytest.mark.parametrize("kind", ["wav", "au", "caf", "w64", "flac", "ogg", "webm", "avi"])
+def test_a_whole_file_written_to_a_pipe_has_no_note(encode, kind):
+    found = read_audio(AudioSource(encode(f"a.{kind}", f"-f {kind}", piped=True)))
+    assert abs(found.seconds - 3.5) < 0.15 and found.note is None
 
 
 def test_a_cut_sphere_file_has_a_note(tmp_path):
