@@ -2,7 +2,8 @@
 
   python local/sphinx_decode.py --grammar names.txt --data phase2 --lexicon exp/names/lexicon.txt
 
-With --baseline, a second lexicon is decoded too, and the two are compared.
+With --baseline, a second lexicon is decoded too, and the two are compared. It also supplies the
+words that --lexicon lacks, as a truth.txt does.
 """
 
 import argparse
@@ -25,10 +26,16 @@ RATE = 16000
 SEARCH = {"beam": 1e-80, "pbeam": 1e-80, "wbeam": 1e-60, "bestpath": False}
 
 
-def mistakes(names: Sequence[str], lexicon: Path, recordings: Sequence[Recording]) -> np.ndarray:
+def mistakes(
+    names: Sequence[str], lexicons: Sequence[Path], recordings: Sequence[Recording]
+) -> np.ndarray:
+    """Each word is as the last of the lexicons that has it says."""
+    lexicon = {word: entry for path in lexicons for word, entry in read_lexicon(path).items()}
+    if missing := {word for name in names for word in name.split()} - set(lexicon):
+        raise SystemExit(f"{lexicons[-1]} lacks {len(missing)} words, such as {min(missing)}")
     with tempfile.TemporaryDirectory() as scratch:
         dictionary = Path(scratch) / "names.dict"
-        write_lexicon(dictionary, read_lexicon(lexicon), "sphinx")
+        write_lexicon(dictionary, lexicon, "sphinx")
         decoder = Decoder(dict=str(dictionary), lm=None, samprate=RATE, loglevel="FATAL", **SEARCH)
     transitions, states = [], 2
     for name in names:
@@ -60,13 +67,13 @@ def main() -> None:
     args = parser.parse_args()
     names = [sentence.text for sentence in read_grammar(args.grammar).sentences]
     recordings = read_recordings(args.data).recordings
-    after = mistakes(names, args.lexicon, recordings)
+    after = mistakes(names, [path for path in (args.baseline, args.lexicon) if path], recordings)
     interval = wilson_interval(int(after.sum()), len(after))
     print(
         f"NER {with_interval(100 * after.mean(), interval)}: {after.sum()} errors in {len(after)}"
     )
     if args.baseline:
-        before = mistakes(names, args.baseline, recordings)
+        before = mistakes(names, [args.baseline], recordings)
         result = compare(before, after, np.array([each.text for each in recordings]))
         ner = with_interval(result.ner_before, result.ner_before_interval)
         print(f"Baseline NER {ner}: {result.errors_before} errors")
