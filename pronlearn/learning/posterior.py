@@ -23,7 +23,7 @@ _SLIP = 0.05  # that what is heard in one recording is a variant of what its spe
 
 _REPEATED = 0.6  # the share of a recording's evidence that its speaker's others repeat
 _LEANING = 0.35  # the share of the prior that each speaker pays, as a model mishears them alike
-_TRUST = 1.4  # makes up for those discounts
+_TRUST = 1.6  # makes up for those discounts
 _PHONE_SECONDS = 0.09  # slower speech has more frames, but no more phones
 _FARTHEST, _FARTHER = 11.0, 0.8  # nats of prior, and more for each phone; beyond lie other words
 _BEAM = 8  # sets of pronunciations that are extended by one more
@@ -46,7 +46,7 @@ def posterior(question: Question, evidence: Evidence, prior: Prior, most: int) -
     log_prior = np.r_[np.log(1 - _WRONG_ENTRY), variants, np.log(_OTHER_WORD)]
 
     # Models that hear one recording are between one witness and several.
-    gains = _TRUST * evidence.gains.sum(axis=1) / np.sqrt(evidence.gains.shape[1])
+    gains = _TRUST * evidence.gains.sum(axis=1) / evidence.gains.shape[1] ** 0.25
     pace = np.diff(evidence.spans) / len(question.entries[0])
     gains *= _PHONE_SECONDS / np.maximum(pace, _PHONE_SECONDS)
 
