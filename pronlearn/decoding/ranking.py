@@ -20,7 +20,8 @@ from pronlearn.decoding.state_graph import expand
 from pronlearn.phonetics.phones import Lexicon
 from pronlearn.settings import SearchSettings
 
-_WIDER = (2, 8, math.inf)  # beams, tried in turn while the n-best list is short
+# Factors of the beam and of max_active, tried in turn while the n-best list is short.
+_WIDER = ((4, 1 / 3), (16, 2), (math.inf, math.inf))
 _SMALL_GRAMMAR = 200  # sentences; searching it exactly costs next to nothing
 
 
@@ -97,12 +98,14 @@ class Rank:
         ranked = sorted(best.values(), key=lambda pair: -pair[1])
         return [label for label, _ in ranked], [score for _, score in ranked]
 
-    def _search(self, scorer: HmmScorer, margins: Margins | None, wider: float = 1) -> Outcome:
+    def _search(
+        self, scorer: HmmScorer, margins: Margins | None, wider: tuple[float, float] = (1, 1)
+    ) -> Outcome:
         if scorer.model.digest not in self.graphs:
             self.graphs[scorer.model.digest] = self._compile(scorer.model)
         graph = self.graphs[scorer.model.digest]
         pruning = Pruning(
-            wider * self.settings.beam, (self.settings.max_active or math.inf) * wider**0.5
+            wider[0] * self.settings.beam, wider[1] * (self.settings.max_active or math.inf)
         )
         if self.as_call and len(self.names.sentences) <= _SMALL_GRAMMAR:
             pruning = EXACT

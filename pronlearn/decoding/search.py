@@ -11,7 +11,8 @@ from pronlearn.compiled import kernel
 from pronlearn.decoding.state_graph import StateGraph
 
 _BINS = 128
-_SLACK = 0.75 * NAT  # by which the beam may widen a frame, after max_active has narrowed it
+# After max_active has narrowed the beam, it widens each frame by the greater of these.
+_SLACK, _SLACK_SHARE = 0.75 * NAT, 0.05
 _LOWEST = np.float32(-1e30)
 
 
@@ -87,7 +88,7 @@ def _viterbi(
     labels, totals = [np.int32(0)][:0], [np.float32(0)][:0]
     best_total, last_frame, last_token = _LOWEST, -1, 0
     for frame in range(heard.frames):
-        width = min(width + _SLACK, beam)
+        width = min(width + max(_SLACK, _SLACK_SHARE * beam), beam)
         if margins.before[frame] > max(top - width, _LOWEST / 2):
             live.state[count], live.score[count] = 0, margins.before[frame]
             best, count = count if margins.before[frame] > top else best, count + 1

@@ -59,7 +59,8 @@ class NeuralModel:
 
     def frame_scores(self, encoded: np.ndarray) -> DenseScores:
         scores = self.network.scores(encoded * np.float32(_SCALE * NAT))
-        return DenseScores.of(scores - scores.max(axis=0))
+        scores -= scores.max(axis=0)
+        return DenseScores.of(scores)
 
 
 def _hmms(phones: int) -> Hmms:
