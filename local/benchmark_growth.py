@@ -1,14 +1,15 @@
-"""How `pronlearn learn` grows with ten times the recordings, and with 140,000 names.
+"""Time and memory of `pronlearn learn`, as the recordings and the grammar grow.
 
-  python local/benchmark_growth.py --task exp/synthetic
+  python local/benchmark_growth.py --task data/synthetic
 
-The task is a directory with names.txt and phase1. The larger grammar adds new combinations of its
-words.
+The task is a directory with names.txt, phase1 and phase2. The large grammar adds new combinations
+of its words. The last run keeps the cache of the one before, and adds speakers from phase 2.
 """
 
 import argparse
 import random
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from measure import measure_python
@@ -19,35 +20,42 @@ from pronlearn.formats.recordings import read_recordings, write_data_dir
 LARGE_GRAMMAR = 140_000
 
 
+def enlarged(names: Sequence[str]) -> list[str]:
+    many, chance = dict.fromkeys(names), random.Random(0)
+    while len(many) < LARGE_GRAMMAR:
+        first, last = (chance.choice(names).split() for _ in range(2))
+        many[" ".join([*first[:-1], last[-1]])] = None
+    return list(many)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("settings", nargs="*", metavar="key=value")
     parser.add_argument("--task", type=Path, required=True)
-    parser.add_argument("--recordings", type=int, default=500, help="in the smallest run")
+    parser.add_argument("--cores", type=int, default=2)
     args = parser.parse_args()
     names = (args.task / "names.txt").read_text().splitlines()
-    chance = random.Random(0)
-    recordings = read_recordings(args.task / "phase1").recordings
-    chance.shuffle(recordings)
-    many = dict.fromkeys(names)
-    while len(many) < LARGE_GRAMMAR:
-        many[" ".join([*chance.choice(names).split()[:-1], chance.choice(names).split()[-1]])] = (
-            None
-        )
+    whole, others = (read_recordings(args.task / each).recordings for each in ("phase1", "phase2"))
+    runs = (
+        (names, whole[: len(whole) // 10], "tenth"),
+        (enlarged(names), whole[: len(whole) // 100], "large"),
+        (names, whole, "whole"),
+        (names, [*whole, *others[: len(whole) // 100]], "whole"),
+    )
     rows = []
-    few = args.recordings
-    for grammar, count in ((names, few), (names, 10 * few), (list(many), few)):
-        for method in ("bayes", "paper"):
-            with tempfile.TemporaryDirectory() as name:
-                scratch = Path(name)
-                (scratch / "names.txt").write_text("\n".join(grammar))
-                write_data_dir(scratch / "data", recordings[:count])
-                files = ["--grammar", scratch / "names.txt", "--data", scratch / "data"]
-                settings = [f"method={method}", "folds=0", "nj=1"]
-                run = measure_python(["-m", "pronlearn", "learn", *files, "--out", name, *settings])
-            figures = f"{run.cpu_seconds:.0f}", f"{run.peak_megabytes:.0f}"
-            rows.append([len(grammar), len(recordings[:count]), method, *figures])
-    header = ["Names", "Recordings", "Method", "CPU s", "Peak MB"]
-    print(Table("growth", "pronlearn learn, one core, empty cache.", header, rows).markdown())
+    with tempfile.TemporaryDirectory() as scratch:
+        grammar, data = Path(scratch, "names.txt"), Path(scratch, "data")
+        for listed, recordings, folder in runs:
+            grammar.write_text("\n".join(listed))
+            write_data_dir(data, recordings)
+            out = Path(scratch, folder)
+            cache = "kept" if out.exists() else "empty"
+            files = ["--grammar", grammar, "--data", data, "--out", out]
+            command = ["-m", "pronlearn", "learn", *files, "folds=0", *args.settings]
+            figures = [f"{each:.0f}" for each in measure_python(command, args.cores)[:3]]
+            rows.append([len(listed), len(recordings), cache, *figures])
+    header = ["Names", "Recordings", "Cache", "Wall s", "CPU s", "Peak MB"]
+    print(Table("growth", f"pronlearn learn, {args.cores} cores.", header, rows).markdown())
 
 
 if __name__ == "__main__":
