@@ -32,10 +32,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("settings", nargs="*", metavar="key=value")
     parser.add_argument("--task", type=Path, required=True)
+    parser.add_argument(
+        "--recordings", type=int, help="in the first run; the whole is then ten times as many"
+    )
     parser.add_argument("--cores", type=int, default=2)
     args = parser.parse_args()
     names = (args.task / "names.txt").read_text().splitlines()
     whole, others = (read_recordings(args.task / each).recordings for each in ("phase1", "phase2"))
+    if args.recordings:
+        whole = whole[: 10 * args.recordings]
     runs = (
         (names, whole[: len(whole) // 10], "tenth"),
         (enlarged(names), whole[: len(whole) // 100], "large"),
