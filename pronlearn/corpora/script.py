@@ -2,10 +2,6 @@
 
 Pronunciations come from espeak-ng's spelling rules alone, never from the learner's dictionary,
 spelling-to-sound model, confusion matrix or candidates.
-
-A word whose spelling suggests a language has that origin, as does a random 20% of the others that
-are not common. 85% of such a word's tokens follow its language's rules. 30% of speakers have one of
-those as a first language, and use its rules for a quarter of their other tokens.
 """
 
 import math
