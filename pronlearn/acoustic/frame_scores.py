@@ -20,6 +20,9 @@ class FrameScores(Protocol):
     def matrix(self) -> np.ndarray:
         """All of `values`, without spare columns."""
 
+    def best(self) -> np.ndarray:
+        """Of each frame. Makes all of `values` valid."""
+
 
 def prepare(scores: FrameScores, frame: int, pdf: int) -> None:
     """Makes one value valid. For compiled code only; each kind of scores overloads it."""
@@ -29,13 +32,21 @@ def prepare(scores: FrameScores, frame: int, pdf: int) -> None:
 class DenseScores(NamedTuple):
     values: np.ndarray
     frames: int
+    top: np.ndarray  # [frame]
 
     @classmethod
     def of(cls, values: np.ndarray) -> "DenseScores":
-        return cls(np.ascontiguousarray(values, np.float32), values.shape[1])
+        return cls(
+            np.ascontiguousarray(values, np.float32),
+            values.shape[1],
+            values.max(axis=0).astype(np.float32),
+        )
 
     def matrix(self) -> np.ndarray:
-        return self.values
+        return self.values[:, : self.frames]
+
+    def best(self) -> np.ndarray:
+        return self.top
 
 
 @overload(prepare, inline="always")

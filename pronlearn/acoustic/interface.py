@@ -42,6 +42,7 @@ class Calibration(NamedTuple):
 class Extracted(NamedTuple):
     features: np.ndarray  # float32[frame, dimension]; no frames if the speech is too short
     statistics: np.ndarray  # what adds up over a speaker's recordings; may be empty
+    voice: np.ndarray | None = None  # as acoustic.voices has it, if the features give it for free
 
 
 class SecondPass(Protocol):

@@ -12,8 +12,11 @@ _SAME_VOICE = 0.28
 
 
 def voice_of(audio: Audio) -> np.ndarray:
+    return voice_in(*features.of_audio(audio))
+
+
+def voice_in(bands: np.ndarray, loud: np.ndarray) -> np.ndarray:
     """The shape of the speech's mean spectrum."""
-    bands, loud = features.of_audio(audio)
     mean = bands[loud].mean(axis=0)
     return np.asarray(mean - mean.mean())
 

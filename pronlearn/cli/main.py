@@ -1,6 +1,8 @@
 """The `pronlearn` command: picks a subcommand, and turns failures into messages."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import logging
 import os
@@ -12,6 +14,8 @@ from concurrent.futures import BrokenExecutor
 from pronlearn.console import log
 from pronlearn.errors import InputError
 from pronlearn.memory import is_out_of_memory, memory_message
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 # Each is a module of this package with add_arguments(parser) and run(args), imported on use.
 COMMANDS = {
@@ -36,6 +40,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Work is spread over processes. OpenBLAS's own threads only take memory, and it answers one
     # that cannot start with SIGINT.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    # Lexicons and imports make millions of lasting objects, which the collector would keep visiting.
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     handler = logging.StreamHandler()
     log.addHandler(handler)
     log.setLevel(logging.INFO)
@@ -60,6 +68,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail("interrupted. Run the same command again to resume.", 130)
     finally:
         signal.signal(signal.SIGTERM, previous)
+        gc.set_threshold(*thresholds)
         log.removeHandler(handler)
         log.setLevel(logging.NOTSET)
         log.propagate = True

@@ -96,7 +96,7 @@ class HmmScorer:
     @cached_property
     def best(self) -> np.ndarray:
         """Of each frame. Asking makes all of `heard.values` valid."""
-        return np.asarray(self.heard.matrix().max(axis=0))
+        return self.heard.best()
 
     @cached_property
     def _is_speech(self) -> np.ndarray:

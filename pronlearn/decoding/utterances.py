@@ -125,8 +125,8 @@ def _extract(model: AcousticModel, source: AudioSource) -> bytes:
     facts = {"note": audio.note, "separate_channels": audio.separate_channels}
     if (speech := find_speech(audio)) is None:
         return _pack(np.zeros((0, 1)), **facts)
-    features, statistics = model.extract(speech)
-    voice = voice_of(speech.audio).round(3).tolist()
+    features, statistics, found = model.extract(speech)
+    voice = (voice_of(speech.audio) if found is None else found).round(3).tolist()
     wide_band = speech.audio.rate >= _WIDE_BAND_HZ
     return _pack(
         features, statistics=statistics.tolist(), wide_band=wide_band, voice=voice, **facts

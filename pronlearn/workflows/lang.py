@@ -155,9 +155,8 @@ def fitted(
     entry: dict[Pronunciation, float] = {}
     for phones, weight in pronouncer.pronounce(word).pronunciations.items():
         written = fit(phones)
-        if (
-            phones == without_stress(phones) != written
-        ):  # the recogniser wants stress, and it has none
+        # The recogniser may want stress where there is none.
+        if written != phones == without_stress(phones):
             written = fit(pronouncer.with_stress(word, phones))
         entry[written] = max(weight, entry.get(written, 0.0))
     return scaled_to_one(entry)

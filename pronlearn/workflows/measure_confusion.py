@@ -81,7 +81,7 @@ def _scorers(
     statistics: dict[Hashable, np.ndarray] = {}
     for recording, audio in zip(batch, batches.read_batch(batch, telephone, problems), strict=True):
         if audio.seconds > model.frame_seconds:
-            features, own = model.extract(Speech(audio, (0, 1)))
+            features, own, _ = model.extract(Speech(audio, (0, 1)))
             speaker = recording.speaker or recording.id
             statistics[speaker] = statistics.get(speaker, 0) + own
             heard.append((recording, features, speaker))

@@ -6,13 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.extending import overload
 
+from pronlearn.acoustic import simd
 from pronlearn.acoustic.frame_scores import prepare
-from pronlearn.acoustic.gmm import simd
 from pronlearn.acoustic.gmm.model import KaldiModel
-from pronlearn.acoustic.gmm.simd import LANES
+from pronlearn.acoustic.simd import LANES
 from pronlearn.compiled import kernel
-
-_CACHE_LINE_FLOATS = 16
 
 
 class Gaussians(NamedTuple):
@@ -38,6 +36,9 @@ class Likelihoods(NamedTuple):
         _fill_all(self)
         return self.values[:, : self.frames]
 
+    def best(self) -> np.ndarray:
+        return np.asarray(self.matrix().max(axis=0))
+
 
 def gaussians_of(model: KaldiModel) -> Gaussians:
     gmms = model.gmms
@@ -57,20 +58,13 @@ def likelihoods_of(gaussians: Gaussians, features: np.ndarray) -> Likelihoods:
     count = -(-frames // LANES)
     padded = np.zeros((count * LANES, gaussians.terms.shape[1]), np.float32)
     padded[:frames, :dimension] = features
-    blocks = _aligned(count, padded.shape[1], LANES)
+    blocks = simd.aligned(count, padded.shape[1], LANES)
     blocks[:] = padded.reshape(count, LANES, padded.shape[1]).transpose(0, 2, 1)
     pdfs = len(gaussians.offsets) - 1
     # An odd number of cache lines a row spreads one frame's values over all cache sets.
-    values = _aligned(pdfs, count * LANES + _CACHE_LINE_FLOATS)
-    scratch = _aligned(gaussians.largest_mixture, LANES)
+    values = simd.aligned(pdfs, count * LANES + simd.CACHE_LINE_FLOATS)
+    scratch = simd.aligned(gaussians.largest_mixture, LANES)
     return Likelihoods(gaussians, blocks, values, np.zeros((count, pdfs), bool), scratch, frames)
-
-
-def _aligned(*shape: int) -> np.ndarray:
-    size = int(np.prod(shape))
-    space = np.empty(size + _CACHE_LINE_FLOATS, np.float32)
-    skip = -(space.ctypes.data // space.itemsize) % _CACHE_LINE_FLOATS
-    return space[skip : skip + size].reshape(shape)
 
 
 @kernel(allocates=False)

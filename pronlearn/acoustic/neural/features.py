@@ -15,6 +15,7 @@ WINDOW, SHIFT = 400, 160  # samples
 BANDS = 40
 HERTZ = np.linspace(0, SAMPLE_RATE / 2, 257, dtype=np.float32)  # of a spectrum's bins
 
+_FFT_SIZE = 2 * (len(HERTZ) - 1)
 _LOWEST_HZ, _HIGHEST_HZ = 60.0, 7600.0
 _LOUD_RANGE = 1e-3  # of power: frames this near the loudest give the level and the mean
 _FLOOR = 1e-6  # of the level. An empty band, as above a telephone's, lies here.
@@ -24,12 +25,12 @@ _PRIOR_FRAMES = 40  # a mean from few frames says more about the word than the s
 
 def power_spectra(samples: np.ndarray, starts: np.ndarray) -> np.ndarray:
     """float32[frame, bin] of the windows that begin at `starts`."""
-    from scipy.fft import rfft
-
-    frames = sliding_window_view(samples, WINDOW)[starts].astype(np.float32)
+    frames = np.asarray(sliding_window_view(samples, WINDOW)[starts], np.float32)
     frames -= frames.mean(axis=1, keepdims=True)
-    spectra = rfft(frames * _taper(), 2 * (len(HERTZ) - 1))
-    return np.asarray(spectra.real**2 + spectra.imag**2)
+    padded = np.zeros((len(frames), _FFT_SIZE), np.float32)
+    np.multiply(frames, _taper(), out=padded[:, :WINDOW])
+    spectra = np.fft.rfft(padded, norm="forward")  # unscaled, NumPy works in double precision
+    return np.asarray((spectra.real**2 + spectra.imag**2) * _FFT_SIZE**2, np.float32)
 
 
 @cache

@@ -1,4 +1,4 @@
-"""The trained network's file, and its forward pass in NumPy."""
+"""The trained network's file, and its forward pass."""
 
 import hashlib
 import io
@@ -13,6 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pronlearn.acoustic.neural.features import BANDS
+from pronlearn.acoustic.neural.layers import Affine, lower_to_best, mixed_in_time, normalised
 from pronlearn.acoustic.neural.topology import STRIDE, pdf_count
 from pronlearn.atomic import replacing
 from pronlearn.errors import InputError
@@ -33,56 +34,55 @@ class Network:
 
     def encode(self, inputs: np.ndarray) -> np.ndarray:
         """From [input frame, band, 2] to the last hidden layer, as [output frame, unit]."""
-        whole = np.pad(inputs, ((0, -len(inputs) % STRIDE), (0, 0), (0, 0)), "edge")
-        maps = _silu(self._convolve("first", whole, (STRIDE, 2), (1, 2)))
-        maps = _silu(self._convolve("second", maps, (1, 2), (1, 1)))
-        hidden = _normalised(self._affine("project", maps.reshape(len(maps), -1)))
-        for block in range(sum(name.endswith(".time.bias") for name in self.weights)):
-            taps = self._transposed[f"blocks.{block}.time.weight"]
-            padded = np.zeros((len(hidden) + len(taps) - 1, hidden.shape[1]), np.float32)
-            padded[len(taps) // 2 :][: len(hidden)] = hidden
-            mixed = sum(padded[at : at + len(hidden)] * tap for at, tap in enumerate(taps))
-            mixed = _normalised(mixed + self.weights[f"blocks.{block}.time.bias"])
-            wide = _silu(self._affine(f"blocks.{block}.up", mixed))
-            hidden = hidden + self._affine(f"blocks.{block}.down", wide)
-        return self._affine("bottleneck", _normalised(hidden))
+        whole = np.concatenate([inputs, *[inputs[-1:]] * (-len(inputs) % STRIDE)])
+        maps = self._convolve("first", whole, (STRIDE, 2), (1, 2))
+        maps = self._convolve("second", maps, (1, 2), (1, 1))
+        hidden = normalised(self._layers["project"](maps.reshape(len(maps), -1)))
+        for taps, bias, up, down in self._blocks:
+            hidden += down(up(normalised(mixed_in_time(hidden, taps, bias)), silu=True))
+        return self._layers["bottleneck"](normalised(hidden))
 
     def scores(self, encoded: np.ndarray) -> np.ndarray:
-        """[pdf, frame], in nats, up to a constant for each frame."""
-        return np.asarray(self.weights["output"] @ (self.weights["scale"] * encoded).T)
-
-    def _affine(self, layer: str, inputs: np.ndarray) -> np.ndarray:
-        outputs = inputs @ self._transposed[f"{layer}.weight"]
-        outputs += self.weights[f"{layer}.bias"]
-        return np.asarray(outputs)
+        """[pdf, frame], with spare columns: nats below the frame's best pdf."""
+        frames = Affine.of(self.weights["scale"] * encoded, np.zeros(1))
+        lower_to_best(values := frames.padded(self.weights["output"]))
+        return values
 
     @cached_property
-    def _transposed(self) -> dict[str, np.ndarray]:
-        """BLAS multiplies a few frames by these a fifth faster."""
+    def _layers(self) -> dict[str, Affine]:
+        """A convolution's inputs are a patch's rows, then its columns, then the channels."""
         return {
-            name: np.ascontiguousarray(matrix.reshape(len(matrix), -1).T)
-            for name, matrix in self.weights.items()
-            if name.endswith(".weight")
+            layer: Affine.of(
+                np.moveaxis(weight, 1, -1).reshape(len(weight), -1), self.weights[f"{layer}.bias"]
+            )
+            for name, weight in self.weights.items()
+            if (layer := name.removesuffix(".weight")) != name
         }
+
+    @cached_property
+    def _blocks(self) -> list[tuple[np.ndarray, np.ndarray, Affine, Affine]]:
+        count = sum(name.endswith(".time.bias") for name in self.weights)
+        return [
+            (
+                np.ascontiguousarray(self.weights[f"blocks.{block}.time.weight"][:, 0, :, 0].T),
+                self.weights[f"blocks.{block}.time.bias"].ravel(),
+                self._layers[f"blocks.{block}.up"],
+                self._layers[f"blocks.{block}.down"],
+            )
+            for block in range(count)
+        ]
 
     def _convolve(
         self, layer: str, maps: np.ndarray, stride: tuple[int, int], padding: tuple[int, int]
     ) -> np.ndarray:
-        padded = np.pad(maps, [*((each, each) for each in padding), (0, 0)])
-        kernel = self.weights[f"{layer}.weight"].shape[2:]
-        patches = sliding_window_view(padded, kernel, (0, 1))[:: stride[0], :: stride[1]]
+        (frames, bands, channels), (early, low) = maps.shape, padding
+        padded = np.zeros((frames + 2 * early, bands + 2 * low, channels), np.float32)
+        padded[early:-early, low:-low] = maps
+        window = (*self.weights[f"{layer}.weight"].shape[2:], channels)
+        patches = sliding_window_view(padded, window)[:: stride[0], :: stride[1]]
         frames, bands = patches.shape[:2]
-        return self._affine(layer, patches.reshape(frames * bands, -1)).reshape(frames, bands, -1)
-
-
-def _silu(values: np.ndarray) -> np.ndarray:
-    half = 0.5 * values
-    return np.asarray(half + half * np.tanh(half))
-
-
-def _normalised(hidden: np.ndarray) -> np.ndarray:
-    centred = hidden - hidden.mean(axis=1, keepdims=True)
-    return np.asarray(centred / np.sqrt(np.square(centred).mean(axis=1, keepdims=True) + 1e-5))
+        rows = self._layers[layer](patches.reshape(frames * bands, -1), silu=True)
+        return rows.reshape(frames, bands, -1)
 
 
 def write_network(
@@ -118,6 +118,6 @@ def read_network(directory: Path) -> Network:
         zlib.error,
     ):
         raise InputError("not a network, or a damaged one", path, remedy=_REMEDY) from None
-    if trial.shape != (pdf_count(len(phones)), 2) or not np.isfinite(trial).all():
+    if len(trial) != pdf_count(len(phones)) or not np.isfinite(trial).all():
         raise InputError("the network's weights do not fit together", path, remedy=_REMEDY)
     return network

@@ -15,6 +15,7 @@ from pronlearn.acoustic.neural import features as mel
 from pronlearn.acoustic.neural.network import NETWORK_FILE, Network, read_network
 from pronlearn.acoustic.neural.topology import SILENCE, STRIDE, pdf_of
 from pronlearn.acoustic.phone_set import PhoneSet
+from pronlearn.acoustic.voices import voice_in
 from pronlearn.phonetics.confusion import ConfusionMatrix
 
 _SCALE = 1.1  # the one that training learns suits its noisier examples
@@ -48,7 +49,8 @@ class NeuralModel:
 
     def extract(self, speech: Speech) -> Extracted:
         bands, loud = mel.of_audio(speech.audio)
-        return Extracted(bands, np.r_[loud.sum(), bands[loud].sum(axis=0, dtype=float)])
+        statistics = np.append(loud.sum(), bands[loud].sum(axis=0, dtype=float))
+        return Extracted(bands, statistics, voice_in(bands, loud))
 
     def adapt(self, statistics: Mapping[Hashable, np.ndarray]) -> Mapping[Hashable, np.ndarray]:
         """No speaker's depends on another's."""
@@ -58,9 +60,8 @@ class NeuralModel:
         return self.network.encode(mel.network_input(features, adaptation[0], adaptation[1:]))
 
     def frame_scores(self, encoded: np.ndarray) -> DenseScores:
-        scores = self.network.scores(encoded * np.float32(_SCALE * NAT))
-        scores -= scores.max(axis=0)
-        return DenseScores.of(scores)
+        values = self.network.scores(encoded * np.float32(_SCALE * NAT))
+        return DenseScores(values, len(encoded), np.zeros(len(encoded), np.float32))
 
 
 def _hmms(phones: int) -> Hmms:

@@ -51,20 +51,19 @@ def test_alignments_hold_the_true_boundaries_and_a_rerun_keeps_them(aligned, ton
     }
 
 
-def test_numpy_computes_what_pytorch_does(tmp_path):
+def test_the_compiled_network_computes_what_pytorch_does(tmp_path):
     torch = pytest.importorskip("torch")
     from pronlearn.acoustic.neural.training.network import Network
 
     torch.manual_seed(0)
-    trained = Network(40, 32, 2)
+    trained = Network(40, 44, 2)  # a width that fills no whole vector
     for weights in trained.parameters():  # as the file will round them
         weights.data = (weights + 0.05 * torch.randn_like(weights)).half().float()
     write_network(tmp_path, ["SIL", *PHONES], trained.arrays())
     network, inputs = read_network(tmp_path), torch.randn(1, 27, 40, 2)
     expected = (trained(inputs)[0] * trained.log_scale.exp()).detach().numpy()
-    np.testing.assert_allclose(
-        network.scores(network.encode(inputs[0].numpy())).T, expected, atol=2e-3
-    )
+    found = network.scores(network.encode(inputs[0].numpy())).T[: len(expected)]
+    np.testing.assert_allclose(found, expected - expected.max(axis=1, keepdims=True), atol=2e-3)
 
 
 def test_a_trained_network_recognises_new_recordings(pronlearn, aligned, tones, tmp_path):

@@ -1,4 +1,4 @@
-"""The network in PyTorch. `neural/network.py` computes the same with NumPy."""
+"""The network in PyTorch. `neural/network.py` computes the same without it."""
 
 import numpy as np
 import torch

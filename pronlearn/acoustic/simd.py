@@ -1,19 +1,21 @@
 """A vector of 32 floats for numba kernels. LLVM lowers it to the processor's widest registers.
 
 numba's own vectoriser will not keep a running sum in registers across a loop, which is most of
-the cost of a Gaussian.
+the cost of a Gaussian or of a network's layer.
 """
 
 import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 LANES = 32
+CACHE_LINE_FLOATS = 16
 
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INTS = ir.VectorType(ir.IntType(32), LANES)
@@ -33,6 +35,14 @@ class _LanesModel(models.PrimitiveModel):
 
 
 _lanes = _LanesType()
+
+
+def aligned(*shape: int) -> np.ndarray:
+    """An empty float32 array that starts a cache line."""
+    size = math.prod(shape)
+    space = np.empty(size + CACHE_LINE_FLOATS, np.float32)
+    skip = -(space.ctypes.data // space.itemsize) % CACHE_LINE_FLOATS
+    return space[skip : skip + size].reshape(shape)
 
 
 def _floats(value: float) -> Any:
@@ -90,6 +100,14 @@ def _log(builder: Any, x: Any) -> Any:
     return _fma(builder, series, z, octaves)
 
 
+def _silu(builder: Any, x: Any) -> Any:
+    """x / (1 + exp(-x)), in a form that asks for no exp above 1."""
+    size = _maximum(builder, x, builder.fneg(x))
+    small = _exp(builder, builder.fneg(size))
+    dip = builder.fdiv(builder.fmul(size, small), builder.fadd(small, _floats(1.0)))
+    return builder.fsub(_maximum(builder, x, _floats(0.0)), dip)
+
+
 def _lanewise(emit: Callable[..., Any], arity: int) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return emit(builder, *arguments)
@@ -105,6 +123,7 @@ maximum = _lanewise(_maximum, 2)
 multiply_add = _lanewise(_fma, 3)
 exp = _lanewise(_exp, 1)
 log = _lanewise(_log, 1)
+silu = _lanewise(_silu, 1)
 
 
 def _broadcast(typing_context: Any, value: Any) -> Any:

@@ -1,0 +1,117 @@
+"""The network's layers, compiled.
+
+A recording has too few frames for BLAS, which spends longer rearranging the weights than
+multiplying by them. Here they are rearranged once.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pronlearn.acoustic import simd
+from pronlearn.acoustic.simd import LANES
+from pronlearn.compiled import kernel
+
+
+class Affine(NamedTuple):
+    panels: np.ndarray  # [output // LANES, input, output % LANES], with the bias as a last input
+    outputs: int
+
+    @classmethod
+    def of(cls, weight: np.ndarray, bias: np.ndarray) -> "Affine":
+        """`weight` is [output, input]."""
+        outputs, inputs = weight.shape
+        padded = np.zeros((-(-outputs // LANES) * LANES, inputs + 1), np.float32)
+        padded[:outputs, :-1], padded[:outputs, -1] = weight, bias
+        panels = simd.aligned(len(padded) // LANES, inputs + 1, LANES)
+        panels[:] = padded.reshape(-1, LANES, inputs + 1).transpose(0, 2, 1)
+        return cls(panels, outputs)
+
+    def __call__(self, rows: np.ndarray, silu: bool = False) -> np.ndarray:
+        return np.ascontiguousarray(self.padded(rows, silu)[:, : self.outputs])
+
+    def padded(self, rows: np.ndarray, silu: bool = False) -> np.ndarray:
+        """With spare columns."""
+        if rows.shape[1] + 1 != self.panels.shape[1]:
+            raise ValueError("the layers do not fit together")
+        out = np.empty((len(rows), len(self.panels) * LANES), np.float32)
+        _multiply(np.ascontiguousarray(rows, np.float32), self.panels, silu, out)
+        return out
+
+
+@kernel(allocates=False)
+def _multiply(rows: np.ndarray, panels: np.ndarray, silu: bool, out: np.ndarray) -> None:
+    """Four rows at a time, with their sums in registers. The last row fills up the last four."""
+    count, inputs = rows.shape
+    for panel in range(len(panels)):
+        start = panel * (inputs + 1) * LANES
+        for first in range(0, count, 4):
+            a, b = np.uintp(first), np.uintp(min(first + 1, count - 1))
+            c, d = np.uintp(min(first + 2, count - 1)), np.uintp(min(first + 3, count - 1))
+            w = x = y = z = simd.load(panels, start + inputs * LANES)
+            for at in range(inputs):
+                weights, k = simd.load(panels, start + at * LANES), np.uintp(at)
+                w = simd.multiply_add(simd.broadcast(rows[a, k]), weights, w)
+                x = simd.multiply_add(simd.broadcast(rows[b, k]), weights, x)
+                y = simd.multiply_add(simd.broadcast(rows[c, k]), weights, y)
+                z = simd.multiply_add(simd.broadcast(rows[d, k]), weights, z)
+            if silu:
+                w, x, y, z = simd.silu(w), simd.silu(x), simd.silu(y), simd.silu(z)
+            width, column = out.shape[1], panel * LANES
+            simd.store(out, np.intp(a) * width + column, w)
+            simd.store(out, np.intp(b) * width + column, x)
+            simd.store(out, np.intp(c) * width + column, y)
+            simd.store(out, np.intp(d) * width + column, z)
+
+
+@kernel(allocates=False)
+def lower_to_best(values: np.ndarray) -> None:
+    """Subtracts each column's greatest value. The columns come in whole LANES."""
+    count, width = values.shape
+    for column in range(0, width, LANES):
+        best = simd.broadcast(-np.inf)
+        for at in range(column, count * width, width):
+            best = simd.maximum(simd.load(values, at), best)
+        for at in range(column, count * width, width):
+            simd.store(values, at, simd.subtract(simd.load(values, at), best))
+
+
+def mixed_in_time(hidden: np.ndarray, taps: np.ndarray, bias: np.ndarray) -> np.ndarray:
+    """Each unit filtered by its column of `taps`."""
+    if not hidden.shape[1] == taps.shape[1] == len(bias):
+        raise ValueError("the layers do not fit together")
+    out = np.empty_like(hidden)
+    _filter(hidden, taps, bias, out)
+    return out
+
+
+@kernel(allocates=False)
+def _filter(hidden: np.ndarray, taps: np.ndarray, bias: np.ndarray, out: np.ndarray) -> None:
+    for frame in range(len(hidden)):
+        total, first = out[frame], frame - len(taps) // 2
+        for unit in range(len(bias)):
+            total[unit] = bias[unit]
+        for other in range(max(first, 0), min(first + len(taps), len(hidden))):
+            row, tap = hidden[other], taps[other - first]
+            for unit in range(len(bias)):
+                total[unit] += row[unit] * tap[unit]
+
+
+def normalised(hidden: np.ndarray) -> np.ndarray:
+    _normalise(hidden)
+    return hidden
+
+
+@kernel(allocates=False, fastmath={"reassoc", "nsz"})
+def _normalise(hidden: np.ndarray) -> None:
+    for frame in range(len(hidden)):
+        row, mean, variance = hidden[frame], np.float32(0), np.float32(0)
+        for unit in range(len(row)):
+            mean += row[unit]
+        mean /= np.float32(len(row))
+        for unit in range(len(row)):
+            row[unit] -= mean
+            variance += row[unit] * row[unit]
+        scale = np.float32(1 / np.sqrt(variance / len(row) + 1e-5))
+        for unit in range(len(row)):
+            row[unit] *= scale
