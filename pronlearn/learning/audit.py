@@ -7,7 +7,7 @@ from typing import Any
 
 from pronlearn.decoding.abilities import Scorer
 from pronlearn.decoding.phone_graph import weight_score
-from pronlearn.learning.task import Learned, Task, Variant
+from pronlearn.learning.task import Decoded, Learned, Task, Variant
 from pronlearn.phonetics.phones import Lexicon, scaled_to_one
 
 
@@ -18,19 +18,19 @@ class Effect:
     caused: int = 0
 
 
-def audit(task: Task, changed: Lexicon) -> dict[Variant, Effect]:
-    """Decodes again, then credits each fixed or new error to the pronunciations its winner used."""
-    lexicon = {**task.lexicon, **changed}
-    utterances = [task.utterances[each] for each in task.used]
-    heard = task.recogniser.recognise(
-        utterances, task.names, lexicon, 1, "Checking the new lexicon"
-    )
-    rankings = dict(zip(task.used, heard, strict=True))
+def audit(task: Task, learned: Learned, errors_only: bool = False) -> dict[Variant, Effect]:
+    """Decodes again, then credits each fixed or new error to the pronunciations its winner used.
+
+    With `errors_only`, the gains are not complete.
+    """
+    lexicon = learned.applied_to(task.lexicon)
+    learned.decoded = _decode(task, lexicon, learned.decoded)
+    rankings = learned.decoded.rankings
     outcome = {
         each: task.heard_right(each, rankings[each]) - task.heard_right(each, task.baseline[each])
         for each in task.used
     }
-    questions = [(each, task.spoken[each]) for each in task.used]
+    questions = [(r, task.spoken[r]) for r in task.used if outcome[r] or not errors_only]
     questions += [(r, s) for r in task.used if outcome[r] < 0 for s in rankings[r].sentences]
     items = [
         [
@@ -59,7 +59,7 @@ def audit(task: Task, changed: Lexicon) -> dict[Variant, Effect]:
 def verify(task: Task, learned: Learned) -> None:
     """Withholds the variants that cause more errors than they fix in a real decode."""
     while learned.words and task.used:  # a word's next variant may take over from one dropped
-        effects = audit(task, learned.words)
+        effects = audit(task, learned, errors_only=True)
         harmful = {variant for variant, effect in effects.items() if effect.caused > effect.fixed}
         if not harmful:
             break
@@ -68,6 +68,30 @@ def verify(task: Task, learned: Learned) -> None:
             kept = {p: w for p, w in learned.words.pop(word).items() if (word, p) not in harmful}
             if kept.keys() - task.lexicon[word].keys():
                 learned.words[word] = scaled_to_one(kept)
+
+
+def _decode(task: Task, lexicon: Lexicon, earlier: Decoded | None) -> Decoded:
+    """If no pronunciation has gained weight since `earlier`, a winner that lost none still wins."""
+    rankings = {}
+    if earlier:
+        changed = {word for word, entry in lexicon.items() if entry != earlier.lexicon[word]}
+        if all(
+            w <= earlier.lexicon[word].get(p, 0)
+            for word in changed
+            for p, w in lexicon[word].items()
+        ):
+            rankings = {
+                recording: ranking
+                for recording, ranking in earlier.rankings.items()
+                if all(changed.isdisjoint(task.names.sentences[s]) for s in ranking.sentences)
+            }
+    if stale := [each for each in task.used if each not in rankings]:
+        utterances = [task.utterances[each] for each in stale]
+        heard = task.recogniser.recognise(
+            utterances, task.names, lexicon, 1, "Checking the new lexicon"
+        )
+        rankings |= zip(stale, heard, strict=True)
+    return Decoded({word: dict(entry) for word, entry in lexicon.items()}, rankings)
 
 
 @dataclass(frozen=True)

@@ -122,6 +122,11 @@ class Belief(NamedTuple):
     span: tuple[float, ...]  # the word's start and end in that sample's speech, in seconds
 
 
+class Decoded(NamedTuple):
+    lexicon: Lexicon
+    rankings: dict[int, Ranking]  # by recording
+
+
 @dataclass
 class Learned:
     """`words` has every word whose entry changes, with all the pronunciations it should have."""
@@ -132,9 +137,8 @@ class Learned:
     by_rule: frozenset[str] = frozenset()  # words changed without a recording
     beliefs: dict[Variant, Belief] = field(default_factory=dict)  # also of some that are not added
     withheld: set[Variant] = field(default_factory=set)  # for the sake of other names
-    speakers: dict[str, int] = field(
-        default_factory=dict
-    )  # by word: those who could be learned from
+    speakers: dict[str, int] = field(default_factory=dict)  # by word: those learned from
+    decoded: Decoded | None = field(default=None, compare=False)  # by the last audit
 
     def applied_to(self, baseline: Lexicon) -> Lexicon:
         return {**baseline, **self.words}

@@ -95,7 +95,7 @@ def learn(
     results, groups = evaluator.measure(task, learned, learn_from)
     overall = summarise(results) if results else None
 
-    effects = audit(task, learned.words)
+    effects = audit(task, learned)
     changes, collisions = list_changes(task, lang, learned, effects, decisions)
     doubts = list_doubts(task, lang, learned)
     write_doubts(out, doubts)

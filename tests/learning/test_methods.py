@@ -10,6 +10,7 @@ from pronlearn.learning.alternatives.score_table import WordScores, score_table
 from pronlearn.learning.audit import audit
 from pronlearn.learning.methods import learn_pronunciations
 from pronlearn.learning.neighbours import homophones
+from pronlearn.learning.task import Learned
 from pronlearn.phonetics.phones import ARPABET, VOWELS
 from pronlearn.settings import GreedySettings, PmmSettings, load_settings
 from tests.model_speech import make_task, phones, right_with
@@ -40,14 +41,34 @@ def test_an_insertion_is_learned_for_every_name_with_the_word(gmm, tmp_path, met
     assert {phones("L AE NG"), phones("L AE NG G AH")} <= learned.words["lange"].keys()
     assert not any(right_with(task, task.lexicon))
     assert all(right_with(task, learned.applied_to(task.lexicon)))
-    evidence = audit(task, learned.words)["lange", phones("L AE NG G AH")]
+    evidence = audit(task, learned)["lange", phones("L AE NG G AH")]
     assert (len(evidence.gains), evidence.fixed, evidence.caused) == (3, 3, 0)
 
 
 def test_the_audit_blames_a_variant_for_the_errors_it_causes(gmm, tmp_path):
     task = make_task(gmm, tmp_path, WORDS, NAMES, [("rob smyth", "R AA B | S M AY TH")] * 2)
     changed = {"smith": {phones("S M IH TH"): 1.0, phones("S M AY TH"): 1.0}}
-    assert audit(task, changed)["smith", phones("S M AY TH")].caused == 2
+    assert audit(task, Learned(changed))["smith", phones("S M AY TH")].caused == 2
+
+
+@pytest.mark.parametrize(
+    ("change", "decoded_again"), [("removal", 2), ("addition", 4), ("none", 0)]
+)
+def test_a_second_audit_decodes_only_what_may_differ(gmm, tmp_path, change, decoded_again):
+    recordings = [("rob smyth", "R AA B | S M AY TH")] * 2 + [("ann lange", "AE N | L AE NG G AH")]
+    recordings.append(("wojcik", "W OY CH IH K"))
+    task = make_task(gmm, tmp_path, WORDS, NAMES, recordings, noise=0.5)
+    thief = {"smith": {phones("S M IH TH"): 1.0, phones("S M AY TH"): 1.0}}
+    mended = {"lange": {phones("L AE NG"): 1.0, phones("L AE NG G AH"): 1.0}}
+    learned = Learned(thief | ({} if change == "addition" else mended))
+    audit(task, learned)
+    earlier, learned.words = (
+        learned.decoded.rankings,
+        mended | ({} if change == "removal" else thief),
+    )
+    assert audit(task, learned) == audit(task, Learned(learned.words))
+    now = learned.decoded.rankings
+    assert sum(now[each] is not earlier[each] for each in now) == decoded_again
 
 
 def test_an_unrecorded_neighbour_keeps_its_pronunciation(gmm, tmp_path):
