@@ -40,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Work is spread over processes. OpenBLAS's own threads only take memory, and it answers one
     # that cannot start with SIGINT.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    # Lexicons and imports make millions of lasting objects, which the collector would keep visiting.
+    # Lexicons and imports make many lasting objects, which the collector would keep visiting.
     thresholds = gc.get_threshold()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
