@@ -148,7 +148,22 @@ def _store(typing_context: Any, array: Any, index: Any, value: Any) -> Any:
     return types.void(array, types.intp, _lanes), generate
 
 
+def _gather(typing_context: Any, array: Any, indices: Any, shift: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        places = context.make_array(indices)(context, builder, arguments[1]).data
+        shifted, lanes = builder.gep(data, [arguments[2]]), _floats(0.0)
+        # One by one: the processors' own gathers are no faster, and some are far slower.
+        for lane in map(ir.IntType(32), range(LANES)):
+            value = builder.load(builder.gep(shifted, [builder.load(builder.gep(places, [lane]))]))
+            lanes = builder.insert_element(lanes, value, lane)
+        return lanes
+
+    return _lanes(array, indices, types.intp), generate
+
+
 # load and store take a flat index into a C-contiguous float32 array.
 broadcast: Any = intrinsic(_broadcast)
 load: Any = intrinsic(_load)
 store: Any = intrinsic(_store)
+gather: Any = intrinsic(_gather)  # at each of LANES flat indices plus a shift

@@ -13,9 +13,9 @@ import numpy as np
 from pronlearn.acoustic.hmms import Hmms, row_of
 from pronlearn.acoustic.phone_set import ALONE, BEGIN, END, INSIDE
 from pronlearn.compiled import kernel
+from pronlearn.decoding.chains import HEAD, LENGTH, NEVER, OWNER, PHONES, TAIL, score_chains
 from pronlearn.phonetics.edits import length_of
 
-NEVER = np.float32(-1e30)
 FORWARDS, BACKWARDS = 1, -1
 
 
@@ -118,14 +118,6 @@ def _clear(sweep: Sweep, scores: np.ndarray) -> None:
         scores[np.uintp(t)] = NEVER
 
 
-@kernel(allocates=False, fastmath={"nnan", "nsz"})
-def _join(sweep: Sweep, forward: np.ndarray, backward: np.ndarray) -> np.float32:
-    best = NEVER
-    for t in range(sweep.low, sweep.high + 1):
-        best = max(best, forward[np.uintp(t)] + backward[np.uintp(t)])
-    return best
-
-
 @kernel(allocates=False)
 def _advance(
     sweep: Sweep,
@@ -153,26 +145,44 @@ def _advance(
         cross(sweep, neighbour, phone, ahead, side.step, between, out)
 
 
-@kernel(allocates=False)
-def _phone_at(word: np.ndarray, size: int, k: int) -> int:
-    return np.int64(word[k]) if 0 <= k < size else np.int64(0)  # type: ignore[return-value]
-
-
-@kernel()
 def score_words(
     sweep: Sweep, before: Side, after: Side, reference: np.ndarray, words: np.ndarray
 ) -> np.ndarray:
-    size, boundaries = len(reference), len(before.paused)
-    # head[k] has the reference's first k phones behind it, and tail[k] its last k ahead.
-    head, tail = np.full((size, boundaries), NEVER), np.full((size, boundaries), NEVER)
+    heads, tails = (
+        _inwards(sweep, before, reference),
+        _inwards(sweep, after, reference[::-1].copy()),
+    )
+    chains = _chains(before, after, reference, words, sweep.hmms.silence)
+    return score_chains(sweep.hmms, sweep.values, sweep.low, heads, tails, chains, len(words))
+
+
+@kernel()
+def _inwards(sweep: Sweep, side: Side, word: np.ndarray) -> np.ndarray:
+    """Row k has crossed k of the word's phones, and row 0 a pause. Then come the side's ways."""
+    size = len(word)
+    scores = np.full((size + len(side.phone), len(side.paused)), NEVER)
     for k in range(size - 1):
-        a, b, c = [_phone_at(reference, size, k + d) for d in range(-1, 2)]
-        _advance(sweep, before, a, b, c, head[k], head[k + 1])
-        a, b, c = [_phone_at(reference, size, size - 1 - k - d) for d in range(-1, 2)]
-        _advance(sweep, after, a, b, c, tail[k], tail[k + 1])
-    scores, work = np.full(len(words), NEVER), np.full((4, boundaries), NEVER)
+        behind = np.int64(word[k - 1] if k else 0)
+        _advance(
+            sweep, side, behind, np.int64(word[k]), np.int64(word[k + 1]), scores[k], scores[k + 1]
+        )
+    for t in range(len(side.paused)):
+        scores[0, t] = side.paused[t]
+        for way in range(len(side.phone)):
+            scores[size + way, t] = side.joined[way, t]
+    return scores[:, sweep.low : sweep.high + 1].copy()
+
+
+@kernel()
+def _chains(
+    before: Side, after: Side, reference: np.ndarray, words: np.ndarray, silence: int
+) -> np.ndarray:
+    """What each word must cross between a row of `_inwards` on either side."""
+    most = len(words) * (len(before.phone) + 1) * (len(after.phone) + 1)
+    chains = np.empty((most, PHONES + words.shape[1] + 4), np.int32)
+    size, count = len(reference), 0
     for number in range(len(words)):
-        word, best = words[number], NEVER
+        word = words[number]
         length = length_of(word)
         same_start = same_end = 0
         while same_start < min(length, size) and word[same_start] == reference[same_start]:
@@ -184,26 +194,23 @@ def score_words(
             same_end += 1
         # The phone beside a difference has another context, so it is crossed again.
         first, kept = max(same_start - 1, 0), max(same_end - 1, 0)
-        source = head[first]
-        for k in range(first, length - max(kept, 1)):
-            behind, phone = _phone_at(word, length, k - 1), _phone_at(word, length, k)
-            _advance(
-                sweep, before, behind, phone, _phone_at(word, length, k + 1), source, work[k % 2]
-            )
-            source = work[k % 2]
-        if kept:
-            best = _join(sweep, source, tail[kept])
-        elif length:
-            behind, last = _phone_at(word, length, length - 2), _phone_at(word, length, length - 1)
-            _advance(sweep, before, behind, last, sweep.hmms.silence, source, work[2])
-            best = _join(sweep, work[2], after.paused)
-            for way in range(len(after.phone)):
-                neighbour, beyond = np.int64(after.phone[way]), np.int64(after.beyond[way])
-                _advance(sweep, before, behind, last, neighbour, source, work[2])
-                _advance(sweep, before, last, neighbour, beyond, work[2], work[3])
-                best = max(best, _join(sweep, work[3], after.joined[way]))
-        scores[number] = best
-    return scores
+        # A word's edge meets a pause, which is way -1, or any pronunciation of its neighbour.
+        for way_in in range(-1, 0 if first else len(before.phone) if length else -1):
+            for way_out in range(-1, 0 if kept else len(after.phone)):
+                chain, at = chains[count], PHONES + 1
+                chain[OWNER], chain[HEAD], chain[TAIL] = number, first, kept
+                chain[PHONES] = word[first - 1] if first else silence
+                if way_in >= 0:
+                    chain[HEAD], chain[PHONES] = size + way_in, before.beyond[way_in]
+                    chain[at], at = before.phone[way_in], at + 1
+                for k in range(first, length - kept):
+                    chain[at], at = word[k], at + 1
+                chain[at] = word[length - kept] if kept else silence
+                if way_out >= 0:
+                    chain[TAIL], chain[at + 1] = size + way_out, after.beyond[way_out]
+                    chain[at], at = after.phone[way_out], at + 1
+                chain[LENGTH], count = at - PHONES - 1, count + 1
+    return chains[:count]
 
 
 @kernel()
