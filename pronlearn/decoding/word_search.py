@@ -1,10 +1,12 @@
 """Exact scores of many pronunciations of one word, within its sentence: a WordSearch."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from pronlearn.acoustic.interface import NAT, AcousticModel
+from pronlearn.acoustic.phone_set import PhoneSet
 from pronlearn.decoding.abilities import Entry, Garbage
 from pronlearn.decoding.phone_graph import weight_score
 from pronlearn.decoding.sweeps import (
@@ -35,12 +37,9 @@ class HmmWordSearch:
         garbage: Garbage | None,
     ) -> None:
         """`best` is the score of each frame's best pdf."""
-        self._model, self._inventory = model, model.phones.inventory
+        self._model = model
         self._best = np.concatenate([[0], np.cumsum(best, dtype=float)])
         self._garbage, self._sweep = garbage, sweep_of(model.hmms, values, 0, len(best))
-        self._ids = np.array(
-            [model.phones.by_position[p] for p in self._inventory.phones], np.int32
-        )
         self._sides = (
             self._side(words[:position], FORWARDS),
             self._side(words[:position:-1], BACKWARDS),
@@ -52,11 +51,11 @@ class HmmWordSearch:
             self._sweep = self._sweep._replace(low=low, high=high)
 
     def scores(self, pronunciations: Sequence[Pronunciation]) -> np.ndarray:
-        return self._score(encoded(pronunciations, self._inventory), pronunciations[0])
+        return self._score(_placed(self._model.phones, *pronunciations), pronunciations[0])
 
     def single_edits(self, pronunciation: Pronunciation) -> np.ndarray:
-        rows = all_edited(encoded([pronunciation], self._inventory)[0], len(self._ids))
-        return self._score(rows, pronunciation).reshape(-1, len(self._ids) + 1)
+        scores = self._score(_edits(self._model.phones, pronunciation), pronunciation)
+        return scores.reshape(2 * len(pronunciation) + 1, -1)
 
     def garbage_score(self) -> float:
         before, after = (self._arrivals(side) for side in self._sides)
@@ -68,8 +67,8 @@ class HmmWordSearch:
         return start * self._model.frame_seconds, end * self._model.frame_seconds
 
     def _score(self, rows: np.ndarray, reference: Pronunciation) -> np.ndarray:
-        word = in_position(encoded([reference], self._inventory), self._ids)[0]
-        scores = score_words(self._sweep, *self._sides, word, in_position(rows, self._ids))
+        word = _placed(self._model.phones, reference)[0]
+        scores = score_words(self._sweep, *self._sides, word, rows)
         return np.where(scores > NEVER / 2, scores, -np.inf)
 
     def _frames(self, pronunciation: Pronunciation) -> tuple[int, int] | None:
@@ -128,3 +127,20 @@ class HmmWordSearch:
         noisy = np.full_like(source, NEVER)
         noisy[::step][1:] = entered[:-1] + total[1:] - NAT * self._garbage.entry
         return np.asarray(np.max([paused, noisy, self._through(silence, noisy, step)], axis=0))
+
+
+# Each recording of a word is asked about the same pronunciations in turn.
+@lru_cache(maxsize=16)
+def _placed(phones: PhoneSet, *pronunciations: Pronunciation) -> np.ndarray:
+    return in_position(encoded(pronunciations, phones.inventory), _ids(phones))
+
+
+@lru_cache(maxsize=16)
+def _edits(phones: PhoneSet, pronunciation: Pronunciation) -> np.ndarray:
+    seed = encoded([pronunciation], phones.inventory)[0]
+    return in_position(all_edited(seed, len(phones.inventory.phones)), _ids(phones))
+
+
+@lru_cache(maxsize=16)
+def _ids(phones: PhoneSet) -> np.ndarray:
+    return np.array([phones.by_position[each] for each in phones.inventory.phones], np.int32)

@@ -6,17 +6,21 @@ this module decides.
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from itertools import chain, zip_longest
+from typing import Any
 
 import numpy as np
 
 from pronlearn.acoustic.voices import group_voices
 from pronlearn.console import track
-from pronlearn.learning.evidence import Evidence, GatherEvidence, Question
+from pronlearn.decoding.abilities import Scorer
+from pronlearn.learning.evidence import Question, gather_evidence
 from pronlearn.learning.neighbours import Neighbourhood
 from pronlearn.learning.posterior import Posterior, posterior
 from pronlearn.learning.task import Belief, Learned, Suspicion, Task, Token
 from pronlearn.phonetics.phones import Pronunciation
+from pronlearn.phonetics.prior import Prior
 from pronlearn.settings import BayesSettings, Settings
 
 _GUESSES = 5
@@ -33,21 +37,35 @@ def learn_by_bayes(task: Task, settings: Settings) -> Learned:
         [utterance for token in own for utterance in task.samples[token.sample].utterances]
         for own in tokens.values()
     ]
-    job = GatherEvidence(task.prior, task.prior.digest)
+    job = _Weigh(task.prior, task.prior.digest, settings.K2)
     answers = task.recogniser.map_groups(job, groups, questions, "Searching")
     neighbourhood = Neighbourhood(task.names, task.lexicon, task.confusion)
-    words = zip(tokens, questions, map(Evidence.of, answers), strict=True)
-    for word, question, evidence in track(words, "Weighing the evidence", len(tokens)):
-        weighed = posterior(question, evidence, task.prior, settings.K2)
+    words = zip(tokens, questions, answers, strict=True)
+    for word, question, (candidates, spans, stored) in track(words, "Deciding", len(tokens)):
+        weighed = Posterior.of(stored)
         for at in np.flatnonzero(~weighed.explained):
             reason = f"it fits no plausible pronunciation of {word}"
             learned.suspects[tokens[word][at].sample] = Suspicion(reason, True)
         learned.speakers[word] = len(set(np.array(question.speakers)[weighed.explained]))
-        beliefs = _beliefs(task, word, tokens[word], question, evidence, weighed)
+        beliefs = _beliefs(task, word, tokens[word], question, candidates, spans, weighed)
         learned.beliefs |= {(word, phones): belief for phones, belief in beliefs}
         if added := _added(word, beliefs[: settings.K2], neighbourhood, settings.bayes, learned):
             learned.words[word] = {**task.lexicon[word], **added}
     return learned
+
+
+@dataclass(frozen=True)
+class _Weigh:
+    """A job: a word's candidates, where it lies in each recording, and the posterior."""
+
+    prior: Prior = field(compare=False)
+    prior_digest: str
+    most: int
+
+    def __call__(self, scorers: Sequence[Scorer], question: Question) -> Any:
+        evidence = gather_evidence(scorers, question, self.prior)
+        weighed = posterior(question, evidence, self.prior, self.most)
+        return evidence.candidates, evidence.spans.tolist(), weighed.as_json()
 
 
 def _tokens(task: Task, learned: Learned) -> dict[str, list[Token]]:
@@ -95,12 +113,13 @@ def _beliefs(
     word: str,
     tokens: Sequence[Token],
     question: Question,
-    evidence: Evidence,
+    listed: Sequence[Sequence[str]],
+    spans: Sequence[Sequence[float]],
     weighed: Posterior,
 ) -> list[tuple[Pronunciation, Belief]]:
     """The new pronunciations, likeliest first. Those that sound the same are one."""
     sets, probabilities, fits, plausible, explained = weighed
-    candidates = dict(enumerate(evidence.candidates[len(question.entries) :], 1))
+    candidates = dict(enumerate(map(tuple, listed[len(question.entries) :]), 1))
     each_column, by_sound = probabilities @ sets, defaultdict(list)
     for column, phones in candidates.items():
         if plausible[column] and each_column[column] > _NEGLIGIBLE:
@@ -120,7 +139,7 @@ def _beliefs(
             round(float(np.clip(share, _LEAST_WEIGHT, 1)), 2),
             len(set(np.array(question.speakers)[users])),
             tokens[example].sample,
-            tuple(evidence.spans[example].tolist()),
+            tuple(spans[example]),
         )
         beliefs.append((task.written(word, candidates[column]), belief))
     return sorted(beliefs, key=lambda pair: -pair[1].probability)

@@ -1,7 +1,6 @@
 """The default method's first half: candidates for a word, scored on all its recordings."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -49,34 +48,23 @@ class Question(NamedTuple):
 
 class Evidence(NamedTuple):
     candidates: list[Pronunciation]  # the entries first
-    gains: (
-        np.ndarray
-    )  # [token, model, candidate then garbage]: nats over the best entry, or garbage
+    # [token, model, candidate then garbage]: nats over the best entry, or garbage
+    gains: np.ndarray
     spans: np.ndarray  # [token]: the word's start and end, in seconds
 
-    @classmethod
-    def of(cls, answer: Any) -> "Evidence":
-        return cls([tuple(each) for each in answer[0]], np.array(answer[1]), np.array(answer[2]))
 
-
-@dataclass(frozen=True)
-class GatherEvidence:
-    prior: Prior = field(compare=False)
-    prior_digest: str
-
-    def __call__(self, scorers: Sequence[Scorer], question: Question) -> Any:
-        """`scorers` has each token under each model."""
-        tokens = _Tokens(scorers, question)
-        merits = _climb(tokens, question, self.prior)
-        new = sorted(merits.keys() - question.entries, key=lambda each: (-merits[each].sum(), each))
-        candidates = [*question.entries, *new[:_CANDIDATES]]
-        gains = tokens.gains([np.r_[w.scores(candidates), w.garbage_score()] for w in tokens.words])
-        best = gains[:, 0, :-1].argmax(axis=1)
-        spans = [
-            w.span(candidates[at])
-            for w, at in zip(tokens.words[:: tokens.models], best, strict=True)
-        ]
-        return candidates, gains.round(2).tolist(), np.round(spans, 2).tolist()
+def gather_evidence(scorers: Sequence[Scorer], question: Question, prior: Prior) -> Evidence:
+    """`scorers` has each token under each model."""
+    tokens = _Tokens(scorers, question)
+    merits = _climb(tokens, question, prior)
+    new = sorted(merits.keys() - question.entries, key=lambda each: (-merits[each].sum(), each))
+    candidates = [*question.entries, *new[:_CANDIDATES]]
+    gains = tokens.gains([np.r_[w.scores(candidates), w.garbage_score()] for w in tokens.words])
+    best = gains[:, 0, :-1].argmax(axis=1)
+    spans = [
+        w.span(candidates[at]) for w, at in zip(tokens.words[:: tokens.models], best, strict=True)
+    ]
+    return Evidence(candidates, gains.round(2), np.round(spans, 2))
 
 
 class _Tokens:

@@ -22,6 +22,11 @@ LEARNERS: dict[str, Callable[[Task, Settings], Learned]] = {
 }
 
 
+def needs_competitors(settings: Settings) -> bool:
+    """Whether the method reads more of a baseline ranking than its winner."""
+    return LEARNERS[settings.method] is learn_by_selection
+
+
 def can_run(settings: Settings, recogniser: Recogniser) -> bool:
     """Some methods compare a Scorer's scores with a decode's."""
     mixes = LEARNERS[settings.method] is learn_by_selection

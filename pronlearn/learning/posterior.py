@@ -5,7 +5,8 @@ their own: the user's entry, a variant from the prior, or something else altoget
 Chinese restaurant process.
 """
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import gammaln, logsumexp
@@ -27,6 +28,7 @@ _TRUST = 1.6  # makes up for those discounts
 _PHONE_SECONDS = 0.09  # slower speech has more frames, but no more phones
 _FARTHEST, _FARTHER = 11.0, 0.8  # nats of prior, and more for each phone; beyond lie other words
 _BEAM = 8  # sets of pronunciations that are extended by one more
+_NEGLIGIBLE = 1e-6  # probability of a set
 
 
 class Posterior(NamedTuple):
@@ -37,6 +39,21 @@ class Posterior(NamedTuple):
     fits: np.ndarray  # [token, column]: log-likelihoods
     plausible: np.ndarray  # bool[column]: whether it could be the word at all
     explained: np.ndarray  # bool[token]: whether the likeliest set has it say something plausible
+
+    def as_json(self) -> list[Any]:
+        """Without the sets that are too unlikely to matter."""
+        kept = self.probabilities > _NEGLIGIBLE
+        members = [np.flatnonzero(each).tolist() for each in self.sets[kept]]
+        arrays = self.probabilities[kept].round(9), self.fits.round(6), *self[3:]
+        return [members, *(each.tolist() for each in arrays)]
+
+    @classmethod
+    def of(cls, stored: Sequence[Any]) -> "Posterior":
+        members, probabilities, fits, plausible, explained = stored
+        sets = np.zeros((len(members), len(plausible)), bool)
+        for row, columns in zip(sets, members, strict=True):
+            row[columns] = True
+        return cls(sets, *map(np.array, (probabilities, fits, plausible, explained)))
 
 
 def posterior(question: Question, evidence: Evidence, prior: Prior, most: int) -> Posterior:

@@ -53,6 +53,7 @@ class Task:
     spoken: Sequence[int]  # [recording]: the sentence of its transcript
     used: Sequence[int]
     context: Lexicon = field(default_factory=dict)  # the other words of those other sentences
+    known: Mapping[int, Ranking] = field(default_factory=dict)  # of `baseline`, by recording
 
     @cached_property
     def utterances(self) -> list[Any]:
@@ -60,9 +61,13 @@ class Task:
 
     @cached_property
     def baseline(self) -> list[Ranking]:
-        return self.recogniser.recognise(
-            self.utterances, self.names, self.lexicon, COMPETITORS, "Recognising with the baseline"
+        rest = [each for at, each in enumerate(self.utterances) if at not in self.known]
+        heard = iter(
+            self.recogniser.recognise(
+                rest, self.names, self.lexicon, COMPETITORS, "Recognising with the baseline"
+            )
         )
+        return [self.known.get(at) or next(heard) for at in range(len(self.spoken))]
 
     @property
     def samples_in_use(self) -> list[int]:

@@ -1,25 +1,21 @@
 """`pronlearn tables`: the paper's evaluation over nested grammars, learning anew at each size."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 
 from pronlearn.atomic import write_text
-from pronlearn.console import log
 from pronlearn.errors import InputError
 from pronlearn.evaluation import paper_tables, plots
-from pronlearn.evaluation.paper_tables import Phase, SizeResult
+from pronlearn.evaluation.paper_tables import SizeResult
 from pronlearn.evaluation.table import Table
-from pronlearn.evaluation.truthfulness import HEADER, truthfulness
-from pronlearn.learning.methods import learn_pronunciations
+from pronlearn.evaluation.truthfulness import HEADER, Truthfulness, truthfulness
 from pronlearn.learning.paper.algorithm import candidate_generator, error_words
-from pronlearn.learning.task import Task
-from pronlearn.phonetics.phones import ARPABET, Lexicon, scaled_to_one
+from pronlearn.phonetics.phones import ARPABET
 from pronlearn.settings import Settings, warn_of_unused
-from pronlearn.workflows.held_out import Evaluator, summarise
-from pronlearn.workflows.outputs import lexicon_counts, write_metrics, write_problems
-from pronlearn.workflows.setup import Corpus, Inputs, Setup
-from pronlearn.workflows.tasks import make_task
+from pronlearn.workflows.held_out import Evaluator
+from pronlearn.workflows.nested import nested_runs
+from pronlearn.workflows.outputs import write_metrics, write_problems
+from pronlearn.workflows.setup import Inputs, Setup
 
 _TABLES = ("databases", "results", "cost", "truth", "recovery", "paine_phones", "paine_candidates")
 
@@ -31,24 +27,16 @@ def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
     evaluator = Evaluator.of(setup)
     if evaluator.test is None:
         raise InputError("the tables need test recordings that differ from --data", inputs.test)
-    whole = len(setup.lang.names.entries)
-    results, scored, truth = [], {}, setup.truth()
-    for size in sorted({size for size in settings.sizes if size < whole} | {whole}):
-        names, number = setup.lang.names.first(size)
-        nested = replace(setup, lang=setup.lang.restricted_to(names))
-        training, test = (
-            _within(corpus, number) for corpus in (evaluator.training, evaluator.test)
-        )
-        if not (training.utterances and test.utterances):
-            log.warning("The first %d names lack recordings in one phase: skipped", size)
-            continue
-        log.info("Grammar of %d names", size)
-        result, task, lexicon = _learn_and_test(
-            Evaluator(nested, training, test, None), test, truth
-        )
-        results.append(result)
+    results: list[SizeResult] = []
+    scored: dict[int, Truthfulness] = {}
+    truth = setup.truth()
+    for run in nested_runs(evaluator, evaluator.test, truth):
+        if not results:
+            task, lexicon = run.task, run.lexicon  # of the whole grammar
+        results.insert(0, run.result)
         if truth:
-            scored[size] = truthfulness(truth, task.lexicon, lexicon, task.recorded_words)
+            baseline, words = run.task.lexicon, run.task.recorded_words
+            scored = {run.result.size: truthfulness(truth, baseline, run.lexicon, words)} | scored
 
     speech = "synthetic speech" if evaluator.synthetic else "real speech"
     generator = candidate_generator(task, settings)
@@ -82,39 +70,3 @@ def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
         out, {"method": settings.method, "synthetic": evaluator.synthetic, "sizes": sizes}
     )
     return tables
-
-
-def _within(corpus: Corpus, number: Mapping[int, int]) -> Corpus:
-    """The recordings of a nested grammar, with its `number` for each sentence."""
-    some = corpus.subset(at for at, meant in enumerate(corpus.meant) if meant[0] in number)
-    return replace(
-        some, phrases=(), meant=[[number[each] for each in meant] for meant in some.meant]
-    )
-
-
-def _learn_and_test(
-    evaluator: Evaluator, test: Corpus, truth: Lexicon | None
-) -> tuple[SizeResult, Task, Lexicon]:
-    setup = evaluator.setup
-    task = make_task(setup, evaluator.training)
-    learned = learn_pronunciations(task, setup.settings)
-    lexicon = learned.applied_to(task.lexicon)
-    tested = evaluator.evaluate(test, lexicon)
-    phase1 = Phase.of(
-        [task.names.entry_of[sentence] for sentence in task.spoken],
-        [not task.heard_right(*pair) for pair in enumerate(task.baseline)],
-    )
-    phase2 = Phase.of([r.spoken for r in tested], [r.before != r.spoken for r in tested])
-    added = lexicon_counts(task, learned)["variants_per_recorded_word"]
-    ceiling = None
-    if truth:
-        true = {
-            word: scaled_to_one(
-                {task.written(word, p): weight for p, weight in truth[word].items()}
-            )
-            for word in task.lexicon.keys() & truth.keys()
-        }
-        ideal = evaluator.evaluate(test, {**task.lexicon, **true})
-        ceiling = Phase.of([r.spoken for r in ideal], [r.after != r.spoken for r in ideal])
-    result = SizeResult(len(task.names.entries), phase1, phase2, summarise(tested), added, ceiling)
-    return result, task, lexicon

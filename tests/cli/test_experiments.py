@@ -68,6 +68,17 @@ def test_compare_and_tables_agree_with_learn(pronlearn, small_task, tmp_path):
     assert "(quoted)" in (tmp_path / "tables/databases.md").read_text()
 
 
+@pytest.mark.parametrize("method", ["bayes", "paper"])
+def test_a_row_is_the_same_without_the_larger_grammars(pronlearn, small_task, tmp_path, method):
+    first = (small_task / "names.txt").read_text().splitlines(keepends=True)[:20]
+    (tmp_path / "names.txt").write_text("".join(first))
+    settings = f"cache_dir={tmp_path / 'cache'}", f"method={method}", "sizes=[20]"
+    for out, grammar in ("nested", small_task), ("alone", tmp_path):
+        files = *two_phases(small_task, tmp_path / out), "--grammar", grammar / "names.txt"
+        assert pronlearn("tables", *files, *settings)[0] == 0
+    assert metrics(tmp_path / "nested")["sizes"][:1] == metrics(tmp_path / "alone")["sizes"]
+
+
 @pytest.mark.parametrize("launcher", ["basic", "joblib", "submitit_local"])
 def test_a_sweep_ends_with_one_table_and_plot(pronlearn, small_task, tmp_path, launcher):
     if launcher != "basic":
