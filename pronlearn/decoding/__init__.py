@@ -5,5 +5,5 @@
 3. state_graph.py expands either to HMM states, and search.py runs a beam search over them.
 4. Where the best name leaves room for other words, extra_words.py scores what may lie before and
    after each frame, and the search runs again, starting and ending anywhere.
-5. word_search.py scores every single edit of one word exactly.
+5. word_search.py scores every single edit of one word exactly, and chains.py many whole candidates.
 """

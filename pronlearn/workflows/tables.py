@@ -4,6 +4,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from pronlearn.atomic import write_text
+from pronlearn.console import log
 from pronlearn.errors import InputError
 from pronlearn.evaluation import paper_tables, plots
 from pronlearn.evaluation.paper_tables import SizeResult
@@ -34,6 +35,8 @@ def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
         if not results:
             task, lexicon = run.task, run.lexicon  # of the whole grammar
         results.insert(0, run.result)
+        test = run.result.test
+        log.info("Errors in %d: %d to %d", test.recordings, test.errors_before, test.errors_after)
         if truth:
             baseline, words = run.task.lexicon, run.task.recorded_words
             scored = {run.result.size: truthfulness(truth, baseline, run.lexicon, words)} | scored
