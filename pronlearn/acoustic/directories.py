@@ -10,6 +10,7 @@ from pronlearn.phonetics.confusion import ConfusionMatrix
 from pronlearn.phonetics.phones import ARPABET, Inventory
 
 CONFUSION_FILE = "confusion.txt"
+NETWORK_FILE = "network.npz"
 SHIPPED_NETWORK = DATA_DIR / "models" / "neural"
 
 

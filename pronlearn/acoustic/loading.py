@@ -3,9 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-from pronlearn.acoustic.directories import SHIPPED_NETWORK, shipped_gmm
+from pronlearn.acoustic.directories import NETWORK_FILE, SHIPPED_NETWORK, shipped_gmm
 from pronlearn.acoustic.interface import AcousticModel
-from pronlearn.acoustic.neural.network import NETWORK_FILE
 from pronlearn.errors import InputError
 
 NAMES = ("neural", "gmm", "hama")

@@ -12,7 +12,7 @@ from pronlearn.compiled import kernel
 NEVER = np.float32(-1e30)
 
 # A chain is a row of these columns. Its phones stand between the two that are their context.
-OWNER, HEAD, TAIL, LENGTH, PHONES = range(5)
+OWNER, HEAD, TAIL, LENGTH, SOUNDS = range(5)
 
 
 class _Lanes(NamedTuple):
@@ -61,7 +61,7 @@ def _score(
 ) -> None:
     batch, places, scores, heard, links, states = room
     boundaries = len(scores)
-    for length in range(1, chains.shape[1] - PHONES - 1):
+    for length in range(1, chains.shape[1] - SOUNDS - 1):
         at = 0
         while at < len(chains):
             lanes = 0
@@ -73,7 +73,7 @@ def _score(
             for lane in range(lanes):
                 places[0, lane] = chains[batch[lane], HEAD] * boundaries
             _gather(heads, places[0], lanes, scores)
-            for k in range(PHONES + 1, PHONES + 1 + length):
+            for k in range(SOUNDS + 1, SOUNDS + 1 + length):
                 size = _look_up(hmms, chains, k, lanes, values.shape[1], low, room)
                 for state in range(size):
                     _gather(values, places[state], lanes, heard[state, :-1])

@@ -13,7 +13,7 @@ import numpy as np
 from pronlearn.acoustic.hmms import Hmms, row_of
 from pronlearn.acoustic.phone_set import ALONE, BEGIN, END, INSIDE
 from pronlearn.compiled import kernel
-from pronlearn.decoding.chains import HEAD, LENGTH, NEVER, OWNER, PHONES, TAIL, score_chains
+from pronlearn.decoding.chains import HEAD, LENGTH, NEVER, OWNER, SOUNDS, TAIL, score_chains
 from pronlearn.phonetics.edits import length_of
 
 FORWARDS, BACKWARDS = 1, -1
@@ -179,7 +179,7 @@ def _chains(
 ) -> np.ndarray:
     """What each word must cross between a row of `_inwards` on either side."""
     most = len(words) * (len(before.phone) + 1) * (len(after.phone) + 1)
-    chains = np.empty((most, PHONES + words.shape[1] + 4), np.int32)
+    chains = np.empty((most, SOUNDS + words.shape[1] + 4), np.int32)
     size, count = len(reference), 0
     for number in range(len(words)):
         word = words[number]
@@ -197,11 +197,11 @@ def _chains(
         # A word's edge meets a pause, which is way -1, or any pronunciation of its neighbour.
         for way_in in range(-1, 0 if first else len(before.phone) if length else -1):
             for way_out in range(-1, 0 if kept else len(after.phone)):
-                chain, at = chains[count], PHONES + 1
+                chain, at = chains[count], SOUNDS + 1
                 chain[OWNER], chain[HEAD], chain[TAIL] = number, first, kept
-                chain[PHONES] = word[first - 1] if first else silence
+                chain[SOUNDS] = word[first - 1] if first else silence
                 if way_in >= 0:
-                    chain[HEAD], chain[PHONES] = size + way_in, before.beyond[way_in]
+                    chain[HEAD], chain[SOUNDS] = size + way_in, before.beyond[way_in]
                     chain[at], at = before.phone[way_in], at + 1
                 for k in range(first, length - kept):
                     chain[at], at = word[k], at + 1
@@ -209,7 +209,7 @@ def _chains(
                 if way_out >= 0:
                     chain[TAIL], chain[at + 1] = size + way_out, after.beyond[way_out]
                     chain[at], at = after.phone[way_out], at + 1
-                chain[LENGTH], count = at - PHONES - 1, count + 1
+                chain[LENGTH], count = at - SOUNDS - 1, count + 1
     return chains[:count]
 
 

@@ -12,13 +12,13 @@ from pathlib import Path
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from pronlearn.acoustic.directories import NETWORK_FILE
 from pronlearn.acoustic.neural.features import BANDS
 from pronlearn.acoustic.neural.layers import Affine, lower_to_best, mixed_in_time, normalised
 from pronlearn.acoustic.neural.topology import STRIDE, pdf_count
 from pronlearn.atomic import replacing
 from pronlearn.errors import InputError
 
-NETWORK_FILE = "network.npz"
 FORMAT_VERSION = 1
 
 _REMEDY = "Copy it again, or train it with `pronlearn train nnet`."

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from pronlearn.acoustic.directories import SHIPPED_NETWORK, load_confusion
+from pronlearn.acoustic.directories import NETWORK_FILE, SHIPPED_NETWORK, load_confusion
 from pronlearn.acoustic.endpoints import Speech
 from pronlearn.acoustic.frame_scores import DenseScores
 from pronlearn.acoustic.hmms import LEFT, RIGHT, Hmms, State, tabulated
 from pronlearn.acoustic.interface import NAT, Calibration, Extracted
 from pronlearn.acoustic.neural import features as mel
-from pronlearn.acoustic.neural.network import NETWORK_FILE, Network, read_network
+from pronlearn.acoustic.neural.network import Network, read_network
 from pronlearn.acoustic.neural.topology import SILENCE, STRIDE, pdf_of
 from pronlearn.acoustic.phone_set import PhoneSet
 from pronlearn.acoustic.voices import voice_in
