@@ -10,6 +10,7 @@ from pronlearn.atomic import write_text
 from pronlearn.evaluation.clips import Clip, caller, synthesised
 from pronlearn.evaluation.respelling import marked
 from pronlearn.evaluation.summary import GROUP_TITLES, how_measured
+from pronlearn.executor import Executor
 from pronlearn.formats.changes import Change, changes_lines
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics.phones import Pronunciation
@@ -46,7 +47,7 @@ class Findings(NamedTuple):
 
 
 def write_report(
-    out: Path, metrics: Mapping[str, Any], findings: Findings, most_clips: int
+    out: Path, metrics: Mapping[str, Any], findings: Findings, most_clips: int, nj: int = 1
 ) -> None:
     """The first rows get sound, until `most_clips` recordings are in the page."""
     import jinja2
@@ -98,7 +99,7 @@ def write_report(
             "doubts": doubts,
             "confused": findings.confusions,
             "suspects": suspects,
-            "clips": list(map(caller, clips)),
+            "clips": list(Executor(nj).map(caller, list(clips), "Cutting clips")),
             "voices": synthesised(list(voices)),
             "file": changes_lines(findings.changes),
         },

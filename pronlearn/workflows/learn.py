@@ -135,7 +135,7 @@ def learn(
     confusions = _still_confused(results, lang.names.entries)
     metrics = write_metrics(out, metrics)
     findings = Findings(changes, examples, doubts, confusions, suspects, inventory == ARPABET)
-    write_report(out, metrics, findings, settings.report.clips)
+    write_report(out, metrics, findings, settings.report.clips, settings.nj)
     return metrics
 
 
