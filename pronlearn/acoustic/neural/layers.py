@@ -7,10 +7,14 @@ multiplying by them. Here they are rearranged once.
 from typing import NamedTuple
 
 import numpy as np
+from numba.core.codegen import get_host_cpu_features
 
 from pronlearn.acoustic import simd
 from pronlearn.acoustic.simd import LANES
 from pronlearn.compiled import kernel
+
+# A row's sums take 2 of AVX-512's 32 registers, but 4 of AVX2's 16. The result is the same.
+_ROWS = 4 if "+avx512f" in get_host_cpu_features() else 2
 
 
 class Affine(NamedTuple):
@@ -41,11 +45,11 @@ class Affine(NamedTuple):
 
 @kernel(allocates=False)
 def _multiply(rows: np.ndarray, panels: np.ndarray, silu: bool, out: np.ndarray) -> None:
-    """Four rows at a time, with their sums in registers. The last row fills up the last four."""
+    """Some rows at a time, with their sums in registers. The last row fills up the last group."""
     count, inputs = rows.shape
     for panel in range(len(panels)):
         start = panel * (inputs + 1) * LANES
-        for first in range(0, count, 4):
+        for first in range(0, count, _ROWS):
             a, b = np.uintp(first), np.uintp(min(first + 1, count - 1))
             c, d = np.uintp(min(first + 2, count - 1)), np.uintp(min(first + 3, count - 1))
             w = x = y = z = simd.load(panels, start + inputs * LANES)
@@ -60,8 +64,9 @@ def _multiply(rows: np.ndarray, panels: np.ndarray, silu: bool, out: np.ndarray)
             width, column = out.shape[1], panel * LANES
             simd.store(out, np.intp(a) * width + column, w)
             simd.store(out, np.intp(b) * width + column, x)
-            simd.store(out, np.intp(c) * width + column, y)
-            simd.store(out, np.intp(d) * width + column, z)
+            if _ROWS > 2:
+                simd.store(out, np.intp(c) * width + column, y)
+                simd.store(out, np.intp(d) * width + column, z)
 
 
 @kernel(allocates=False)
