@@ -13,6 +13,7 @@ from pronlearn.console import log
 from pronlearn.corpora import espeak
 from pronlearn.corpora.takes import Speaker, Take
 from pronlearn.errors import InputError
+from pronlearn.executor import Executor
 from pronlearn.formats.audio import Audio, read_audio, resampled
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics.phones import Pronunciation
@@ -40,14 +41,15 @@ def caller(clip: Clip) -> str | None:
     return _data_url(Audio(audio.samples[round(first) : round(last)], audio.rate))
 
 
-def synthesised(pronunciations: Sequence[Pronunciation]) -> list[str | None]:
+def synthesised(pronunciations: Sequence[Pronunciation], executor: Executor) -> list[str | None]:
     takes = [Take("", "", (phones,), _SPEED, 0) for phones in pronunciations]
     try:
         spoken = espeak.speak(_VOICE, takes) if takes else []
     except (InputError, OSError) as error:
         log.warning("warning: the report cannot say the pronunciations aloud: %s", error)
         return [None] * len(takes)
-    return [_data_url(Audio(samples.astype(np.float32), rate)) for samples, rate in spoken]
+    audios = [Audio(samples.astype(np.float32), rate) for samples, rate in spoken]
+    return list(executor.map(_data_url, audios, "Saying the pronunciations"))
 
 
 def _data_url(audio: Audio) -> str:

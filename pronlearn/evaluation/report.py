@@ -100,7 +100,7 @@ def write_report(
             "confused": findings.confusions,
             "suspects": suspects,
             "clips": list(Executor(nj).map(caller, list(clips), "Cutting clips")),
-            "voices": synthesised(list(voices)),
+            "voices": synthesised(list(voices), Executor(nj)),
             "file": changes_lines(findings.changes),
         },
     )
