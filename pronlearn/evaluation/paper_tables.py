@@ -47,6 +47,12 @@ class SizeResult:
     variants_per_word: float
     true_lexicon: Phase | None  # phase 2 with the truth in the baseline's place
 
+    def in_brief(self) -> str:
+        test = self.test
+        errors = f"Errors in {test.recordings}: {test.errors_before} to {test.errors_after}"
+        ceiling = f"; {self.true_lexicon.errors} with the true lexicon" if self.true_lexicon else ""
+        return f"{errors}, ERR {with_interval(test.err, test.err_interval)}{ceiling}"
+
 
 def database_table(result: SizeResult, speech: str) -> Table:
     header = [

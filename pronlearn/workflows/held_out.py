@@ -118,7 +118,9 @@ class Evaluator:
             results += self._results(training.subset(held), earlier, lexicon, training.subset(used))
         return results
 
-    def answers(self, corpus: Corpus, lexicon: Lexicon | None) -> list[int | None]:
+    def answers(
+        self, corpus: Corpus, lexicon: Lexicon | None, called: str = "new lexicon"
+    ) -> list[int | None]:
         """As `pronlearn recognize` would give them; with None, under the baseline."""
         setup = self.setup
         rankings = setup.recogniser.recognise(
@@ -126,7 +128,7 @@ class Evaluator:
             setup.lang.names,
             lexicon or setup.lang.lexicon,
             1,
-            "Testing the new lexicon" if lexicon else "Testing the baseline",
+            f"Testing the {called}" if lexicon else "Testing the baseline",
             as_call=True,
         )
         return [setup.answer(ranking) for ranking in rankings]

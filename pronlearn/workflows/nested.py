@@ -89,7 +89,8 @@ def _learn_and_test(
     after = _errors(evaluator, test, lexicon, set())
     ceiling = None
     if truth:
-        ideal = _errors(evaluator, test, _with_truth(task, truth), recognised.by_truth)
+        true = _with_truth(task, truth)
+        ideal = _errors(evaluator, test, true, recognised.by_truth, "true lexicon")
         ceiling = Phase.of(spoken, ideal)
     result = SizeResult(
         len(task.names.entries),
@@ -103,12 +104,18 @@ def _learn_and_test(
 
 
 def _errors(
-    evaluator: Evaluator, test: Corpus, lexicon: Lexicon | None, right: set[Utterance]
+    evaluator: Evaluator,
+    test: Corpus,
+    lexicon: Lexicon | None,
+    right: set[Utterance],
+    called: str = "new lexicon",
 ) -> list[bool]:
     """Recordings in `right` are not decoded, and those found right join it."""
     entry_of = evaluator.setup.lang.names.entry_of
     rest = test.subset(at for at, each in enumerate(test.utterances) if each not in right)
-    answers = zip(rest.utterances, rest.meant, evaluator.answers(rest, lexicon), strict=True)
+    answers = zip(
+        rest.utterances, rest.meant, evaluator.answers(rest, lexicon, called), strict=True
+    )
     right.update(each for each, meant, answer in answers if answer == entry_of[meant[0]])
     return [each not in right for each in test.utterances]
 

@@ -35,8 +35,7 @@ def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
         if not results:
             task, lexicon = run.task, run.lexicon  # of the whole grammar
         results.insert(0, run.result)
-        test = run.result.test
-        log.info("Errors in %d: %d to %d", test.recordings, test.errors_before, test.errors_after)
+        log.info("%s", run.result.in_brief())
         if truth:
             baseline, words = run.task.lexicon, run.task.recorded_words
             scored = {run.result.size: truthfulness(truth, baseline, run.lexicon, words)} | scored

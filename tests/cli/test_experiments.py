@@ -25,7 +25,7 @@ def experiment(*arguments):
 def test_compare_and_tables_agree_with_learn(pronlearn, small_task, tmp_path):
     cache = f"cache_dir={tmp_path / 'cache'}"
     for command in ("learn", "compare", "tables"):
-        status, out, _ = pronlearn(
+        status, out, log = pronlearn(
             command, *two_phases(small_task, tmp_path / command), cache, "sizes=[10,20,99]"
         )
         assert status == 0 and "synthetic" in out
@@ -47,6 +47,7 @@ def test_compare_and_tables_agree_with_learn(pronlearn, small_task, tmp_path):
     assert [each["size"] for each in sizes] == [10, 20, 30]
     assert sizes[-1]["test"]["errors_after"] == learned["errors_after"]
     assert sizes[-1]["true_lexicon"]["errors"] < learned["errors_before"]
+    assert f"; {sizes[-1]['true_lexicon']['errors']} with the true lexicon" in log
     first = set((small_task / "names.txt").read_text().lower().splitlines()[:10])
     said = [
         line.split(" ", 1)[1]
