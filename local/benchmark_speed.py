@@ -34,14 +34,20 @@ def main() -> None:
         ours = ["-m", "pronlearn", "recognize", *files, "nj=1", "min_confidence=0", "--out"]
         measure_python([*ours, scratch / "warm-up"])  # numba compiles once for each installation
         measure_python([*ours, scratch / "warm-up", "--model", "gmm"])
-        runs = {
-            "pronlearn": measure_python([*ours, scratch / "out"]),
-            "pronlearn --model gmm": measure_python([*ours, scratch / "gmm", "--model", "gmm"]),
-            "PocketSphinx": measure_python([HERE / "sphinx_decode.py", *files]),
+        others = {
+            "pronlearn --model gmm": [*ours, scratch / "gmm", "--model", "gmm"],
+            "PocketSphinx": [HERE / "sphinx_decode.py", *files],
         }
         for most in (7000, 3000):  # decode.sh's, and ours
             kaldi = [HERE / "kaldi_decode.py", *files, f"--max-active={most}"]
-            runs[f"Kaldi's FasterDecoder, max_active={most}"] = measure_python(kaldi)
+            others[f"Kaldi's FasterDecoder, max_active={most}"] = kaldi
+        # A run of seconds feels every swing in the machine's load, which the long ones average out.
+        repeats, runs = [measure_python([*ours, scratch / "out"])], {}
+        for turn, (label, command) in enumerate(others.items()):
+            runs[label] = measure_python(command)
+            repeats.append(measure_python([*ours, scratch / f"out{turn}"]))
+    repeats.sort(key=lambda run: run.cpu_seconds)
+    runs = {"pronlearn": repeats[len(repeats) // 2]} | runs
     rows = []
     for label, run in runs.items():
         errors = int(re.findall(r"([\d,]+) errors in", run.output)[0].replace(",", ""))
@@ -57,7 +63,11 @@ def main() -> None:
         "Peak MB",
         "NER % (errors)",
     ]
-    caption = f"{len(recordings):,} recordings, {speech:.0f} s of speech, one core."
+    caption = (
+        f"{len(recordings):,} recordings, {speech:.0f} s of speech, one core. pronlearn's is the "
+        f"median of {len(repeats)} runs, from {repeats[0].cpu_seconds:.1f} to "
+        f"{repeats[-1].cpu_seconds:.1f} CPU s."
+    )
     print(Table("speed", caption, header, rows).markdown())
 
 
