@@ -4,6 +4,9 @@ import errno
 import re
 import sys
 
+if sys.platform != "win32":
+    import resource  # at once: when memory has run out, it can no longer be loaded
+
 _LEAST_MEGABYTES = 550  # of address space, for the numerical libraries alone
 _SIGNS = re.compile(
     "failed to map segment|cannot allocate memory|can't start new thread|bad_alloc|out of memory"
@@ -16,8 +19,6 @@ def cap_megabytes() -> int | None:
     """As `ulimit -v` or a cluster's queue sets it."""
     if sys.platform == "win32":
         return None
-    import resource
-
     caps = [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
     return min((cap >> 20 for cap in caps if cap != resource.RLIM_INFINITY), default=None)
 

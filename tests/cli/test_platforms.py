@@ -57,6 +57,19 @@ def test_a_memory_cap_is_named(small_task, tmp_path, megabytes):
     assert f"cap of {megabytes} MB" in done.stderr
 
 
+def test_naming_a_lack_of_memory_loads_no_module():
+    script = """
+import sys
+from pronlearn.memory import is_out_of_memory, memory_message
+
+sys.meta_path.clear()
+is_out_of_memory(ImportError("failed to map segment from shared object"))
+print(memory_message())
+"""
+    done = python("-c", script)
+    assert done.stdout.startswith("out of memory"), done.stderr
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="caps memory with RLIMIT_AS")
 def test_export_names_its_limit_before_memory_runs_out(tmp_path):
     (long := tmp_path / "long.txt").write_text("".join(f"w{n} AH\n" for n in range(1_900_000)))
