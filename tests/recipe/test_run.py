@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import signal
 import subprocess
@@ -179,5 +180,6 @@ def test_help_lists_the_stages_of_the_manual(recipe):
     recipe.run("--help")
     stages = [line.split()[:2] for line in recipe.output.split("exp/log):\n")[1].splitlines()]
     manual = (ROOT / "docs/recipe.md").read_text()
-    assert len(stages) == 17
-    assert all(f"| {number} | `{name}` |" in manual for number, name in stages)
+    rows = re.findall(r"^\| (\d+)(?: to (\d+))? \|", manual, re.MULTILINE)
+    described = [n for first, last in rows for n in range(int(first), int(last or first) + 1)]
+    assert [int(number) for number, _ in stages] == described == list(range(17))
