@@ -10,7 +10,6 @@ import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 from zlib import crc32
@@ -62,9 +61,7 @@ class Cache:
         for pack in sorted(folder.glob("[!.]*.pack")):
             entries |= _entries_in(pack, wanted)
         missing = [(key, item) for key, item in wanted.items() if key not in entries]
-        # The executor's workers wait for the first chunk, so it is a single item.
-        starts = [0, *range(1, len(missing), CHUNK)] if missing else []
-        chunks = [missing[start:end] for start, end in pairwise([*starts, len(missing)])]
+        chunks = [missing[at : at + CHUNK] for at in range(0, len(missing), CHUNK)]
         for written in self.executor.map(partial(_write_pack, job, folder), chunks, description):
             entries |= written
         return [entries[key] for key in keys]
