@@ -1,7 +1,8 @@
 """What each release offered, and what users stored with it. Never edit a release's folder.
 
 Each folder was written by its commit: `run` by `learn` on the synthetic task of conftest.py, and
-`features` by `train features` on one recording of it.
+`features` by `train features` on one recording of it. `alignments` and `nnet` are from a toy
+language of three phones. The alignments' audio is not kept.
 """
 
 import argparse
@@ -13,6 +14,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import pronlearn as api
@@ -26,7 +28,9 @@ from tests.cli.test_learn import flags, metrics
 from tests.released.scripts import arguments_of
 
 ROOT = Path(__file__).resolve().parents[2]
-FIRST, NEURAL = RELEASES = [Path(__file__).with_name(each) for each in ("8d7b1b8", "cddd500")]
+FIRST, NEURAL, SECOND = RELEASES = [
+    Path(__file__).with_name(each) for each in ("8d7b1b8", "cddd500", "28fa864")
+]
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
@@ -141,3 +145,27 @@ def test_stored_training_features_open():
     [loaded] = store.batches({recording.id})[0].load(store.mean, store.variance)
     assert loaded.mfcc.shape == (store.frames[recording.id], 13)
     assert loaded.mfcc.mean(axis=0) == pytest.approx(store.mean, abs=1e-3)
+
+
+def test_a_stored_run_exports_its_users_stress_again(pronlearn, tmp_path):
+    files = "--lexicon", SECOND / "run/lexiconp.txt", "--out", tmp_path / "stressed.txt"
+    assert pronlearn("export", *files, "--format", "kaldi", "stress=true")[0] == 0
+    assert (tmp_path / "stressed.txt").read_bytes() == (SECOND / "stressed.txt").read_bytes()
+
+
+def test_a_stored_run_in_its_own_phones_gives_its_lexicon_again(pronlearn, tmp_path):
+    assert pronlearn("apply", SECOND / "own_run", "--out", tmp_path)[0] == 0
+    for name in ("lexiconp.txt", "own_phones.txt"):
+        assert (tmp_path / name).read_bytes() == (SECOND / "own_run" / name).read_bytes()
+
+
+def test_training_resumes_from_stored_alignments_and_a_stored_checkpoint(pronlearn, tmp_path):
+    pytest.importorskip("torch")
+    aligned, out = (shutil.copytree(SECOND / d, tmp_path / d) for d in ("alignments", "nnet"))
+    for shard, seconds in offered(aligned, "alignments")["seconds"].items():
+        noise = np.random.default_rng(0).integers(-999, 999, round(16000 * seconds), "<i2")
+        noise.tofile(aligned / f"{shard}.pcm")
+    settings = "nnet.width=4", "nnet.blocks=1", "nnet.rounds=2", "nnet.examples=40", "nj=1"
+    status, _, messages = pronlearn("train", "nnet", "--from", aligned, "--out", out, *settings)
+    assert status == 0 and "Resuming after round 1" in messages
+    assert [path.name for path in out.iterdir()] == ["network.npz"]
