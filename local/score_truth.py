@@ -2,20 +2,45 @@
 
   python local/score_truth.py --run exp/names --truth truth.txt
 
-The defaults were tuned on the first half of wrong-entries: every other word, alphabetically.
+The defaults were fitted on the first half of each task: every other word, alphabetically. An entry
+is near if it is one to three phones from the truth, and far if it is more.
 """
 
 import argparse
 import csv
+from collections.abc import Sequence
 from pathlib import Path
 
 from pronlearn.evaluation.table import Table
-from pronlearn.evaluation.truthfulness import HEADER, share, truthfulness
+from pronlearn.evaluation.truthfulness import FAR, kind_of, phones_off, share, truthfulness
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.phonetics.normalise import keyed, word_key
+from pronlearn.phonetics.phones import Lexicon
 from pronlearn.phonetics.sameness import loosely
 
 BANDS = ((0.0, 0.5), (0.5, 0.7), (0.7, 0.9), (0.9, 1.01))
+HEADER = ("Words", "Near mended", "Far mended", "True", "Left alone", "Additions 3 phones off")
+FAR_ADDITION = 3  # phones from the truth
+
+
+def cells(truth: Lexicon, baseline: Lexicon, learned: Lexicon, words: Sequence[str]) -> list[str]:
+    far_words = {word for word in words if kind_of(baseline[word], truth[word]) == FAR}
+    whole, near, far = (
+        truthfulness(truth, baseline, learned, own)
+        for own in (words, set(words) - far_words, far_words)
+    )
+    far_additions = sum(
+        phones_off([sound], truth[word]) >= FAR_ADDITION
+        for word in words
+        for sound in set(map(loosely, learned[word])) - set(map(loosely, baseline[word]))
+    )
+    return [
+        share(near.mended, near.wrong_entries),
+        share(far.mended, far.wrong_entries),
+        share(whole.true, whole.additions),
+        share(whole.left_alone, whole.right_entries),
+        share(far_additions, whole.additions),
+    ]
 
 
 def main() -> None:
@@ -27,10 +52,8 @@ def main() -> None:
     truth, baseline, learned = (keyed(read_lexicon(path)) for path in paths)
     words = sorted(truth.keys() & baseline.keys())
     parts = {"all": words, "first half": words[::2], "second half": words[1::2]}
-    rows = [
-        [name, *truthfulness(truth, baseline, learned, own).cells()] for name, own in parts.items()
-    ]
-    print(Table("halves", "In per cent, with 95% intervals.", ["Words", *HEADER], rows).markdown())
+    rows = [[name, *cells(truth, baseline, learned, own)] for name, own in parts.items()]
+    print(Table("halves", "In per cent, with 95% intervals.", HEADER, rows).markdown())
 
     lines = (args.run / "changes.tsv").read_text("utf-8-sig").splitlines()
     judged = []
@@ -44,7 +67,10 @@ def main() -> None:
             rows.append([f"{low:g} to {min(high, 1):g}", share(sum(own), len(own))])
     print(
         Table(
-            "calibration", "Variants, withheld ones too.", ["Probability", "True"], rows
+            "calibration",
+            "Variants, withheld and doubtful ones too.",
+            ["Probability", "True"],
+            rows,
         ).markdown()
     )
 

@@ -13,8 +13,7 @@ from pronlearn.phonetics import cmudict
 from pronlearn.phonetics.g2p.accuracy import split_cmudict
 from pronlearn.phonetics.g2p.model import train
 from pronlearn.phonetics.phones import ARPABET, VOWELS, Pronunciation, unstressed
-from pronlearn.phonetics.prior import SHIPPED_PRIOR, load_prior
-from pronlearn.phonetics.prior_training import train_prior
+from pronlearn.phonetics.prior import SHIPPED_PRIOR, load_prior, train_prior
 from pronlearn.phonetics.stress import with_stress
 
 SPELLING_WORDS, GUESSED_WORDS = 30_000, 40_000

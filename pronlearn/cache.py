@@ -20,7 +20,7 @@ from pronlearn.executor import Executor
 T = TypeVar("T")
 
 # Part of every key. Raise it when a change alters what a cached computation gives.
-CACHE_VERSION = 5
+CACHE_VERSION = 6
 
 CHUNK = 32  # items in one task and one pack
 

@@ -10,14 +10,16 @@ from pronlearn.acoustic.ctc.scoring import CtcModel
 from pronlearn.acoustic.gmm.scoring import GmmModel
 from pronlearn.acoustic.hmms import row_of
 from pronlearn.acoustic.loading import open_model
+from pronlearn.acoustic.mishearing import load_mishearing
+from pronlearn.acoustic.neural.features import BANDS
 from pronlearn.cache import Cache, fingerprint
 from pronlearn.decoding.names import Names
 from pronlearn.decoding.recogniser import HmmRecogniser
 from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.executor import Executor
 from pronlearn.learning.task import Sample, Task
+from pronlearn.phonetics.language import load_language
 from pronlearn.phonetics.phones import ARPABET, PHONES
-from pronlearn.phonetics.prior import load_prior
 from pronlearn.phonetics.sameness import sound_of
 from pronlearn.phonetics.stress import with_stress
 from pronlearn.settings import SearchSettings
@@ -84,18 +86,29 @@ class Spoken:
 
     def __post_init__(self):
         self.key = self.digest = fingerprint(self.matrix)
-        self.has_speech, self.voice = True, np.zeros(1)
+        self.has_speech, self.voice = True, np.zeros(BANDS)
 
     def encoded(self):
         return self.matrix
 
 
-def make_task(gmm, cache_dir, lexicon, names, recordings, noise=1.0, seed=0, guesses=None):
+def make_task(
+    gmm,
+    cache_dir,
+    lexicon,
+    names,
+    recordings,
+    noise=1.0,
+    seed=0,
+    guesses=None,
+    readings=None,
+    source="guess",
+):
     """`lexicon` has phones as text. The search is exact.
 
     `recordings` are (name, phones said), or those and a speaker; by default each has its own.
     """
-    exact, prior = SearchSettings("compiled", INF, 0, INF), load_prior()
+    exact, prior = SearchSettings("compiled", INF, 0, INF), load_language().prior
     samples = [
         Sample(
             phones(name),
@@ -110,8 +123,11 @@ def make_task(gmm, cache_dir, lexicon, names, recordings, noise=1.0, seed=0, gue
         Names.of([phones(name) for name in names]),
         {word: {phones(each): 1.0 for each in said.split(",")} for word, said in lexicon.items()},
         gmm.confusion(),
-        prior,
+        load_language(),
+        load_mishearing(),
         lambda words, count: {word: (guesses or {}).get(word, [])[:count] for word in words},
+        lambda words: readings or {},
+        lambda word: source,
         lambda word, said: with_stress(said, (), prior.stress, ARPABET),
         lambda word, said: sound_of(with_stress(said, (), prior.stress, ARPABET)),
         samples,

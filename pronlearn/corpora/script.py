@@ -1,7 +1,7 @@
 """Who says which name, and how, in a synthetic corpus. All of it follows from the seed.
 
 Pronunciations come from espeak-ng's spelling rules alone, never from the learner's dictionary,
-spelling-to-sound model, confusion matrix or candidates.
+spelling-to-sound model or confusion matrix. The default method reads spellings by the same rules.
 """
 
 import math
@@ -9,9 +9,10 @@ import random
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
-from pronlearn.corpora import census, espeak
+from pronlearn.corpora import census
 from pronlearn.corpora.origins import LANGUAGES, language_of_origin
 from pronlearn.corpora.takes import Session, Speaker, Take
+from pronlearn.phonetics import espeak
 from pronlearn.phonetics.phones import VOWELS, Pronunciation, unstressed
 
 Range = tuple[float, float]

@@ -10,8 +10,6 @@ from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
-import numpy as np
-
 from pronlearn.acoustic.batches import spoken_words
 from pronlearn.acoustic.gmm.alignment import WordSpan, align_words
 from pronlearn.acoustic.gmm.model import KaldiModel
@@ -22,9 +20,8 @@ from pronlearn.executor import Executor
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics import cmudict
 from pronlearn.phonetics.baseline import Pronouncer
-from pronlearn.phonetics.edits import edit_costs, encoded
-from pronlearn.phonetics.phones import ARPABET, PHONES, Pronunciation
-from pronlearn.phonetics.sameness import loosely
+from pronlearn.phonetics.phones import Pronunciation
+from pronlearn.phonetics.sameness import loosely, phones_apart
 
 _SPEAKERS, _TEST_SPEAKERS = 3, 2  # of each word
 _TEST_SHARE = 3  # one speaker in so many is for phase 2
@@ -113,10 +110,8 @@ def _by_word_and_speaker(
 
 def _wrong_guess(word: str, pronouncer: Pronouncer) -> Pronunciation | None:
     """The likeliest spelling-to-sound guess that is a few phones off."""
-    truths = [loosely(each) for each in cmudict.look_up(word)]
+    truths = cmudict.look_up(word)
     for guess, _ in pronouncer.guesses(word, _GUESSES):
-        prices = np.ones((2 * len(guess) + 1, len(PHONES) + 1))
-        prices[range(1, len(prices), 2), encoded([loosely(guess)], ARPABET)[0]] = 0
-        if 1 <= edit_costs(prices, encoded(truths, ARPABET)).min() <= _MOST_EDITS:
+        if 1 <= min(phones_apart(guess, truth) for truth in truths) <= _MOST_EDITS:
             return guess
     return None

@@ -6,4 +6,5 @@
 4. Where the best name leaves room for other words, extra_words.py scores what may lie before and
    after each frame, and the search runs again, starting and ending anywhere.
 5. word_search.py scores every single edit of one word exactly, and chains.py many whole candidates.
+6. free_decode.py finds the phones of one word without an entry.
 """

@@ -3,7 +3,7 @@
 | Level  | Protocol   | Question                                                   |
 | Decode | Decoder    | Which sentence of this grammar, and how sure?              |
 | Score  | Scorer     | How well does this pronunciation fit this recording?       |
-| Search | WordSearch | Which edits of this word's pronunciation fit it best?      |
+| Search | WordSearch | Which phones, or edits of an entry, fit this word best?    |
 
 Scores are on the scale of acoustic.interface, whatever the model: NAT to a nat of log odds.
 """
@@ -56,6 +56,12 @@ class WordSearch(Protocol):
 
     def single_edits(self, pronunciation: Pronunciation) -> np.ndarray:
         """The score after each edit, as [slot, choice]: see phonetics.edits."""
+
+    def free_decode(self, trigram: np.ndarray, count: int) -> list[Pronunciation]:
+        """Up to `count` that fit well, best first, whatever the entry is.
+
+        `trigram[two back, one back, phone]` is in nats. Its last index is the edge of the word.
+        """
 
     def garbage_score(self) -> float:
         """With silence or garbage in the place of the word."""

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pronlearn.acoustic.interface import NAT
 from pronlearn.decoding.abilities import Entry
-from pronlearn.decoding.extra_words import ExtraWords
+from pronlearn.decoding.extra_words import LEAST_PRICE, ExtraWords
 from pronlearn.decoding.phone_graph import NO_LABEL, lattice_graph
 from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.decoding.search import EXACT, Margins, search
@@ -18,6 +19,8 @@ from pronlearn.phonetics.candidates import lattices_of
 _SHARPNESS = 3.25  # log odds of confidence for each unit of misfit
 _WORD_MISFIT = 0.8  # at which one word of several leaves the name as likely as not
 _LEAD = 2.0  # nats, the same for a name among other words against those words alone
+_PHRASE_MISFIT = 0.3  # a listed phrase that fits this well was really said
+_PAUSE_SECONDS, _LEAST_NAME_SECONDS = 0.2, 0.2
 
 
 class Fit(NamedTuple):
@@ -68,21 +71,47 @@ class FindName:
 
     extra_words: ExtraWords | None = field(compare=False)
     extra_words_key: object
-    garbage: bool  # whether words that are not listed may lie outside those frames
+    cautious: bool  # whether the entries may be far off, so that only clear phrases are cut away
 
     @classmethod
-    def of(cls, extra_words: ExtraWords | None, garbage: bool = True) -> "FindName":
-        return cls(extra_words, extra_words and extra_words.key, garbage)
+    def of(cls, extra_words: ExtraWords | None, cautious: bool = False) -> "FindName":
+        return cls(extra_words, extra_words and extra_words.key, cautious)
 
     def __call__(self, scorer: Any, sentences: Sequence[Any]) -> Any:
         margins = None
         if self.extra_words:
             margins = self.extra_words.margins(
-                scorer.model, scorer.heard.values, scorer.best, self.garbage
+                scorer.model, scorer.heard.values, scorer.best, not self.cautious
             )
         fits = [fit_of(scorer, [dict(entry) for entry in words], margins) for words in sentences]
         if not (found := [(fit.score, -at, fit) for at, fit in enumerate(fits) if fit]):
             return None
         _, place, fit = max(found)
-        is_whole = fit.frames == (0, scorer.heard.frames)
-        return -place, None if is_whole else fit.frames, fit.misfit
+        frames = fit.frames
+        if self.cautious and self.extra_words and frames != (0, scorer.heard.frames):
+            frames = _surely_around(scorer, self.extra_words, *frames)
+        return -place, None if frames == (0, scorer.heard.frames) else frames, fit.misfit
+
+
+def _surely_around(scorer: HmmScorer, extra: ExtraWords, start: int, end: int) -> tuple[int, int]:
+    """The frames of a name, with whatever was cut from its ends that may be part of it.
+
+    Beside a wrong entry, a name's own syllable passes for "uh" or "hi". So a cut stands only at a
+    pause, or beside a long phrase that fits well.
+    """
+    last, speech = scorer.heard.frames, start + np.flatnonzero(scorer.is_speech[start:end])
+    if len(speech) * scorer.model.frame_seconds < _LEAST_NAME_SECONDS:
+        return 0, last
+    long = extra.long_only.margins(scorer.model, scorer.heard.values, scorer.best, garbage=False)
+    pause = round(_PAUSE_SECONDS / scorer.model.frame_seconds)
+
+    def stands(score: float, low: int, high: int, beside: slice) -> bool:
+        fits_well = scorer.misfit(score + NAT * LEAST_PRICE, low, high) <= _PHRASE_MISFIT
+        return fits_well or not scorer.is_speech[beside].any()
+
+    first, final = int(speech[0]), int(speech[-1]) + 1
+    if not stands(long.before[start], 0, start, slice(max(first - pause, 0), first)):
+        start = 0
+    if not stands(long.after[end], end, last, slice(final, final + pause)):
+        end = last
+    return start, end

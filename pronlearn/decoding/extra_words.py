@@ -6,6 +6,7 @@ less a price for each second. Every phrase and every stretch of garbage has a pr
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import accumulate, chain
 
 import numpy as np
@@ -23,6 +24,7 @@ LEAST_PRICE = 4.0  # nats, for a listed phrase
 _GARBAGE_PRICE = 6.0  # nats, for a stretch of garbage
 _GARBAGE_MISFIT = 0.75  # garbage scores as a word that fits this badly
 _MOST_PHRASES = 4  # on one side
+_LONG_PHONES = 4
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,15 @@ class ExtraWords:
     @property
     def key(self) -> object:
         return self.before, self.after, self.within
+
+    @cached_property
+    def long_only(self) -> "ExtraWords":
+        """Without the phrases that are as short as a syllable."""
+        before, after = (
+            [phrase for phrase in side if sum(map(len, phrase)) >= _LONG_PHONES]
+            for side in (self.before, self.after)
+        )
+        return ExtraWords(before, after, self.within)
 
     def margins(
         self, model: AcousticModel, values: np.ndarray, best: np.ndarray, garbage: bool = True

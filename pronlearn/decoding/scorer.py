@@ -85,7 +85,7 @@ class HmmScorer:
         return self.model.calibration.misfit(shortfall / NAT / self.speech_seconds(start, end))
 
     def speech_seconds(self, start: int = 0, end: int | None = None) -> float:
-        speech = np.flatnonzero(self._is_speech[start:end])
+        speech = np.flatnonzero(self.is_speech[start:end])
         # A CTC model is silent between its phones too.
         gaps = np.minimum(np.diff(speech) * self.model.frame_seconds, self.model.calibration.gap)
         return max(float(gaps.sum()) + self.model.frame_seconds, _LEAST_SPEECH_SECONDS)
@@ -99,7 +99,7 @@ class HmmScorer:
         return self.heard.best()
 
     @cached_property
-    def _is_speech(self) -> np.ndarray:
+    def is_speech(self) -> np.ndarray:
         return np.asarray(
             self.best > self.heard.matrix()[silence_pdfs(self.model.hmms)].max(axis=0)
         )

@@ -8,6 +8,7 @@ import numpy as np
 from pronlearn.acoustic.interface import NAT, AcousticModel
 from pronlearn.acoustic.phone_set import PhoneSet
 from pronlearn.decoding.abilities import Entry, Garbage
+from pronlearn.decoding.free_decode import free_decode
 from pronlearn.decoding.phone_graph import weight_score
 from pronlearn.decoding.sweeps import (
     BACKWARDS,
@@ -20,10 +21,13 @@ from pronlearn.decoding.sweeps import (
     score_words,
     sweep_of,
 )
-from pronlearn.phonetics.edits import all_edited, encoded
+from pronlearn.limits import MAX_WORD_PHONES
+from pronlearn.phonetics.edits import all_edited, decoded, encoded
 from pronlearn.phonetics.phones import Pronunciation
 
 _MARGIN_SECONDS = 0.4  # by which edits may move a word's ends, with its neighbours' phones
+_FREE_WIDTH = 8  # hypotheses of each length in a free decode
+_OUTLOOK_MISFIT = 0.5  # what a free decode expects of the speech ahead, its trigram included
 
 
 class HmmWordSearch:
@@ -56,6 +60,17 @@ class HmmWordSearch:
     def single_edits(self, pronunciation: Pronunciation) -> np.ndarray:
         scores = self._score(_edits(self._model.phones, pronunciation), pronunciation)
         return scores.reshape(2 * len(pronunciation) + 1, -1)
+
+    def free_decode(self, trigram: np.ndarray, count: int) -> list[Pronunciation]:
+        before, after = (self._arrivals(side) for side in self._sides)
+        outlook = self._through_garbage(after, BACKWARDS, _OUTLOOK_MISFIT)
+        phones, longest = self._model.phones, min(MAX_WORD_PHONES, len(before))
+        ends = before, after, np.maximum(outlook, after)
+        rows, scores = free_decode(
+            self._sweep, *ends, _ids(phones), NAT * trigram, _FREE_WIDTH, longest
+        )
+        best = np.argsort(-scores, kind="stable")[:count]
+        return [decoded(rows[at], phones.inventory) for at in best if scores[at] > NEVER / 2]
 
     def garbage_score(self) -> float:
         before, after = (self._arrivals(side) for side in self._sides)
@@ -116,17 +131,19 @@ class HmmWordSearch:
         paused = self._through(silence, source, step)
         if self._garbage is None:
             return paused
-        rate = (
-            NAT
-            * self._model.calibration.shortfall(self._garbage.misfit)
-            * self._model.frame_seconds
-        )
+        noisy = self._through_garbage(np.maximum(source, paused), step, self._garbage.misfit)
+        noisy -= NAT * self._garbage.entry
+        return np.asarray(np.max([paused, noisy, self._through(silence, noisy, step)], axis=0))
+
+    def _through_garbage(self, source: np.ndarray, step: int, misfit: float) -> np.ndarray:
+        """At least a frame of whatever fits best, less what speech with this `misfit` lacks."""
+        rate = NAT * self._model.calibration.shortfall(misfit) * self._model.frame_seconds
         # Garbage from one boundary to another scores the difference of this running total.
         total = (step * (self._best - rate * np.arange(len(source))))[::step]
-        entered = np.maximum.accumulate(np.maximum(source, paused)[::step] - total)
-        noisy = np.full_like(source, NEVER)
-        noisy[::step][1:] = entered[:-1] + total[1:] - NAT * self._garbage.entry
-        return np.asarray(np.max([paused, noisy, self._through(silence, noisy, step)], axis=0))
+        entered = np.maximum.accumulate(source[::step] - total)
+        left = np.full_like(source, NEVER)
+        left[::step][1:] = entered[:-1] + total[1:]
+        return left
 
 
 # Each recording of a word is asked about the same pronunciations in turn.

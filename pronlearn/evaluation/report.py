@@ -11,7 +11,7 @@ from pronlearn.evaluation.clips import Clip, caller, synthesised
 from pronlearn.evaluation.respelling import marked
 from pronlearn.evaluation.summary import GROUP_TITLES, how_measured
 from pronlearn.executor import Executor
-from pronlearn.formats.changes import Change, changes_lines
+from pronlearn.formats.changes import DOUBTFUL, Change, changes_lines
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics.phones import Pronunciation
 
@@ -126,6 +126,8 @@ def _variants(changes: Sequence[Change]) -> list[tuple[int, Change, Pronunciatio
 
 
 def _note(row: Change) -> str:
+    if row.origin == DOUBTFUL:
+        return "In doubt: listen, and tick it if it is right"
     if row.origin == "withheld":
         return f"Withheld: too like {row.near}" if row.near else "Withheld: it caused errors"
     return (

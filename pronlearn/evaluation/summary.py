@@ -63,6 +63,8 @@ def learning_summary(metrics: Mapping[str, Any], out: Path) -> str:
     if any(metrics["collisions"].values()):
         alike, near = metrics["collisions"]["homophones"], metrics["collisions"]["near"]
         lines.append(f"Pairs of names: {alike:,} sound alike, {near:,} come near (collisions.tsv).")
+    if doubtful := metrics["doubtful_variants"]:
+        lines.append(f"In doubt: {_count(doubtful, 'pronunciation')}, unticked in the report.")
     if metrics["record_next"]:
         lines.append(
             f"Record next: {_count(metrics['record_next'], 'uncertain word')} (record_next.tsv)."

@@ -2,13 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
+from itertools import product
 from typing import Any
 
 from pronlearn.evaluation.metrics import wilson_interval, with_interval
-from pronlearn.phonetics.phones import Lexicon
-from pronlearn.phonetics.sameness import loosely
+from pronlearn.phonetics.phones import Lexicon, Pronunciation
+from pronlearn.phonetics.sameness import loosely, phones_apart
 
 HEADER = ("Additions", "Mended", "True", "Left alone")
+RIGHT, NEAR, FAR = range(3)  # kinds of entry
+
+_FAR_PHONES = 4
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,16 @@ def truthfulness(
         else:
             wrong, mended = wrong + 1, mended + bool(added & real)
     return Truthfulness(wrong, mended, additions, true, right, alone)
+
+
+def phones_off(pronunciations: Iterable[Pronunciation], truths: Iterable[Pronunciation]) -> int:
+    """Between the nearest two."""
+    return min(phones_apart(each, truth) for each, truth in product(pronunciations, truths))
+
+
+def kind_of(entry: Iterable[Pronunciation], truths: Iterable[Pronunciation]) -> int:
+    off = phones_off(entry, truths)
+    return FAR if off >= _FAR_PHONES else NEAR if off else RIGHT
 
 
 def share(count: int, total: int) -> str:

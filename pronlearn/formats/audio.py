@@ -225,6 +225,15 @@ def through_telephone(audio: Audio) -> Audio:
     return Audio(telephone.through_mu_law(samples), telephone.RATE)
 
 
+def through_landline(audio: Audio) -> Audio:
+    """As `through_telephone`, with only the band from 300 to 3,400 Hz."""
+    from scipy.signal import butter, sosfilt
+
+    band = butter(6, (300, 3400), "bandpass", fs=telephone.RATE, output="sos")
+    samples = sosfilt(band, resampled(audio, telephone.RATE).samples)
+    return through_telephone(Audio(samples.astype(np.float32), telephone.RATE))
+
+
 def resampled(audio: Audio, rate: int) -> Audio:
     if audio.rate == rate:
         return audio

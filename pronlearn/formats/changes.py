@@ -17,6 +17,7 @@ from pronlearn.phonetics.phones import ARPABET, Inventory, Pronunciation, withou
 
 VERSION = 1
 ACTIONS = ("keep", "veto", "add")
+DOUBTFUL = "doubtful"  # the origin of a row that is offered vetoed, for a person to accept
 
 _MARK = re.compile(r"#\s*pronlearn changes (\d{1,9})")
 _OFFERED, _MARKS_A_LINE = "# offered", 200
@@ -24,13 +25,13 @@ _NEEDED = ("action", "word", "pronunciation")
 
 
 class Change(NamedTuple):
-    """A row. Only the first four fields are read back; the rest is evidence."""
+    """A row. Only the first five fields are read back; the rest is evidence."""
 
     action: str
     word: str
     pronunciation: Pronunciation
     weight: float
-    origin: str = "user"  # or baseline, learned, rule, withheld
+    origin: str = "user"  # or baseline, learned, rule, withheld, doubtful
     recordings: int = 0  # of the word
     preferred_by: int = 0  # recordings that it fits best
     mean_gain: float = 0.0  # score over the baseline, on those
@@ -56,10 +57,12 @@ def mark(word: str, pronunciation: Pronunciation) -> str:
 def changes_lines(changes: Sequence[Change]) -> tuple[str, list[str], str]:
     """The file's head, a line for each change, and its foot."""
     lines = [delimited([_cells(change)]) for change in changes]
-    marks = [mark(each.word, each.pronunciation) for each in changes if each.origin != "baseline"]
+    offered = [each for each in changes if each.origin not in ("baseline", DOUBTFUL)]
+    marks = [mark(each.word, each.pronunciation) for each in offered]
+    # Also where it is empty, since a file without a foot has lost it.
     foot = "".join(
         " ".join([_OFFERED, *marks[at : at + _MARKS_A_LINE]]) + "\n"
-        for at in range(0, len(marks), _MARKS_A_LINE)
+        for at in range(0, max(len(marks), bool(changes)), _MARKS_A_LINE)
     )
     # The byte-order mark is what makes Excel read accents correctly.
     return f"\ufeff# pronlearn changes {VERSION}\n" + delimited([Change._fields]), lines, foot
@@ -87,10 +90,18 @@ def read_changes(path: Path, encoding: str | None = None, inventory: Inventory =
             body = [row for row in rows[at + 1 :] if not row.cells[0].startswith("#")]
             lists = [cells[0].split()[2:] for _, cells in rows if cells[0].startswith(_OFFERED)]
             offered = frozenset(chain.from_iterable(lists)) if lists else None
-            return Review(
-                {row.line: _change(row, columns, path, inventory) for row in body}, offered
-            )
+            changes = {row.line: _change(row, columns, path, inventory) for row in body}
+            return Review(_without_open_doubts(changes), offered)
     raise InputError(f"no header with the columns {', '.join(_NEEDED)}", path)
+
+
+def _without_open_doubts(changes: Mapping[int, Change]) -> dict[int, Change]:
+    """A doubtful row that is still vetoed is nobody's decision. Any other was accepted."""
+    return {
+        line: change._replace(action="add") if change.origin == DOUBTFUL else change
+        for line, change in changes.items()
+        if (change.origin, change.action) != (DOUBTFUL, "veto")
+    }
 
 
 def _change(row: Row, columns: Mapping[str, int], path: Path, inventory: Inventory) -> Change:
@@ -119,4 +130,5 @@ def _change(row: Row, columns: Mapping[str, int], path: Path, inventory: Invento
         weight = math.nan
     if not 0 < weight <= 1:
         raise fault(f"the weight {cell('weight')!r} is not above 0 and at most 1")
-    return Change(action, cell("word"), phones, weight)
+    origin = DOUBTFUL if cell("origin").lower() == DOUBTFUL else "user"
+    return Change(action, cell("word"), phones, weight, origin)

@@ -8,7 +8,7 @@ from pronlearn.learning.alternatives.published import spelling_guesses
 from pronlearn.learning.alternatives.rules import variants_by_rule
 from pronlearn.learning.alternatives.selection import learn_by_selection
 from pronlearn.learning.audit import verify
-from pronlearn.learning.bayes import learn_by_bayes
+from pronlearn.learning.bayes.method import learn_by_bayes
 from pronlearn.learning.paper.algorithm import learn_by_paper
 from pronlearn.learning.task import Learned, Task
 from pronlearn.settings import Settings
@@ -52,5 +52,5 @@ def learn_pronunciations(task: Task, settings: Settings) -> Learned:
             learned.replace_baseline(word, task.lexicon)
     # Last, so that the lexicon verified is the one written.
     if {"bayes": settings.bayes.verify, "margin": settings.margin.verify}.get(settings.method):
-        verify(task, learned)
+        verify(task.using([each for each in task.used if each not in learned.unreliable]), learned)
     return learned

@@ -6,17 +6,19 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from pronlearn.acoustic.mishearing import Mishearing
 from pronlearn.decoding.abilities import Job, Ranking, Recogniser
 from pronlearn.decoding.names import Names
 from pronlearn.phonetics.confusion import ConfusionMatrix
+from pronlearn.phonetics.language import Language
 from pronlearn.phonetics.phones import Inventory, Lexicon, Pronunciation, scaled_to_one
-from pronlearn.phonetics.prior import Prior
 
 COMPETITORS = 12  # names kept from the baseline recognition of each recording
 
 Variant = tuple[str, Pronunciation]  # a word, and a new way to say it
-# Spelling-to-sound: the n best guesses for each word, with their probabilities.
-Guesser = Callable[[Sequence[str], int], Mapping[str, Sequence[tuple[Pronunciation, float]]]]
+Guesses = Mapping[str, Sequence[tuple[Pronunciation, float]]]  # by word, with probabilities
 
 
 class Sample(NamedTuple):
@@ -26,6 +28,10 @@ class Sample(NamedTuple):
     targets: Sequence[int]  # positions of the words to learn; the others are context
     speaker: str | None
     utterances: Sequence[Any]  # under the recogniser's model, then under each second opinion
+
+    @property
+    def has_speech(self) -> bool:
+        return all(utterance.has_speech for utterance in self.utterances)
 
 
 class Token(NamedTuple):
@@ -45,8 +51,11 @@ class Task:
     names: Names
     lexicon: Lexicon  # the baseline
     confusion: ConfusionMatrix
-    prior: Prior
-    guess: Guesser
+    language: Language
+    mishearing: Mishearing
+    guess: Callable[[Sequence[str], int], Guesses]  # the n best by spelling-to-sound
+    read: Callable[[Sequence[str]], Guesses]  # as other languages read the spelling
+    source_of: Callable[[str], str]  # of a word's entry: lexicon, dictionary or guess
     stress: Callable[[str, Pronunciation], Pronunciation]  # of a word's variant
     sound_of: Callable[[str, Pronunciation], Pronunciation]  # equal for variants that count as one
     samples: Sequence[Sample]  # those recordings, then any of names within other sentences
@@ -54,6 +63,7 @@ class Task:
     used: Sequence[int]
     context: Lexicon = field(default_factory=dict)  # the other words of those other sentences
     known: Mapping[int, Ranking] = field(default_factory=dict)  # of `baseline`, by recording
+    vouched: Lexicon = field(default_factory=dict)  # what a person has added to the baseline
 
     @cached_property
     def utterances(self) -> list[Any]:
@@ -91,6 +101,10 @@ class Task:
             vars(fold)["baseline"] = self.baseline
         return fold
 
+    def known_entry(self, word: str) -> Mapping[Pronunciation, float]:
+        """All that need not be learned of a word, or of one around it."""
+        return {**(self.lexicon.get(word) or self.context[word]), **self.vouched.get(word, {})}
+
     def written(self, word: str, phones: Pronunciation) -> Pronunciation:
         """A word's variant in the recogniser's own symbols."""
         plain = self.recogniser.fit(phones)
@@ -123,8 +137,10 @@ class Belief(NamedTuple):
     probability: float  # that people really say the word so
     weight: float  # for the lexicon
     speakers: int  # who do, if any do
+    recordings: int  # of theirs
     example: int  # the sample that speaks most for it
     span: tuple[float, ...]  # the word's start and end in that sample's speech, in seconds
+    gain: float  # nats over the entry, on its speakers' recordings
 
 
 class Decoded(NamedTuple):
@@ -142,6 +158,11 @@ class Learned:
     by_rule: frozenset[str] = frozenset()  # words changed without a recording
     beliefs: dict[Variant, Belief] = field(default_factory=dict)  # also of some that are not added
     withheld: set[Variant] = field(default_factory=set)  # for the sake of other names
+    doubtful: set[Variant] = field(default_factory=set)  # not added, but offered to a person
+    # Samples that were left out, or whose entry stays wrong: they are recognised only by luck.
+    unreliable: set[int] = field(default_factory=set)
+    # By the entries' source: the share of each kind in bayes/prior.py.
+    shares: dict[str, np.ndarray] = field(default_factory=dict, compare=False)
     speakers: dict[str, int] = field(default_factory=dict)  # by word: those learned from
     decoded: Decoded | None = field(default=None, compare=False)  # by the last audit
 

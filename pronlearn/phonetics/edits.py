@@ -30,6 +30,10 @@ def encoded(pronunciations: Sequence[Pronunciation], inventory: Inventory) -> np
     return rows
 
 
+def decoded(row: np.ndarray, inventory: Inventory) -> Pronunciation:
+    return tuple([inventory.phones[index] for index in row.tolist() if index >= 0])
+
+
 @kernel()
 def all_edited(seed: np.ndarray, phones: int) -> np.ndarray:
     """The result of each edit of the flattened table, as `encoded` has them."""

@@ -22,3 +22,15 @@ def sound_of(stressed: Pronunciation) -> Pronunciation:
             "AH" if phone == "IH0" else "AA" if plain == "AO" and following != "R" else plain
         )
     return tuple(sounds)
+
+
+def phones_apart(first: Pronunciation, second: Pronunciation) -> int:
+    """The fewest substitutions, insertions and deletions between the two, compared `loosely`."""
+    target = loosely(second)
+    above = list(range(len(target) + 1))
+    for done, phone in enumerate(loosely(first), 1):
+        row = [done]
+        for at, other in enumerate(target):
+            row.append(min(above[at] + (phone != other), above[at + 1] + 1, row[at] + 1))
+        above = row
+    return above[-1]

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +10,9 @@ from pronlearn.errors import Problem
 from pronlearn.evaluation.clips import Clip
 from pronlearn.evaluation.report import Confusion, Findings, Suspect, write_report
 from pronlearn.evaluation.truthfulness import truthfulness
-from pronlearn.formats.changes import Review, read_changes
+from pronlearn.formats.changes import DOUBTFUL, Review, read_changes
 from pronlearn.learning.audit import audit
+from pronlearn.learning.bayes.prior import KINDS
 from pronlearn.learning.methods import learn_pronunciations
 from pronlearn.learning.task import Learned, Task
 from pronlearn.phonetics.phones import ARPABET
@@ -71,6 +72,7 @@ def learn(
         if row.action != "keep"
     }
     decided(lang.lexicon, edits, changes_path, fit)  # a misspelt word fails now
+    additions = {line: row for line, row in review.changes.items() if row.action == "add"}
     truth = setup.truth()
 
     evaluator = Evaluator.of(setup)
@@ -81,7 +83,8 @@ def learn(
         honour(review, changes_path, fold, learned)
         return learned
 
-    task = make_task(setup, training)
+    vouched = decided(lang.lexicon, additions, changes_path, fit)
+    task = replace(make_task(setup, training), vouched=vouched)
     learned = learn_pronunciations(task, settings)
     decisions = honour(review, changes_path, task, learned)
     lexicon = learned.applied_to(task.lexicon)
@@ -119,6 +122,11 @@ def learn(
         "truth": truth
         and truthfulness(truth, task.lexicon, lexicon, task.recorded_words).as_json(),
         "record_next": len(doubts),
+        "doubtful_variants": sum(change.origin == DOUBTFUL for change in changes),
+        "entry_shares": {
+            source: dict(zip(KINDS, shares.round(3).tolist(), strict=True))
+            for source, shares in sorted(learned.shares.items())
+        },
         "work": learned.counts,
         "settings": {k: v for k, v in asdict(settings).items() if k not in _MACHINE_SETTINGS},
         "changes_sha256": write_review(out, changes, collisions),

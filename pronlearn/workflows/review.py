@@ -10,7 +10,7 @@ from pathlib import Path
 from pronlearn.atomic import write_bytes, write_text
 from pronlearn.console import log
 from pronlearn.evaluation.report import Doubt
-from pronlearn.formats.changes import Change, changes_text
+from pronlearn.formats.changes import DOUBTFUL, Change, changes_text
 from pronlearn.formats.spreadsheet import delimited
 from pronlearn.learning.audit import Effect
 from pronlearn.learning.neighbours import NEAR, Neighbourhood, homophones
@@ -39,7 +39,7 @@ def list_changes(
         (word_key(d.word), task.recogniser.fit(d.pronunciation)): d.action for d in decisions
     }
     others: dict[str, list[Pronunciation]] = {word: [] for word in learned.words}
-    for word, phones in [*actions, *sorted(learned.withheld)]:
+    for word, phones in [*actions, *sorted(learned.withheld | learned.doubtful)]:
         others.setdefault(word, []).append(phones)
     collisions = sound_alikes(lang, learned, task.inventory)
     changes = []
@@ -47,7 +47,10 @@ def list_changes(
         for phones in dict.fromkeys([*task.lexicon[word], *lexicon[word], *others[word]]):
             variant, in_use = (word, phones), phones in lexicon[word]
             is_new = phones not in task.lexicon[word]
-            origin = "rule" if word in learned.by_rule else "learned" if in_use else "withheld"
+            if in_use:
+                origin = "rule" if word in learned.by_rule else "learned"
+            else:
+                origin = DOUBTFUL if variant in learned.doubtful else "withheld"
             near = list(neighbourhood.near(word, phones, NEAR)) if is_new else []
             near.sort(key=lambda neighbour: neighbour.distance)
             pairs = [[names.entries[names.entry_of[s]] for s in each[:2]] for each in near]
@@ -85,7 +88,7 @@ def list_doubts(task: Task, lang: Lang, learned: Learned) -> list[Doubt]:
     for (word, phones), belief in sorted(
         learned.beliefs.items(), key=lambda pair: -abs(pair[1].probability - 0.5)
     ):
-        if abs(belief.probability - 0.5) < _DOUBTFUL:
+        if abs(belief.probability - 0.5) < _DOUBTFUL or (word, phones) in learned.doubtful:
             stressed, probability = task.stress(word, phones), round(belief.probability, 2)
             doubts[word] = Doubt(
                 lang.spellings[word][0], learned.speakers[word], stressed, probability

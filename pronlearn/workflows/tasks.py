@@ -2,21 +2,30 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 
 from pronlearn.acoustic.directories import load_confusion, shipped_gmm
+from pronlearn.acoustic.mishearing import Mishearing, load_mishearing
 from pronlearn.decoding.calls import FindName
 from pronlearn.decoding.sphinx import SphinxRecogniser
 from pronlearn.decoding.utterances import Utterance
-from pronlearn.learning.task import Sample, Task
-from pronlearn.phonetics.baseline import UnpronounceableError
-from pronlearn.phonetics.phones import ARPABET, Lexicon
-from pronlearn.phonetics.prior import load_prior
-from pronlearn.phonetics.prior_training import prior_of
+from pronlearn.learning.task import Guesses, Sample, Task
+from pronlearn.phonetics import cmudict
+from pronlearn.phonetics.baseline import Pronouncer, UnpronounceableError
+from pronlearn.phonetics.language import language_of, load_language
+from pronlearn.phonetics.origins import readings_by_origin
+from pronlearn.phonetics.phones import ARPABET, Lexicon, without_stress
 from pronlearn.phonetics.sameness import sound_of
 from pronlearn.workflows.lang import fitted
 from pronlearn.workflows.sentences import NameFinder
 from pronlearn.workflows.setup import Corpus, Setup
+
+# How far an entry may be trusted, by where the pronouncer found it.
+_SOURCES = {
+    "lexicon": "lexicon",
+    **dict.fromkeys(("cmudict", "expansion", "parts"), "dictionary"),
+    **dict.fromkeys(("spelling", "letters", "transliteration"), "guess"),
+}
 
 
 def make_task(setup: Setup, corpus: Corpus) -> Task:
@@ -48,13 +57,26 @@ def make_task(setup: Setup, corpus: Corpus) -> Task:
     else:
         confusion = setup.models[setup.inputs.data].confusion()
     is_english = setup.recogniser.inventory == ARPABET
+    language = load_language() if is_english else language_of(setup.given, confusion.inventory)
+    near = language.near
+    mishearing = load_mishearing(setup.inputs.model) if is_english else Mishearing(near, near)
+    readings: dict = {}
+
+    def read(words: Sequence[str]) -> Guesses:
+        if is_english:
+            readings.update(readings_by_origin([word for word in words if word not in readings]))
+        return readings
+
     return Task(
         setup.recogniser,
         names,
         setup.lang.lexicon,
         confusion,
-        load_prior() if is_english else prior_of(setup.given, confusion.inventory),
+        language,
+        mishearing,
         lambda words, count: {word: guesses(word, count) for word in words},
+        read,
+        cache(partial(_source_of, pronouncer)),
         stress,
         lambda word, phones: sound_of(stress(word, phones)) if is_english else phones,
         samples,
@@ -62,6 +84,15 @@ def make_task(setup: Setup, corpus: Corpus) -> Task:
         range(len(spoken)),
         context,
     )
+
+
+def _source_of(pronouncer: Pronouncer, word: str) -> str:
+    """A user's lexicon often mixes CMUdict's entries with others, which are less sure."""
+    entry = pronouncer.pronounce(word)
+    listed = set(map(without_stress, cmudict.look_up(word)))
+    if entry.source == "lexicon" and listed & set(map(without_stress, entry.pronunciations)):
+        return "dictionary"
+    return _SOURCES[entry.source]
 
 
 def _context(setup: Setup, phrases: Sequence[Utterance]) -> Lexicon:
@@ -81,8 +112,8 @@ def _names_alone(
 
     Where a transcript gives only the entry, the audio decides.
     """
-    # The default method has its own garbage model, which can tell a stray word from a longer name.
-    job = FindName.of(setup.recogniser.extra_words, garbage=setup.settings.method != "bayes")
+    # The default method can itself tell a stray word from a longer name.
+    job = FindName.of(setup.recogniser.extra_words, cautious=setup.settings.method == "bayes")
     items = [setup.lang.entries_of(sentences) for sentences in meant]
     found = setup.recogniser.map(job, utterances, items, "Finding the names")
     alone, spoken = [], []

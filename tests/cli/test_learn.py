@@ -151,7 +151,10 @@ def test_a_setting_of_another_method_gets_a_warning(pronlearn, small_task, learn
 def test_the_uncertain_words_are_listed_to_record_next(learned):
     listed = rows(learned / "record_next.tsv")
     assert len(listed) == metrics(learned)["record_next"] > 0
-    assert all(0.2 <= float(row["probability"]) <= 0.8 for row in listed if row["candidate"])
+    doubtful = {row["word"] for row in rows(learned / "changes.tsv") if row["origin"] == "doubtful"}
+    assert doubtful and doubtful <= {row["word"] for row in listed}
+    others = [row for row in listed if row["candidate"] and row["word"] not in doubtful]
+    assert all(0.2 <= float(row["probability"]) <= 0.8 for row in others)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from pronlearn.acoustic.voices import group_voices, voice_of
 from pronlearn.formats.audio import read_audio
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.formats.recordings import read_recordings, write_data_dir
-from tests.cli.test_learn import metrics, rows
+from tests.cli.test_learn import metrics
 
 WORDS = 60
 
@@ -79,7 +79,7 @@ def test_other_words_under_a_name_are_reported_and_teach_nothing(pronlearn, shar
     (tmp_path / "names.txt").write_text("\n".join(names))
     files = "--grammar", tmp_path / "names.txt", "--data", tmp_path / "data", "--out", tmp_path
     assert pronlearn("learn", *files, "folds=0")[0] == 0
-    assert rows(tmp_path / "changes.tsv") == []
+    assert (tmp_path / "learned.txt").read_text() == ""
     assert len(metrics(tmp_path)["suspect_recordings"]) >= 0.9 * len(renamed)
 
 

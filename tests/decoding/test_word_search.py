@@ -91,3 +91,24 @@ def test_garbage_takes_a_stray_word_at_a_fixed_price(gmm, said):
     cheap, dear = (gain_from_spelling_it_out(Garbage(entry, -0.5)) for entry in (1, 3))
     assert cheap < gain_from_spelling_it_out(None) / 2
     assert dear - cheap == pytest.approx(2 * NAT, abs=0.05)
+
+
+@pytest.mark.parametrize("kind", ["gmm", "neural", "ctc"])
+def test_a_free_decode_finds_the_best_of_brute_force(tmp_path, monkeypatch, kind):
+    monkeypatch.setattr("pronlearn.decoding.word_search._FREE_WIDTH", 39 * 39)
+    monkeypatch.setattr("pronlearn.decoding.word_search.MAX_WORD_PHONES", 2)
+    scorer = listen_with_any(model_of_kind(kind, tmp_path), "SIL | T UW | SIL")
+    word = scorer.word(entries("AH"), 0, None)
+    trigram = -np.random.default_rng(0).exponential(size=(40, 40, 40))
+    every = [each for size in (1, 2) for each in itertools.product(PHONES, repeat=size)]
+    merits = dict(zip(every, word.scores(every).astype(float), strict=True))
+    for each in every:
+        numbers = [39, 39, *map(ARPABET.index.get, each), 39]
+        merits[each] += NAT * trigram[numbers[:-2], numbers[1:-1], numbers[2:]].sum()
+    assert word.free_decode(trigram, 5) == sorted(every, key=merits.get, reverse=True)[:5]
+
+
+def test_a_free_decode_hears_one_word_of_a_name_whatever_its_entry(gmm):
+    scorer = listen(gmm, "SIL | JH AA N | SIL | SH AH V AO N | SIL | L IY", noise=0.3)
+    word = scorer.word(entries("JH AA N", "S AY OW B HH AE N", "L IY"), 1, None)
+    assert word.free_decode(np.full((40, 40, 40), -1.0), 1) == [phones("SH AH V AO N")]

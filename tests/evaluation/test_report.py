@@ -148,3 +148,14 @@ def test_the_audio_can_be_left_out(run, tmp_path):
     pronlearn.learn(**run[2] | {"out": tmp_path}, settings=["report.clips=0", "folds=0"])
     assert sound in (run[0] / "report.html").read_text()
     assert sound not in (tmp_path / "report.html").read_text()
+
+
+def test_a_doubtful_variant_comes_unticked_and_nothing_is_claimed_unmeasured(page, run, tmp_path):
+    doubt = Change("veto", "Aoife", ("IY", "F", "AH"), 1.0, "doubtful", probability=0.4)
+    unmeasured = run[1] | {"estimate": None, "groups": {}}
+    write_report(tmp_path, unmeasured, Findings([doubt], {}, [], [], []), 0)
+    page.goto((tmp_path / "report.html").as_uri())
+    assert not page.locator("#changes").get_by_role("checkbox").is_checked()
+    assert column(page, 10) == ["In doubt: listen, and tick it if it is right"]
+    assert page.text_content("#confused [role=status]") == "Not measured."
+    assert page.text_content("#suspects [role=status]") == "None."

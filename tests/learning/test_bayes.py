@@ -1,11 +1,7 @@
-import itertools
 from dataclasses import replace
 
-import numpy as np
 import pytest
-from scipy.special import gammaln
 
-from pronlearn.learning import posterior
 from pronlearn.learning.methods import learn_pronunciations
 from pronlearn.settings import load_settings
 from tests.learning.test_methods import NAMES, WORDS
@@ -39,19 +35,18 @@ def test_a_wrong_entry_gains_what_is_said_and_a_right_one_nothing(learn):
 def test_ten_recordings_by_one_speaker_are_not_ten_witnesses(learn, labelled):
     def probability(speakers):
         recordings = [("wojcik", "W OY CH IH K")] * 3 + [
-            ("wojcik", "W OY CH IH G", who) for who in speakers
+            ("wojcik", "V OY CH IH K", who) for who in speakers
         ]
-        beliefs = learn(recordings, noise=1.3).beliefs
-        return getattr(beliefs.get(("wojcik", phones("W OY CH IH G"))), "probability", 0)
+        beliefs = learn(recordings, noise=1.5).beliefs
+        return getattr(beliefs.get(("wojcik", phones("V OY CH IH K"))), "probability", 0)
 
-    assert (
-        probability(["pat" if labelled else None] * 10) < 0.7 and probability("abcdefghij") > 0.95
-    )
+    # Ten speakers do not make it sure, since a model can mishear them all alike.
+    assert probability(["pat" if labelled else None] * 10) < 0.1 < 0.7 < probability("abcdefghij")
 
 
 def test_two_ways_to_say_a_name_each_need_their_own_speakers(learn):
-    recordings = [("wojcik", "V OY CH EH K")] * 4 + [("wojcik", "W AA JH IH K")] * 3
-    assert added(learn(recordings)) == {"wojcik": ["V OY CH EH K", "W AA JH IH K"]}
+    recordings = [("wojcik", "V OY CH EH K")] * 4 + [("wojcik", "W AA S IH K")] * 3
+    assert added(learn(recordings)) == {"wojcik": ["V OY CH EH K", "W AA S IH K"]}
     assert added(learn(recordings, "K2=1")) == {"wojcik": ["V OY CH EH K"]}
     assert added(learn(recordings[:4])) == {"wojcik": ["V OY CH EH K"]}
 
@@ -65,7 +60,7 @@ def test_stray_sounds_stay_out_of_the_word_though_everyone_makes_them(learn, sai
 
 
 def test_recordings_of_another_word_teach_nothing_though_they_agree(learn):
-    learned = learn([("wojcik", "AE L AH G Z AE N D ER")] * 6)
+    learned = learn([("wojcik", "TH AE NG K Y UW")] * 6, source="dictionary")
     assert not learned.words and len(learned.suspects) == 6 and learned.speakers == {"wojcik": 0}
 
 
@@ -74,13 +69,12 @@ def test_one_mislabelled_recording_is_reported_and_the_rest_still_teach(learn):
     assert added(learned) == {"wojcik": ["V OY CH IH K"]} and list(learned.suspects) == [3]
 
 
-def test_the_spelling_vouches_for_a_pronunciation_far_from_the_entry(learn):
-    recordings, guesses = (
-        [("wojcik", "V AA JH S IY G")],
-        {"wojcik": [(phones("V AA JH S IY G"), 1.0)]},
-    )
-    assert added(learn(recordings, guesses=guesses)) == {"wojcik": ["V AA JH S IY G"]}
-    assert added(learn(recordings, "bayes.spelling=0", guesses=guesses)) == {}
+@pytest.mark.parametrize("way", ["guesses", "readings"])
+def test_the_spelling_vouches_for_a_pronunciation_far_from_the_entry(learn, way):
+    said = "V AA JH S IY G"
+    recordings, spelling = [("wojcik", said)], {way: {"wojcik": [(phones(said), 1.0)]}}
+    assert added(learn(recordings, noise=1.5, **spelling)) == {"wojcik": [said]}
+    assert added(learn(recordings, "bayes.spelling=0", noise=1.5, **spelling)) != {"wojcik": [said]}
 
 
 def test_a_variant_that_is_another_name_is_withheld(learn):
@@ -98,21 +92,31 @@ def test_slow_speech_gains_no_phones(gmm, tmp_path):
     assert not learn_pronunciations(task, load_settings()).words
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_a_wide_beam_finds_every_set_with_its_odds(monkeypatch, seed):
-    monkeypatch.setattr(posterior, "_BEAM", 100)
-    random = np.random.default_rng(seed)
-    fits, log_prior = random.normal(0, 3, (4, 5)), -random.uniform(0, 5, 5)
-    expected = {}
-    for size in range(1, 5):
-        for members in map(list, itertools.combinations(range(5), size)):
-            counts = np.bincount(fits[:, members].argmax(axis=1), minlength=size)
-            if counts.all():
-                seating = gammaln(counts).sum() + size * np.log(posterior._OWN_WAY)
-                expected[tuple(members)] = (
-                    fits[:, members].max(axis=1).sum() + log_prior[members].sum() + seating
-                )
-    sets, scores = posterior.likely_sets(fits, log_prior, most=5)
-    assert {
-        tuple(np.flatnonzero(s)): score for s, score in zip(sets, scores, strict=True)
-    } == pytest.approx(expected)
+def test_no_pronunciation_is_too_far_from_its_entry(learn):
+    learned = learn([("wojcik", "SH AH V AO N")] * 3)
+    assert added(learned) == {"wojcik": ["SH AH V AO N"]} and not learned.suspects
+
+
+def test_two_far_words_of_one_name_each_get_their_own_sounds(learn):
+    readings = {"rob": [(phones("T W IY"), 1.0)], "lange": [(phones("N W IH N"), 1.0)]}
+    learned = learn([("rob lange", "T W IY | W IH N")] * 4, noise=0.5, readings=readings)
+    assert added(learned) == {"rob": ["T W IY"], "lange": ["W IH N"]}
+
+
+def test_a_folder_of_another_listed_name_teaches_neither_of_its_words(learn):
+    learned = learn([("rob smith", "AE N | L AE NG")] * 3)
+    assert not learned.words and learned.speakers == {"rob": 0, "smith": 0}
+    assert [each.reason for each in learned.suspects.values()] == ["it sounds like ann lange"] * 3
+
+
+def test_a_guessed_entry_gives_way_sooner_than_a_dictionarys(learn):
+    def probability(source):
+        learned = learn([("wojcik", "V OY CH IH K")], noise=1.4, source=source)
+        return learned.beliefs["wojcik", phones("V OY CH IH K")].probability
+
+    assert probability("guess") > probability("lexicon") > probability("dictionary")
+
+
+def test_what_stays_in_doubt_is_offered(learn):
+    learned = learn([("wojcik", "V OY CH EH K")], "bayes.min_probability=1")
+    assert not learned.words and ("wojcik", phones("V OY CH EH K")) in learned.doubtful

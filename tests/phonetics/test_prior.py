@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 
 from pronlearn.errors import InputError
+from pronlearn.learning.bayes.prior import Clues, WordPrior
 from pronlearn.phonetics.baseline import Pronouncer
 from pronlearn.phonetics.edits import encoded
+from pronlearn.phonetics.language import load_language
 from pronlearn.phonetics.phones import ARPABET, Inventory
-from pronlearn.phonetics.prior import load_prior
-from pronlearn.phonetics.prior_training import train_prior
+from pronlearn.phonetics.prior import load_prior, train_prior
 from pronlearn.phonetics.sameness import sound_of
 from tests.model_speech import phones
 
@@ -21,8 +22,10 @@ from tests.model_speech import phones
 )
 def test_what_people_say_is_far_likelier_than_what_models_mishear(entry, likely, unlikely):
     rows = encoded([phones(each) for each in (entry, likely, unlikely)], ARPABET)
-    [[same, first, second]] = load_prior().changed(rows[:1], rows)
-    assert same == -np.inf and first > second + 3
+    [[same, first, second]] = (
+        WordPrior(Clues([phones(entry)], []), load_language()).likeness(rows).near
+    )
+    assert same == 0 and first > 3 * second
 
 
 def test_training_counts_the_edits_that_it_is_shown(tmp_path):
@@ -34,8 +37,10 @@ def test_training_counts_the_edits_that_it_is_shown(tmp_path):
         + [("kak", "kaak")] * 5
     )
     prior = train_prior([(tuple(a), tuple(b)) for a, b in pairs], [("b", "a1")], inventory)
-    assert np.exp(-prior.substitution[0, 3]) == pytest.approx(10 / 38, abs=0.01)  # 35 kept, 3 added
-    assert prior.deletion[2].argmin() == 2 and prior.insertion[2].argmin() == 3
+    assert np.exp(-prior.edits.substitution[0, 3]) == pytest.approx(
+        10 / 38, abs=0.01
+    )  # 35 kept, 3 added
+    assert prior.edits.deletion[2].argmin() == 2 and prior.edits.insertion[2].argmin() == 3
 
 
 def test_another_version_of_the_file_is_refused(tmp_path):

@@ -78,6 +78,20 @@ def best_paths(
 
 
 @kernel()
+def sequence_cost(trie: Trie, tokens: np.ndarray) -> int:
+    """Of a whole sequence, its end included. The model must know every token."""
+    node, cost = _START, 0
+    for token in tokens:
+        child = _find(trie.token, trie.first_child, node, token)
+        while child == trie.first_child[node + 1] or trie.token[child] != token:
+            cost += trie.backoff[node]
+            node = trie.suffix[node]
+            child = _find(trie.token, trie.first_child, node, token)
+        node, cost = child, cost + trie.cost[child]
+    return cost + _end_cost(trie, node)
+
+
+@kernel()
 def _keep_cheapest(
     found: np.ndarray,
     count: int,

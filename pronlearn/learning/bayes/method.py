@@ -1,0 +1,165 @@
+"""The steps over all the words, and what is then added, offered or left out."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from pronlearn.console import track
+from pronlearn.learning.bayes.constants import load_constants
+from pronlearn.learning.bayes.misfiled import Misfiling, find_rivals, misfilings
+from pronlearn.learning.bayes.posterior import Posterior, posterior
+from pronlearn.learning.bayes.prior import estimate_shares, usual_shares
+from pronlearn.learning.bayes.words import Word, hear_words
+from pronlearn.learning.neighbours import Neighbourhood
+from pronlearn.learning.task import Belief, Learned, Suspicion, Task
+from pronlearn.phonetics.phones import Pronunciation
+from pronlearn.settings import Settings
+
+_NEGLIGIBLE = 0.002  # probability
+_LEAST_WEIGHT = 0.1
+_REFUTED = 0.8  # the probability that nobody says the entry, at which it counts as wrong
+_WORTH_OFFERING, _MOST_OFFERS = 0.2, 2
+_FAINT_HOPE = 0.05  # that recordings which were left out are of the word
+
+_Beliefs = dict[Pronunciation, Belief]  # of one word's variants, likeliest first
+
+
+def learn_by_bayes(task: Task, settings: Settings) -> Learned:
+    constants, learned = load_constants(), Learned({})
+    words = hear_words(task, settings.bayes.spelling, constants)
+    learned.shares = shares_by_source(words, task.source_of, settings.bayes.spelling)
+    screened = [(word.tokens, word.screening) for word in words.values()]
+    misfiled = misfilings(screened, find_rivals(task), len(task.names.entries))
+    _leave_out(task, misfiled, learned)
+
+    neighbourhood = Neighbourhood(task.names, task.lexicon, task.confusion)
+    for key, word in track(words.items(), "Deciding", len(words)):
+        kept = np.array([token.sample not in learned.suspects for token in word.tokens])
+        learned.speakers[key] = len(set(word.heard.speakers[kept]))
+        is_taught = bool(kept.any())
+        # What was left out teaches nothing, but a person may still want to hear it.
+        weighed = word.of_tokens(kept) if is_taught else word
+        found = posterior(weighed.heard, learned.shares[task.source_of(key)], constants)
+        beliefs, is_refuted = _beliefs(task, key, weighed, found, misfiled)
+        learned.beliefs |= {(key, phones): belief for phones, belief in beliefs.items()}
+
+        least = settings.bayes.min_probability
+        accepted = _accepted(beliefs, is_refuted, least) if is_taught else []
+        added = {}
+        for phones in accepted[: settings.K2]:
+            if neighbourhood.harm(key, phones) > settings.bayes.max_harm:
+                learned.withheld.add((key, phones))
+            else:
+                added[phones] = beliefs[phones].weight
+        if added:
+            learned.words[key] = {**task.lexicon[key], **added}
+        elif is_refuted:
+            learned.unreliable |= {token.sample for token in word.tokens}
+        learned.doubtful |= {(key, phones) for phones in _offers(beliefs, accepted, is_taught)}
+    return learned
+
+
+def shares_by_source(
+    words: Mapping[str, Word], source_of: Callable[[str], str], spelling: float
+) -> dict[str, np.ndarray]:
+    """Of each kind of entry, among the recorded words."""
+    likelihoods = defaultdict(list)
+    for key, word in words.items():
+        likelihoods[source_of(key)].append(word.screening.kind_likelihoods)
+    return {
+        source: estimate_shares(np.array(own), usual_shares(source, spelling))
+        for source, own in likelihoods.items()
+    }
+
+
+def _leave_out(task: Task, misfiled: Mapping[int, Misfiling], learned: Learned) -> None:
+    for number in task.samples_in_use:
+        sample = task.samples[number]
+        if not sample.has_speech:
+            learned.suspects[number] = Suspicion("it has no speech", True)
+            learned.speakers |= {sample.words[at]: 0 for at in sample.targets}
+    for number, (probability, rival) in misfiled.items():
+        if probability > 0.5:
+            reason = "other words explain it better than any way to say its name"
+            if rival is not None:
+                reason = f"it sounds like {task.names.entries[task.names.entry_of[rival]]}"
+            learned.suspects[number] = Suspicion(reason, True)
+    learned.unreliable |= learned.suspects.keys()
+
+
+def _beliefs(
+    task: Task, key: str, word: Word, found: Posterior, misfiled: Mapping[int, Misfiling]
+) -> tuple[_Beliefs, bool]:
+    """Of the word's variants, and whether its entry is refuted. Candidates that sound the same
+    are one variant, and those that sound like an entry are none."""
+    heard, samples = word.heard, [token.sample for token in word.tokens]
+    genuine = np.array([1 - misfiled[sample].probability for sample in samples])
+    candidates, known = heard.evidence.candidates, len(heard.clues.entries)
+    says = found.uses @ found.said.T  # [token, candidate]
+
+    by_sound = defaultdict(list)
+    for at in np.flatnonzero(says.max(axis=0) > _NEGLIGIBLE).tolist():
+        if at >= known:
+            by_sound[task.sound_of(key, candidates[at])].append(at)
+    if not by_sound:
+        return {}, False
+    like_an_entry = list(range(known))
+    for entry in candidates[:known]:
+        like_an_entry += by_sound.pop(task.sound_of(key, entry), [])
+
+    def in_use(members: list[int]) -> float:
+        group = np.zeros((1, len(candidates)), bool)
+        group[0, members] = True
+        return float(found.in_use(group)[0])
+
+    beliefs = {}
+    for alike in by_sound.values():
+        best = max(alike, key=says.sum(axis=0).__getitem__)
+        support = says[:, alike].sum(axis=1)
+        users = support > support.max() / 2
+        probability = in_use(alike) * float(genuine[users].max())
+        weight = probability * users.sum() / max((~users).sum(), 1)
+        example = np.where(users, heard.evidence.gains[:, 0, best], -np.inf).argmax()
+        beliefs[task.written(key, candidates[best])] = Belief(
+            probability,
+            round(float(np.clip(weight, _LEAST_WEIGHT, 1)), 2),
+            len(set(heard.speakers[users])),
+            int(users.sum()),
+            samples[example],
+            tuple(heard.evidence.spans[example].tolist()),
+            float(heard.evidence.gains[users, :, best].mean()),
+        )
+    ranked = sorted(beliefs.items(), key=lambda pair: _rank(pair[1]), reverse=True)
+    return dict(ranked), 1 - in_use(like_an_entry) >= _REFUTED
+
+
+def _rank(belief: Belief) -> tuple[float, ...]:
+    return round(belief.probability, 2), belief.speakers, belief.probability
+
+
+def _accepted(beliefs: _Beliefs, is_refuted: bool, least: float) -> list[Pronunciation]:
+    # The prior alone may favour a variant, but nobody who listens could then agree with it.
+    audible = [phones for phones, belief in beliefs.items() if belief.gain > 0]
+    if sure := [phones for phones in audible if beliefs[phones].probability >= least]:
+        return sure
+    # Where several recordings refute the entry, their best variant beats it even if a phone is off.
+    if audible and is_refuted:
+        best = beliefs[audible[0]]
+        if best.recordings > 1 and best.probability >= least**2:
+            return audible[:1]
+    return []
+
+
+def _offers(
+    beliefs: _Beliefs, accepted: Sequence[Pronunciation], is_taught: bool
+) -> list[Pronunciation]:
+    """What a person should hear although it is not added."""
+    rest = [phones for phones in beliefs if phones not in accepted]
+    offers = [phones for phones in rest if beliefs[phones].probability >= _WORTH_OFFERING]
+    if not accepted and not offers:
+        # No variant stands out. The best is still worth hearing if the entry is probably wrong,
+        # or if the recordings were left out and may be of the word after all.
+        any_variant = sum(belief.probability for belief in beliefs.values())
+        return rest[:1] if any_variant >= (0.5 if is_taught else _FAINT_HOPE) else []
+    return offers[:_MOST_OFFERS]

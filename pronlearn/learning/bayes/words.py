@@ -1,0 +1,124 @@
+"""Which recordings each word is learned from, and the search through them."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, compress, zip_longest
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pronlearn.acoustic.voices import group_voices, is_telephone
+from pronlearn.decoding.abilities import Scorer
+from pronlearn.learning.bayes.constants import Constants
+from pronlearn.learning.bayes.context import Overhear, overheard
+from pronlearn.learning.bayes.evidence import Evidence, Question, gather_evidence
+from pronlearn.learning.bayes.posterior import Heard, Screening, screen
+from pronlearn.learning.bayes.prior import Clues, usual_shares
+from pronlearn.learning.task import Task, Token
+from pronlearn.phonetics.language import Language
+from pronlearn.phonetics.phones import Pronunciation
+
+_GUESSES = 5
+_MOST_TOKENS = 40  # of one word; more would cost time and change little
+
+_Weighted = Sequence[tuple[Pronunciation, float]]
+
+
+class Word(NamedTuple):
+    tokens: list[Token]
+    heard: Heard
+    screening: Screening  # of all the word's tokens
+
+    def of_tokens(self, kept: np.ndarray) -> "Word":
+        return Word(list(compress(self.tokens, kept)), self.heard.of_tokens(kept), self.screening)
+
+
+def hear_words(task: Task, spelling: float, constants: Constants) -> dict[str, Word]:
+    """Every recorded word. `spelling` is the setting `bayes.spelling`."""
+    tokens, language = _tokens(task), task.language
+    clues = _clues(task, list(tokens), spelling)
+    beside = overheard(task, tokens, clues, Overhear(language, language.digest, constants))
+    questions = [_question(task, own, clues[word], beside) for word, own in tokens.items()]
+    groups = [
+        [utterance for token in own for utterance in task.samples[token.sample].utterances]
+        for own in tokens.values()
+    ]
+    job = _Gather(language, language.digest, constants)
+    answers = task.recogniser.map_groups(job, groups, questions, "Searching")
+    words = {}
+    for (word, own), question, stored in zip(tokens.items(), questions, answers, strict=True):
+        bands = np.array([is_telephone(task.samples[t.sample].utterances[0].voice) for t in own])
+        mishearing = task.mishearing.mixed(bands.mean())
+        heard = Heard.of(question, Evidence.of(stored), bands, language, mishearing)
+        shares = usual_shares(task.source_of(word), spelling)
+        words[word] = Word(own, heard, screen(heard, shares, constants))
+    return words
+
+
+def _tokens(task: Task) -> dict[str, list[Token]]:
+    found: dict[str, dict[str | None, list[Token]]] = defaultdict(lambda: defaultdict(list))
+    heard = set()
+    for number in task.samples_in_use:
+        sample = task.samples[number]
+        # A copy is no further witness.
+        if sample.has_speech and sample.utterances[0].digest not in heard:
+            heard.add(sample.utterances[0].digest)
+            for at in sample.targets:
+                found[sample.words[at]][sample.speaker].append(Token(number, at))
+    # One from each speaker in turn, so that the limit drops repeats before it drops people.
+    return {
+        word: list(filter(None, chain(*zip_longest(*own.values()))))[:_MOST_TOKENS]
+        for word, own in found.items()
+    }
+
+
+def _clues(task: Task, words: Sequence[str], spelling: float) -> dict[str, Clues]:
+    guesses = task.guess(words, _GUESSES if spelling else 0)
+    by_origin = task.read(words) if spelling else {}
+    clues = {}
+    for word in words:
+        entries = list(dict.fromkeys(map(task.inventory.unstressed, task.known_entry(word))))
+        # Flattened, since the spelling model is surest of the words that it was trained on.
+        flattened = [(phones, p**0.5 + 1e-3) for phones, p in guesses[word]]
+        clues[word] = Clues(entries, _pooled([flattened, by_origin.get(word, [])], entries))
+    return clues
+
+
+def _pooled(lists: Sequence[_Weighted], entries: Sequence[Pronunciation]) -> _Weighted:
+    """Without the entries. Each list gets an equal part of the shares, which sum to 1."""
+    others = [[pair for pair in each if pair[0] not in entries] for each in lists]
+    shares: dict[Pronunciation, float] = defaultdict(float)
+    for each in filter(None, others):
+        total = sum(weight for _, weight in each) * sum(map(bool, others))
+        for phones, weight in each:
+            shares[phones] += weight / total
+    return list(shares.items())
+
+
+def _question(
+    task: Task, tokens: Sequence[Token], clues: Clues, beside: Mapping[Token, Pronunciation]
+) -> Question:
+    samples = [task.samples[token.sample] for token in tokens]
+    sentences = []
+    for sample, token in zip(samples, tokens, strict=True):
+        entries = [list(task.known_entry(word).items()) for word in sample.words]
+        for at, entry in enumerate(entries):
+            if phones := beside.get(Token(token.sample, at)):
+                entry.insert(0, (phones, 1.0))
+        sentences.append((entries, token.position))
+    voices = iter(group_voices([each.utterances[0].voice for each in samples if not each.speaker]))
+    speakers = [sample.speaker or next(voices) for sample in samples]
+    return Question(clues, sentences, list(map(speakers.index, speakers)))
+
+
+@dataclass(frozen=True)
+class _Gather:
+    """A job: one word's evidence."""
+
+    language: Language = field(compare=False)
+    language_digest: str
+    constants: Constants
+
+    def __call__(self, scorers: Sequence[Scorer], question: Question) -> Any:
+        return gather_evidence(scorers, question, self.language, self.constants).as_json()

@@ -1,0 +1,120 @@
+"""Names that are far from their spelling, and recordings that are not of their name."""
+
+import runpy
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+from pronlearn.formats.lexicon import read_lexicon
+from pronlearn.learning.bayes.constants import Constants
+from tests.cli.test_learn import metrics, rows
+
+LOCAL = Path(__file__).resolve().parents[2] / "local"
+
+
+@pytest.fixture
+def script(monkeypatch, capsys):
+    def run(name, *arguments):
+        monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
+        capsys.readouterr()
+        try:
+            runpy.run_path(str(LOCAL / name), run_name="__main__")
+        except SystemExit as ended:
+            assert not ended.code
+        return capsys.readouterr().out
+
+    return run
+
+
+@pytest.fixture
+def learn_case(pronlearn, shared_data, tmp_path):
+    def run(name, *more):
+        case = shared_data.parent / "cases" / name
+        files = "--grammar", case / "names.txt", "--data", case / "calls", "--out", tmp_path
+        assert pronlearn("learn", *files, "folds=0", *more)[0] == 0
+        return metrics(tmp_path)["suspect_recordings"], (tmp_path / "learned.txt").read_text()
+
+    return run
+
+
+def test_what_four_voices_agree_on_is_learned(learn_case):
+    suspects, learned = learn_case("far-pronunciation")
+    assert suspects == []
+    assert learned == "Aoife 1.0 IY F AH\nNguyen 1.0 W IH N\nThuy 1.0 T W IY\n"
+
+
+def test_what_a_person_added_needs_no_more_recordings(learn_case, shared_data, tmp_path):
+    added = shared_data.parent / "cases/far-pronunciation/added.tsv"
+    assert learn_case("far-pronunciation", "--changes", added)[0] == []
+    assert rows(tmp_path / "record_next.tsv") == []
+
+
+def test_a_recording_that_is_left_out_teaches_no_word_of_its_name(learn_case):
+    suspects, learned = learn_case("wrong-words-teach")
+    assert sorted(suspects) == [f"Ruth_Carter-{voice}" for voice in ("awb", "rms", "slt")]
+    assert learned == ""
+
+
+def test_a_recording_of_another_listed_name_is_named(learn_case, tmp_path):
+    assert learn_case("misfiled-recording") == (["John_Smith-says-mary-jones"], "")
+    assert "it sounds like Mary Jones" in (tmp_path / "problems.txt").read_text()
+
+
+@pytest.mark.parametrize(
+    ("variation", "mended", "true"),
+    [((), 0.74, 0.82), (("--one-each", "--landline"), 0.56, 0.78)],
+    ids=["as recorded", "once by telephone"],
+)
+def test_real_isolated_words_are_learned(
+    pronlearn, script, shared_data, tmp_path, variation, mended, true
+):
+    task = tmp_path / "task"
+    script("vary_task.py", "--task", shared_data / "spoken-words", "--out", task, *variation)
+    files = "--grammar", task / "names.txt", "--data", task / "phase1", "--out", tmp_path
+    settings = "folds=0", "report.clips=0"
+    assert pronlearn("learn", *files, "--lexicon", task / "lexicon.txt", *settings)[0] == 0
+    counts = metrics(tmp_path)["truth"]
+    assert counts["mended"] >= mended * counts["wrong_entries"]
+    assert counts["true"] >= true * counts["additions"]
+    assert counts["left_alone"] >= 0.94 * counts["right_entries"]
+    truth = read_lexicon(task / "truth.txt")
+    fragments = [
+        (word, phones)
+        for word, entry in read_lexicon(tmp_path / "learned.txt").items()
+        for phones in entry
+        if len(phones) <= min(map(len, truth[word])) - 3
+    ]
+    assert fragments == []
+    table = script("score_truth.py", "--run", tmp_path, "--truth", task / "truth.txt")
+    assert f"{counts['true']}/{counts['additions']}" in table
+
+
+@pytest.mark.skipif(not shutil.which("flite"), reason="needs flite")
+def test_a_doubt_is_offered_unticked_and_is_no_veto(pronlearn, script, tmp_path):
+    task, out = tmp_path / "task", tmp_path / "out"
+    script("make_hard_names.py", "--out", task, "--voices", "rms")
+    files = "--grammar", task / "names.txt", "--data", task / "phase1", "--out", out
+    printed = pronlearn("learn", *files, "folds=0", "bayes.min_probability=1")[1]
+    offers = {(row["word"], row["pronunciation"]): row for row in rows(out / "changes.tsv")}
+    assert [offers["Caoimhe", "K IY V AH"][key] for key in ("action", "origin")] == [
+        "veto",
+        "doubtful",
+    ]
+    assert "In doubt" in printed and (out / "learned.txt").read_text() == ""
+
+    edited = tmp_path / "edited.tsv"
+    text = (out / "changes.tsv").read_text()
+    edited.write_text(text.replace("veto\tAoife\tIY F AH", "keep\tAoife\tIY F AH"))
+    assert pronlearn("apply", out, "--changes", edited)[0] == 0
+    assert list(read_lexicon(out / "learned.txt")) == ["Aoife"]
+    assert pronlearn("learn", *files, "folds=0", "--changes", edited)[0] == 0
+    assert {"Aoife", "Caoimhe"} <= read_lexicon(out / "learned.txt").keys()
+
+
+def test_fitting_lowers_the_loss_and_writes_every_constant(script, small_task, tmp_path):
+    printed = script("fit_constants.py", "--tasks", small_task, "--out", tmp_path / "c.json")
+    before, after = map(float, printed.splitlines()[0].split(" from ")[1].split(" to "))
+    assert after < before
+    assert all(name in (tmp_path / "c.json").read_text() for name in Constants._fields)
