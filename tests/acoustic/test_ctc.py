@@ -1,19 +1,25 @@
+import ctypes
 import itertools
 import json
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import soundfile
 
-from pronlearn.acoustic.ctc.scoring import pdfs_of_tokens
+from pronlearn.acoustic.ctc.scoring import CtcModel
+from pronlearn.acoustic.ctc.vocabulary import Vocabulary
+from pronlearn.acoustic.endpoints import Speech
 from pronlearn.acoustic.interface import NAT
 from pronlearn.acoustic.loading import open_model
 from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.errors import InputError
+from pronlearn.formats.audio import Audio
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.formats.lexicon.ipa import to_ipa
+from pronlearn.phonetics import espeak
 from pronlearn.phonetics.candidates import lattice_of
 from pronlearn.phonetics.phones import PHONES
 from tests.cli.test_learn import flags, metrics
@@ -49,14 +55,78 @@ def test_tokens_are_read_as_wav2vec2_vocabularies_write_them():
         "ʁ": "",
         "iː": "IY",
         "t͡ʃ": "CH",
-        "ɑːɹ": "AA R",
-        "ɾ": "T",
+        "ɑːɹ": "AA",
+        "ɾ": "D T",
+        "ɾ̃": "N",
+        "1": "-",
     }
-    writes = pdfs_of_tokens([*odd, *IPA.values()], Path("vocab.json"))
+    writes = Vocabulary.of([*odd, *IPA.values()], Path("vocab.json")).writes
     names = np.array(["-", *PHONES])
     assert [" ".join(names[row > 0]) for row in writes] == [*odd.values(), *PHONES]
     with pytest.raises(InputError, match="no token writes"):
-        pdfs_of_tokens(["<pad>", *"ABCDEFGHIJKLMNOPQRSTUVWXYZ"], Path("vocab.json"))
+        Vocabulary.of(["<pad>", *"ABCDEFGHIJKLMNOPQRSTUVWXYZ"], Path("vocab.json"))
+
+
+# As espeak-ng writes American English, which the espeak models of wav2vec2 were trained on.
+ESPEAK = (
+    "<pad> <s> </s> <unk> n s t ə l a i k d m ɛ ɾ e ɪ p o ɐ z ð f j v b ɹ ʊ iː w ʌ u ɡ æ aɪ ʃ h ɔ "
+    "ŋ ɚ eɪ uː oʊ ᵻ θ aʊ ɜː ɑː dʒ əl ɔː ʒ tʃ ɑːɹ ɔːɹ ɛɹ oːɹ iə aɪɚ ɪɹ ʊɹ ɔɪ n̩ ʔ aɪə"
+)
+TIMIT = (
+    "[PAD] h# aa ae ah ao aw ax ax-h axr ay b bcl ch d dcl dh dx eh el em en eng epi er ey f g gcl "
+    "hh hv ih ix iy jh k kcl l m n ng nx ow oy p pau pcl q r s sh t tcl th uh uw ux v w y z zh"
+)
+FOLDED_TIMIT = TIMIT.replace(" ao ", " ").replace(" zh", "")
+WITHOUT_AO = " ".join(["<pad>", *(symbol for phone, symbol in IPA.items() if phone != "AO")])
+
+
+def scores_of(vocabulary, heard, words):
+    """In nats below the best, for a model that is sure of the tokens `heard`."""
+    tokens = vocabulary.split()
+    path = [at for token in heard.split() for at in (tokens.index(token),) * 2 + (0,)]
+    logits = 12 * np.eye(len(tokens), dtype="f4")[path]
+    emitter = SimpleNamespace(
+        tokens=tokens, digest="", frame_seconds=0.02, sample_rate=16000, logits=lambda _: logits
+    )
+    model = CtcModel.of(emitter, Path("vocab.json"))
+    features = model.extract(Speech(Audio(np.zeros(1), 16000), (0, 1))).features
+    scorer = HmmScorer(model, features, INF)
+    return [(scorer.best_score([[lattice_of(phones(w))]]) - scorer.best.sum()) / NAT for w in words]
+
+
+@pytest.mark.parametrize(
+    ("vocabulary", "heard", "fitting", "unfitting"),
+    [
+        (ESPEAK, "m ɑːɹ k", ["M AA R K"], ["M AA K", "M R K", "M R AA K"]),
+        (ESPEAK, "m ɑː k", ["M AA K"], ["M AA R K"]),
+        (ESPEAK, "f aɪɚ", ["F AY ER"], ["F AY", "F ER"]),
+        (ESPEAK, "l ɪ ɾ əl", ["L IH T AH L", "L IH D AH L"], ["L IH T L", "L IH K AH L"]),
+        (WITHOUT_AO, "p ɑ l", ["P AO L", "P AA L"], ["P IY L"]),
+        (TIMIT, "bcl b ah q en", ["B AH AH N"], ["B AH N"]),
+        (TIMIT, "r ay dx axr", ["R AY T ER", "R AY D ER"], ["R AY ER"]),
+        (FOLDED_TIMIT, "sh aa n", ["ZH AO N", "SH AA N"], ["S AA N"]),
+    ],
+    ids=range(8),
+)
+def test_what_was_heard_fits_and_its_neighbours_do_not(vocabulary, heard, fitting, unfitting):
+    assert min(scores_of(vocabulary, heard, fitting)) > -0.1
+    assert max(scores_of(vocabulary, heard, unfitting)) < -3
+
+
+def test_the_espeak_vocabulary_is_what_espeak_writes():
+    words = b"mark fire little button course chair near tour choice vision lion"
+    with espeak.fresh_library(espeak.ENGLISH) as (library, _):
+        library.espeak_TextToPhonemes.restype = ctypes.c_char_p
+        text = ctypes.byref(ctypes.c_char_p(words))
+        ipa = library.espeak_TextToPhonemes(text, espeak.UTF8, 2 | ord(" ") << 8).decode()
+    assert set(ipa.replace("ˈ", "").replace("ˌ", "").split()) <= set(ESPEAK.split())
+
+
+def test_a_plain_list_of_tokens_may_hold_a_number(tmp_path):
+    tokens = ["<pad>", "1", *(symbol for phone, symbol in IPA.items() if phone != "ZH")]
+    model = export(tmp_path / "model", tokens, "vocab.txt")
+    (model / "vocab.txt").write_text("\n".join(tokens) + "\n")
+    assert open_model(model).emitter.tokens == tokens
 
 
 def export(directory, tokens, vocabulary="vocab.json"):

@@ -101,11 +101,13 @@ def _read_tokens(path: Path) -> list[str]:
     if path.suffix == ".json":
         pairs = list(_read_object(path).items())
     else:
-        pairs = []
-        for at, line in enumerate(read_text(path).rstrip("\n").split("\n")):
-            *token, last = line.split() or [""]
-            numbered = last.isascii() and last.isdigit()
-            pairs.append((" ".join(token), int(last)) if numbered else (line.strip(), at))
+        lines = read_text(path).rstrip("\n").split("\n")
+        fields = [line.split() or [""] for line in lines]
+        # A token may itself be a number, such as a tone's, so every line must end in one.
+        if all(last.isascii() and last.isdigit() for *_, last in fields):
+            pairs = [(" ".join(token), int(last)) for *token, last in fields]
+        else:
+            pairs = [(line.strip(), at) for at, line in enumerate(lines)]
     numbers = [number for _, number in pairs]
     if not all(type(n) is int for n in numbers) or sorted(numbers) != list(range(len(pairs))):
         raise InputError("the tokens are not numbered 0, 1, 2 and so on", path)
