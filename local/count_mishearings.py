@@ -28,7 +28,7 @@ from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.executor import Executor
 from pronlearn.formats.audio import Audio, read_audio, through_landline
 from pronlearn.formats.recordings import Recording
-from pronlearn.learning.bayes.evidence import GARBAGE, TRIGRAM_WEIGHT
+from pronlearn.learning.bayes.tokens import GARBAGE, TRIGRAM_WEIGHT
 from pronlearn.phonetics import cmudict
 from pronlearn.phonetics.baseline import Pronouncer
 from pronlearn.phonetics.edit_model import Pair, train_edits

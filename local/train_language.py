@@ -12,11 +12,11 @@ from pathlib import Path
 
 from pronlearn.acoustic.batches import spoken_words
 from pronlearn.cli.train import read_sentences
-from pronlearn.corpora.command import run_script
+from pronlearn.corpora.command import at_least, run_script
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.phonetics import cmudict
 from pronlearn.phonetics.edit_model import Pair, train_edits
-from pronlearn.phonetics.language import SHIPPED_LANGUAGE, Language, ngram_of, unigram_of
+from pronlearn.phonetics.language import ORDER, SHIPPED_LANGUAGE, Language, ngram_of, unigram_of
 from pronlearn.phonetics.origins import readings_by_origin
 from pronlearn.phonetics.phones import ARPABET, Pronunciation, unstressed
 from pronlearn.phonetics.prior import load_prior
@@ -61,7 +61,11 @@ def build(args: argparse.Namespace) -> None:
     words = sorted({phones for said in dictionary.values() for phones in said})
     pairs = list(far_pairs(dictionary, rng))
     runs = list(runs_of_speech(args.speech, everything, rng))
-    tables = train_edits(pairs, ARPABET), ngram_of(words, ARPABET), ngram_of(runs, ARPABET)
+    tables = (
+        train_edits(pairs, ARPABET),
+        ngram_of(words, ARPABET, args.order),
+        ngram_of(runs, ARPABET),
+    )
     Language(ARPABET, load_prior(), *tables, unigram_of(words, ARPABET)).save(args.out)
     print(f"{args.out}: {len(pairs):,} far pairs, {len(words):,} words, {len(runs):,} runs")
 
@@ -71,5 +75,6 @@ if __name__ == "__main__":
     add = parser.add_argument
     add("--speech", type=Path, nargs="+", required=True, metavar="DIR", help="for its transcripts")
     add("--leave-out", type=Path, nargs="+", default=[], metavar="FILE", help="tests' truths")
+    add("--order", type=at_least(2), default=ORDER, help="of the n-gram of words")
     add("--out", type=Path, default=SHIPPED_LANGUAGE, metavar="FILE")
     sys.exit(run_script(parser, build))

@@ -20,6 +20,7 @@ _SHARPNESS = 3.25  # log odds of confidence for each unit of misfit
 _WORD_MISFIT = 0.8  # at which one word of several leaves the name as likely as not
 _LEAD = 2.0  # nats, the same for a name among other words against those words alone
 _PHRASE_MISFIT = 0.3  # a listed phrase that fits this well was really said
+_NAME_MISFIT, _SENTENCE_SECONDS = 0.6, 0.5
 _PAUSE_SECONDS, _LEAST_NAME_SECONDS = 0.2, 0.2
 
 
@@ -71,26 +72,40 @@ class FindName:
 
     extra_words: ExtraWords | None = field(compare=False)
     extra_words_key: object
-    cautious: bool  # whether the entries may be far off, so that only clear phrases are cut away
+    cautious: bool  # whether the entries may be far off, so that a cut needs a clear sign
 
     @classmethod
     def of(cls, extra_words: ExtraWords | None, cautious: bool = False) -> "FindName":
         return cls(extra_words, extra_words and extra_words.key, cautious)
 
     def __call__(self, scorer: Any, sentences: Sequence[Any]) -> Any:
+        whole, found = (0, scorer.heard.frames), self._best(scorer, sentences, garbage=True)
+        if found is None:
+            return None
+        place, fit = found
+        frames = fit.frames
+        if self.cautious and self.extra_words and frames != whole and not _stands_out(scorer, fit):
+            place, fit = self._best(scorer, sentences, garbage=False) or found
+            frames = _surely_around(scorer, self.extra_words, *fit.frames)
+        return place, None if frames == whole else frames, fit.misfit
+
+    def _best(
+        self, scorer: HmmScorer, sentences: Sequence[Any], garbage: bool
+    ) -> tuple[int, Fit] | None:
+        """With `garbage`, words that are not listed may lie around the name too."""
         margins = None
         if self.extra_words:
-            margins = self.extra_words.margins(
-                scorer.model, scorer.heard.values, scorer.best, not self.cautious
-            )
+            values = scorer.heard.values
+            margins = self.extra_words.margins(scorer.model, values, scorer.best, garbage)
         fits = [fit_of(scorer, [dict(entry) for entry in words], margins) for words in sentences]
-        if not (found := [(fit.score, -at, fit) for at, fit in enumerate(fits) if fit]):
-            return None
-        _, place, fit = max(found)
-        frames = fit.frames
-        if self.cautious and self.extra_words and frames != (0, scorer.heard.frames):
-            frames = _surely_around(scorer, self.extra_words, *frames)
-        return -place, None if frames == (0, scorer.heard.frames) else frames, fit.misfit
+        found = [(place, fit) for place, fit in enumerate(fits) if fit]
+        return max(found, key=lambda pair: pair[1].score, default=None)
+
+
+def _stands_out(scorer: HmmScorer, fit: Fit) -> bool:
+    """Whether the name fits well, among more speech than a wrong entry could have left over."""
+    around = scorer.speech_seconds() - scorer.speech_seconds(*fit.frames)
+    return fit.misfit <= _NAME_MISFIT and around >= _SENTENCE_SECONDS
 
 
 def _surely_around(scorer: HmmScorer, extra: ExtraWords, start: int, end: int) -> tuple[int, int]:

@@ -2,6 +2,7 @@
 
 import _ctypes
 import ctypes
+import os
 import tempfile
 import threading
 from collections.abc import Iterator, Sequence
@@ -57,4 +58,5 @@ def fresh_library(voice: str) -> Iterator[tuple[ctypes.CDLL, int]]:
             yield library, rate
         finally:
             library.espeak_Terminate()
-            _ctypes.dlclose(library._handle)
+            unload = getattr(_ctypes, "FreeLibrary" if os.name == "nt" else "dlclose")
+            unload(library._handle)

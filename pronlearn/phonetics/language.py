@@ -22,8 +22,8 @@ from pronlearn.phonetics.prior import Prior, load_prior, train_prior
 
 SHIPPED_LANGUAGE = DATA_DIR / "prior" / "language.npz"
 FORMAT_VERSION = 1
+ORDER = 5  # of the n-grams
 
-_ORDER = 5
 _PARTS = {"far": EditModel._fields, "words": Ngram._fields, "speech": Ngram._fields}
 _NAMES = [f"{part}.{field}" for part, fields in _PARTS.items() for field in fields] + ["unigram"]
 _MOST_PAIRS, _UNSEEN = 5000, 50.0
@@ -107,13 +107,15 @@ def unigram_of(words: Sequence[Pronunciation], inventory: Inventory) -> np.ndarr
     return np.asarray(np.log(counts / counts.sum()))
 
 
-def ngram_of(pronunciations: Iterable[Pronunciation], inventory: Inventory) -> Ngram:
+def ngram_of(
+    pronunciations: Iterable[Pronunciation], inventory: Inventory, order: int = ORDER
+) -> Ngram:
     # One sequence of all the phones, since the n-gram has no price for what it never saw.
     sequences = [
         np.array([1 + inventory.index[phone] for phone in each])
         for each in (inventory.phones, *pronunciations)
     ]
-    return estimate(sequences, _ORDER, discount_scale=1.0)
+    return estimate(sequences, order, discount_scale=1.0)
 
 
 @kernel()

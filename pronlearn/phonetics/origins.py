@@ -3,8 +3,10 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+from pronlearn.console import log
+from pronlearn.errors import InputError
 from pronlearn.phonetics import espeak
 from pronlearn.phonetics.normalise import without_accents
 from pronlearn.phonetics.phones import VOWELS, Pronunciation, unstressed
@@ -15,7 +17,7 @@ LANGUAGES = (
     *(espeak.ENGLISH, "es-419", "pt-br", "fr", "it", "de", "nl", "sv"),
     *("pl", "hr", "hu", "tr", "ga", "cy", "vi", "id"),
 )
-_LATIN_WORD = re.compile("[a-z]{2,30}")
+_LATIN_WORD = re.compile("[a-z']{2,30}")
 # Glides that English speakers do not hear as a vowel of their own: Caoimhe, Niamh, Nguyen, Huynh.
 _SMOOTHED = {
     "ga": (("AH IY", "IY"), ("IY AH", "IY")),
@@ -26,16 +28,14 @@ _VIETNAMESE_TONES = dict.fromkeys(map(ord, "\u0300\u0301\u0303\u0309\u0323"))
 
 def readings_by_origin(words: Sequence[str]) -> dict[str, list[tuple[Pronunciation, float]]]:
     """For each lower-case word, its readings, each with the share of languages that give it."""
-    letters = {word: word.replace("'", "") for word in words}
-    readable = [word for word in words if _LATIN_WORD.fullmatch(without_accents(letters[word]))]
+    readable = [word for word in words if _LATIN_WORD.fullmatch(without_accents(word))]
     counts: dict[str, Counter[Pronunciation]] = {word: Counter() for word in words}
-    for language in LANGUAGES if readable else ():
-        spellings = [_respelled(letters[word], language) for word in readable]
-        for word, said in zip(readable, espeak.pronounce(spellings, language), strict=True):
-            phones = _smoothed(unstressed(said), language)
-            # Where its rules fail, espeak-ng spells letters out, or finds no vowel.
-            if len(phones) <= len(word) + 1 and not VOWELS.isdisjoint(phones):
+    try:
+        for language in LANGUAGES if readable else ():
+            for word, phones in _read_as(language, readable):
                 counts[word][phones] += 1
+    except (InputError, OSError) as error:
+        log.warning("warning: spellings cannot be read as in other languages: %s", error)
     for word in readable:
         if phones := read_pinyin(without_accents(word)):
             counts[word][phones] += 1
@@ -43,6 +43,15 @@ def readings_by_origin(words: Sequence[str]) -> dict[str, list[tuple[Pronunciati
         word: [(phones, count / own.total()) for phones, count in own.most_common()]
         for word, own in counts.items()
     }
+
+
+def _read_as(language: str, words: Sequence[str]) -> Iterator[tuple[str, Pronunciation]]:
+    spellings = [_respelled(word.replace("'", ""), language) for word in words]
+    for word, said in zip(words, espeak.pronounce(spellings, language), strict=True):
+        phones = _smoothed(unstressed(said), language)
+        # Where its rules fail, espeak-ng spells letters out, or finds no vowel.
+        if len(phones) <= len(word) + 1 and not VOWELS.isdisjoint(phones):
+            yield word, phones
 
 
 def _respelled(word: str, language: str) -> str:

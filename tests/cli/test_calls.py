@@ -99,7 +99,16 @@ def test_the_n_best_is_full_though_one_entry_has_most_sentences(answers, tmp_pat
     assert names[0] == "js" and len(set(names)) == 5
 
 
-@pytest.mark.parametrize("carrier", ["{} please", "can I speak to {}", "is {} there today"])
+@pytest.mark.parametrize(
+    "carrier",
+    [
+        "{} please",
+        "can I speak to {}",
+        "is {} there today",
+        "this is {}",
+        "you have reached {}, I am away from my desk",
+    ],
+)
 def test_extra_words_teach_nothing_and_hide_nothing(run, tmp_path, carrier):
     (tmp_path / "lexicon.txt").write_text("jones JH IY N Z\n")
     for voice in VOICES:

@@ -9,8 +9,9 @@ from scipy.special import gammaln
 from pronlearn.acoustic.mishearing import load_mishearing
 from pronlearn.learning.bayes import posterior as equations
 from pronlearn.learning.bayes.constants import load_constants
-from pronlearn.learning.bayes.evidence import Evidence, Question
-from pronlearn.learning.bayes.posterior import Heard, posterior, screen
+from pronlearn.learning.bayes.evidence import Evidence
+from pronlearn.learning.bayes.misfiled import screen
+from pronlearn.learning.bayes.posterior import Heard, posterior
 from pronlearn.learning.bayes.prior import (
     Clues,
     WordPrior,
@@ -18,6 +19,7 @@ from pronlearn.learning.bayes.prior import (
     prior_by_kind,
     usual_shares,
 )
+from pronlearn.learning.bayes.tokens import Question
 from pronlearn.phonetics.edits import all_edited, decoded, encoded
 from pronlearn.phonetics.language import load_language
 from pronlearn.phonetics.phones import ARPABET

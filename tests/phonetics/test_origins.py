@@ -27,8 +27,14 @@ def test_a_hard_name_is_read_as_its_own_language_has_it():
 
 
 def test_what_is_not_a_latin_word_has_no_reading():
-    words = ["r2d2", "李", "st_john", "j.", "x", "a" * 300, "[[h@]]"]
+    words = ["r2d2", "李", "st_john", "j.", "x", "a" * 300, "[[h@]]", "''"]
     assert readings_by_origin(words) == {word: [] for word in words}
+
+
+def test_without_espeak_there_is_a_warning_and_only_pinyin(monkeypatch, caplog):
+    monkeypatch.setattr("espeakng_loader.get_library_path", lambda: "absent.so")
+    assert readings_by_origin(["aoife", "qi"]) == {"aoife": [], "qi": [(phones("CH IY"), 1.0)]}
+    assert "cannot be read as in other languages" in caplog.text
 
 
 @settings(max_examples=10)

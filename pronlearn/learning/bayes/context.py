@@ -13,8 +13,8 @@ import numpy as np
 
 from pronlearn.decoding.abilities import Scorer
 from pronlearn.learning.bayes.constants import Constants
-from pronlearn.learning.bayes.evidence import GARBAGE, TRIGRAM_WEIGHT
 from pronlearn.learning.bayes.prior import Clues, WordPrior
+from pronlearn.learning.bayes.tokens import GARBAGE, TRIGRAM_WEIGHT
 from pronlearn.learning.task import Task, Token
 from pronlearn.phonetics.language import Language
 from pronlearn.phonetics.phones import Pronunciation

@@ -10,10 +10,55 @@ from scipy.special import expit
 
 from pronlearn.acoustic.interface import NAT
 from pronlearn.decoding.abilities import Scorer
-from pronlearn.learning.bayes.constants import ALL_MISFILED, MISFILED
-from pronlearn.learning.bayes.evidence import GARBAGE
-from pronlearn.learning.bayes.posterior import Screening
+from pronlearn.learning.bayes.constants import ALL_MISFILED, MISFILED, TINY, UNLIKE, Constants
+from pronlearn.learning.bayes.posterior import Heard, log_likelihoods, mishearing, seat, trust_in
+from pronlearn.learning.bayes.prior import prior_by_kind
+from pronlearn.learning.bayes.tokens import GARBAGE
 from pronlearn.learning.task import Task, Token
+
+
+class Screening(NamedTuple):
+    """What a word shows while any of its recordings may be of something else."""
+
+    kind_likelihoods: np.ndarray  # [kind of entry], up to a factor
+    other_odds: np.ndarray  # [token]: the log odds that it is other speech
+    # [token]: log-likelihoods, against that of the entry
+    as_word_alone: np.ndarray  # without regard to the word's other tokens
+    as_other_speech: np.ndarray
+    trust: np.ndarray  # [token]: what a nat is worth if every model gives it
+
+
+def screen(heard: Heard, shares: np.ndarray, constants: Constants) -> Screening:
+    """Equation 8, where one token, or all that sound alike, may be other speech."""
+    # The fitted share frees a word from its entry. Here, likeness to the entry is the evidence.
+    strict = constants._replace(unrelated=UNLIKE)
+    by_kind = prior_by_kind(heard.clues, heard.likeness, strict) @ mishearing(heard, constants)
+    word_prior, other_prior = shares @ by_kind + TINY, ALL_MISFILED * heard.as_speech
+    either_prior = word_prior + other_prior
+
+    trust = trust_in(heard, constants)
+    unscaled = log_likelihoods(heard, trust)
+    scale = unscaled.max(axis=1)
+    scaled = np.exp(unscaled - scale[:, None]) + TINY
+    as_candidate, as_garbage = scaled[:, :-1], scaled[:, -1]
+    as_other_speech = as_candidate @ heard.as_speech + as_garbage
+    as_exception = MISFILED * as_other_speech[:, None]
+    as_either = as_candidate + as_exception
+    *_, uses = seat(np.log(as_either), heard.speakers, either_prior, constants)
+
+    # A token is the word if its speaker's candidate is, and the token is no exception.
+    is_word = uses * word_prior / either_prior * as_candidate / as_either  # [token, candidate]
+    is_other = uses * (other_prior + word_prior * as_exception / as_either) / either_prior
+    word, other = is_word.sum(axis=1) + TINY, is_other.sum(axis=1) + TINY
+    # Other speech says nothing about the entry, so it favours no kind.
+    kind_likelihoods = (by_kind / word_prior) @ is_word.mean(axis=0) + other.mean()
+    return Screening(
+        kind_likelihoods,
+        np.log(other) - np.log(word),
+        np.log(as_candidate @ word_prior + TINY) + scale,
+        np.log(as_other_speech) + scale,
+        trust.sum(axis=1),
+    )
 
 
 class Misfiling(NamedTuple):
@@ -76,7 +121,7 @@ def _misfiling(
 
 @dataclass(frozen=True)
 class _Lead:
-    """A job: the nats by which the second sentence fits better, scored as evidence.py does."""
+    """A job: the nats by which the second sentence fits better, scored as tokens.py does."""
 
     def __call__(self, scorer: Scorer, sentences: Sequence[Any]) -> float:
         scores = []

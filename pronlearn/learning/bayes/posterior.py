@@ -9,15 +9,14 @@ import numpy as np
 from scipy.special import gammaln
 
 from pronlearn.learning.bayes.constants import (
-    ALL_MISFILED,
-    MISFILED,
     REPETITION,
     TINY,
-    UNLIKE,
     Constants,
 )
-from pronlearn.learning.bayes.evidence import Evidence, Question, strays
+from pronlearn.learning.bayes.evidence import Evidence
 from pronlearn.learning.bayes.prior import Clues, Likeness, WordPrior, prior_by_kind
+from pronlearn.learning.bayes.strays import strays
+from pronlearn.learning.bayes.tokens import Question
 from pronlearn.phonetics.edit_model import EditModel
 from pronlearn.phonetics.edits import encoded
 from pronlearn.phonetics.language import Language
@@ -47,7 +46,7 @@ class Heard(NamedTuple):
         evidence: Evidence,
         is_telephone: np.ndarray,
         language: Language,
-        mishearing: EditModel,
+        mishearings: EditModel,
     ) -> "Heard":
         rows = encoded(evidence.candidates, language.inventory)
         return cls(
@@ -57,7 +56,7 @@ class Heard(NamedTuple):
             is_telephone,
             WordPrior(question.clues, language).likeness(rows),
             np.exp(language.as_speech(rows)),
-            mishearing.costs(rows, rows).astype(np.float32),
+            mishearings.costs(rows, rows).astype(np.float32),
             strays(evidence.candidates, language).astype(np.float32),
         )
 
@@ -86,65 +85,23 @@ class Posterior(NamedTuple):
         return np.asarray(self.probabilities @ (1 - nobody_says))
 
 
-class Screening(NamedTuple):
-    """What a word shows while any of its recordings may be of something else."""
-
-    kind_likelihoods: np.ndarray  # [kind of entry], up to a factor
-    other_odds: np.ndarray  # [token]: the log odds that it is other speech
-    # [token]: its log-likelihood against the entry's ...
-    as_word_alone: np.ndarray  # ... as this word, taken alone
-    as_other_speech: np.ndarray
-    trust: np.ndarray  # [token]: what a nat is worth if every model gives it
-
-
 def posterior(heard: Heard, shares: np.ndarray, constants: Constants) -> Posterior:
     """Given that every token is the word. `shares` are those of the kinds of entry."""
     prior = shares @ prior_by_kind(heard.clues, heard.likeness, constants)  # (3)
-    joint = prior[:, None] * _mishearing(heard, constants)
+    joint = prior[:, None] * mishearing(heard, constants)
     heard_prior = joint.sum(axis=0) + TINY  # Q
-    log_likelihoods = _log_likelihoods(heard, _trust(heard, constants))[:, :-1]
-    seated = _seat(log_likelihoods, heard.speakers, heard_prior, constants)
+    fits = log_likelihoods(heard, trust_in(heard, constants))[:, :-1]
+    seated = seat(fits, heard.speakers, heard_prior, constants)
     return Posterior(*seated, joint / heard_prior)
 
 
-def screen(heard: Heard, shares: np.ndarray, constants: Constants) -> Screening:
-    """As `posterior`, where one token, or all that sound alike, may be other speech."""
-    # The fitted share frees a word from its entry. Here, likeness to the entry is the evidence.
-    strict = constants._replace(unrelated=UNLIKE)
-    by_kind = prior_by_kind(heard.clues, heard.likeness, strict) @ _mishearing(heard, constants)
-    as_word, as_other = shares @ by_kind + TINY, ALL_MISFILED * heard.as_speech
-    trust = _trust(heard, constants)
-    log_likelihoods = _log_likelihoods(heard, trust)
-    best = log_likelihoods.max(axis=1)
-    scaled = np.exp(log_likelihoods - best[:, None]) + TINY
-    likelihoods, as_garbage = scaled[:, :-1], scaled[:, -1]
-    other_speech = likelihoods @ heard.as_speech + as_garbage
-    either = likelihoods + MISFILED * other_speech[:, None]
-    *_, uses = _seat(np.log(either), heard.speakers, as_word + as_other, constants)
-
-    # [token, heard]: that its speaker means the word, and that this token is no exception.
-    is_word = as_word / (as_word + as_other) * likelihoods / either
-    is_other = (as_other + as_word * MISFILED * other_speech[:, None] / either) / (
-        as_word + as_other
-    )
-    word, other = ((uses * each).sum(axis=1) + TINY for each in (is_word, is_other))
-    # Other speech says nothing about the entry, so it leaves the kinds as they were.
-    kinds = (by_kind / as_word) @ (uses * is_word).mean(axis=0) + other.mean()
-    return Screening(
-        kinds,
-        np.log(other) - np.log(word),
-        np.log(likelihoods @ as_word + TINY) + best,
-        np.log(other_speech) + best,
-        trust.sum(axis=1),
-    )
-
-
-def _trust(heard: Heard, constants: Constants) -> np.ndarray:
+def trust_in(heard: Heard, constants: Constants) -> np.ndarray:
     """(5) β [token, model]."""
     candidates, gains, misfits, spans = heard.evidence
     by_band = np.where(heard.is_telephone, constants.telephone_trust, constants.wide_trust)
-    phones = np.array([len(candidates[at]) for at in gains[:, 0, :-1].argmax(axis=1)])
-    pace = (spans[:, 1] - spans[:, 0]).clip(0.01) / phones
+    best_fits = gains[:, 0, :-1].argmax(axis=1)
+    seconds = (spans[:, 1] - spans[:, 0]).clip(0.01)
+    pace = seconds / [len(candidates[at]) for at in best_fits]
     by_pace = (_PHONE_SECONDS / pace) ** constants.pace_power
     by_fit = 1 / (1 + constants.misfit_distrust * (misfits - _BEST_MISFIT).clip(0))
     by_speakers = len(set(heard.speakers)) ** -constants.steadiness
@@ -153,12 +110,12 @@ def _trust(heard: Heard, constants: Constants) -> np.ndarray:
     return np.asarray((by_band * by_pace)[:, None] * by_fit * by_speakers * by_models)
 
 
-def _log_likelihoods(heard: Heard, trust: np.ndarray) -> np.ndarray:
+def log_likelihoods(heard: Heard, trust: np.ndarray) -> np.ndarray:
     """(6) log L [token, candidate then garbage]."""
     return np.asarray((trust[:, :, None] * heard.evidence.gains).sum(axis=1))
 
 
-def _mishearing(heard: Heard, constants: Constants) -> np.ndarray:
+def mishearing(heard: Heard, constants: Constants) -> np.ndarray:
     """(7) M [said, heard]."""
     log_odds = -constants.mishearing_power * heard.mishearing_costs.astype(float)
     odds = constants.mishearing_rate * np.exp(log_odds) + heard.strays
@@ -166,13 +123,13 @@ def _mishearing(heard: Heard, constants: Constants) -> np.ndarray:
     return np.asarray(odds / odds.sum(axis=1, keepdims=True))
 
 
-def _seat(
-    log_likelihoods: np.ndarray, speakers: np.ndarray, prior: np.ndarray, constants: Constants
+def seat(
+    fits: np.ndarray, speakers: np.ndarray, prior: np.ndarray, constants: Constants
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """(8) The likely seatings, their probabilities, and `Posterior.uses`."""
+    """(8) The likely seatings, their probabilities, and `Posterior.uses`, from log L."""
     is_own = np.unique(speakers)[:, None] == speakers
     recordings = is_own.sum(axis=1, keepdims=True)
-    by_speaker = is_own @ log_likelihoods / (1 + REPETITION * (recordings - 1))
+    by_speaker = is_own @ fits / (1 + REPETITION * (recordings - 1))
     seatings, log_odds = likely_seatings(by_speaker, np.log(constants.own_way * prior))
     odds = np.exp(log_odds - log_odds.max())
     probabilities = odds / odds.sum()

@@ -12,9 +12,11 @@ from pronlearn.acoustic.voices import group_voices, is_telephone
 from pronlearn.decoding.abilities import Scorer
 from pronlearn.learning.bayes.constants import Constants
 from pronlearn.learning.bayes.context import Overhear, overheard
-from pronlearn.learning.bayes.evidence import Evidence, Question, gather_evidence
-from pronlearn.learning.bayes.posterior import Heard, Screening, screen
+from pronlearn.learning.bayes.evidence import Evidence, gather_evidence
+from pronlearn.learning.bayes.misfiled import Screening, screen
+from pronlearn.learning.bayes.posterior import Heard
 from pronlearn.learning.bayes.prior import Clues, usual_shares
+from pronlearn.learning.bayes.tokens import Question
 from pronlearn.learning.task import Task, Token
 from pronlearn.phonetics.language import Language
 from pronlearn.phonetics.phones import Pronunciation
