@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from difflib import SequenceMatcher
-from itertools import groupby
+from itertools import groupby, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -49,7 +49,7 @@ class Findings(NamedTuple):
 def write_report(
     out: Path, metrics: Mapping[str, Any], findings: Findings, most_clips: int, nj: int = 1
 ) -> None:
-    """The first rows get sound, until `most_clips` recordings are in the page."""
+    """The doubtful rows and the first get sound, until `most_clips` recordings are in the page."""
     import jinja2
 
     clips: dict[Clip, int] = {}
@@ -70,13 +70,20 @@ def write_report(
         [recording.id, recording.text, reason, clip(Clip(recording), (most_clips + 1) // 2)]
         for recording, reason in findings.suspects
     ]
+    variants = _variants(findings.changes)
+    # Doubtful rows come last, yet they are the ones that a person must hear.
+    doubtful = {line: row for line, row, _, _ in variants if row.origin == DOUBTFUL}
+    doubtful = dict(islice(doubtful.items(), most_clips // 2))
+    for row in doubtful.values():
+        clip(findings.examples.get((row.word, row.pronunciation)), most_clips)
+    aloud = {line for line, *_ in variants[:most_clips]} | doubtful.keys()
     changes = [
         [
-            *(line, row.word, said(old, new, aloud := rank < most_clips), said(new, old, aloud)),
+            *(line, row.word, said(old, new, line in aloud), said(new, old, line in aloud)),
             clip(findings.examples.get((row.word, row.pronunciation)), most_clips),
             *(row.probability, row.recordings, row.fixed, row.caused, _note(row)),
         ]
-        for rank, (line, row, old, new) in enumerate(_variants(findings.changes))
+        for line, row, old, new in variants
     ]
     doubts = [
         [each.word, each.speakers, said(each.candidate, (), False), each.probability]

@@ -159,3 +159,9 @@ def test_a_doubtful_variant_comes_unticked_and_nothing_is_claimed_unmeasured(pag
     assert column(page, 10) == ["In doubt: listen, and tick it if it is right"]
     assert page.text_content("#confused [role=status]") == "Not measured."
     assert page.text_content("#suspects [role=status]") == "None."
+
+
+def test_a_doubtful_variant_can_be_heard_though_the_sound_is_rationed(page, run):
+    page.goto((run[0] / "report.html").as_uri())
+    doubtful = page.locator("#changes tbody tr", has_text="In doubt").first
+    assert doubtful.get_by_role("button", name="Play the caller").count() == 1
