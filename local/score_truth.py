@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pronlearn.evaluation.table import Table
-from pronlearn.evaluation.truthfulness import FAR, kind_of, phones_off, share, truthfulness
+from pronlearn.evaluation.truthfulness import phones_off, share, truthfulness
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.phonetics.normalise import keyed, word_key
 from pronlearn.phonetics.phones import Lexicon
@@ -20,11 +20,11 @@ from pronlearn.phonetics.sameness import loosely
 
 BANDS = ((0.0, 0.5), (0.5, 0.7), (0.7, 0.9), (0.9, 1.01))
 HEADER = ("Words", "Near mended", "Far mended", "True", "Left alone", "Additions 3 phones off")
-FAR_ADDITION = 3  # phones from the truth
+FAR_ENTRY, FAR_ADDITION = 4, 3  # phones from the truth
 
 
 def cells(truth: Lexicon, baseline: Lexicon, learned: Lexicon, words: Sequence[str]) -> list[str]:
-    far_words = {word for word in words if kind_of(baseline[word], truth[word]) == FAR}
+    far_words = {word for word in words if phones_off(baseline[word], truth[word]) >= FAR_ENTRY}
     whole, near, far = (
         truthfulness(truth, baseline, learned, own)
         for own in (words, set(words) - far_words, far_words)

@@ -34,8 +34,9 @@ class Mishearing(NamedTuple):
 
 def load_mishearing(directory: Path | None = None) -> Mishearing:
     """Of an English model: its directory's own, or else the shipped network's."""
-    has_its_own = directory and (directory / MISHEARING_FILE).is_file()
-    path = (directory if directory and has_its_own else SHIPPED_NETWORK) / MISHEARING_FILE
+    if directory is None or not (directory / MISHEARING_FILE).is_file():
+        directory = SHIPPED_NETWORK
+    path = directory / MISHEARING_FILE
     remedy = "Count it again with local/count_mishearings.py."
     tables = read_arrays(path, FORMAT_VERSION, _NAMES, "table of mishearings", remedy)
     size = len(ARPABET.phones)

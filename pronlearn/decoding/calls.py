@@ -20,8 +20,10 @@ _SHARPNESS = 3.25  # log odds of confidence for each unit of misfit
 _WORD_MISFIT = 0.8  # at which one word of several leaves the name as likely as not
 _LEAD = 2.0  # nats, the same for a name among other words against those words alone
 _PHRASE_MISFIT = 0.3  # a listed phrase that fits this well was really said
-_NAME_MISFIT, _SENTENCE_SECONDS = 0.6, 0.5
-_PAUSE_SECONDS, _LEAST_NAME_SECONDS = 0.2, 0.2
+_NAME_MISFIT = 0.6  # a name that fits this well has been found, though its entry may be a phone off
+_SENTENCE_SECONDS = 0.5  # of other speech; more than a wrong entry leaves over of its own name
+_PAUSE_SECONDS = 0.2  # longer than the silence of a stop within a word
+_LEAST_NAME_SECONDS = 0.2  # a cut that leaves less speech has taken the name itself
 
 
 class Fit(NamedTuple):
@@ -109,7 +111,7 @@ def _stands_out(scorer: HmmScorer, fit: Fit) -> bool:
 
 
 def _surely_around(scorer: HmmScorer, extra: ExtraWords, start: int, end: int) -> tuple[int, int]:
-    """The frames of a name, with whatever was cut from its ends that may be part of it.
+    """Widens a name's frames again, at each end where what was cut off may be part of it.
 
     Beside a wrong entry, a name's own syllable passes for "uh" or "hi". So a cut stands only at a
     pause, or beside a long phrase that fits well.

@@ -24,7 +24,7 @@ LEAST_PRICE = 4.0  # nats, for a listed phrase
 _GARBAGE_PRICE = 6.0  # nats, for a stretch of garbage
 _GARBAGE_MISFIT = 0.75  # garbage scores as a word that fits this badly
 _MOST_PHRASES = 4  # on one side
-_LONG_PHONES = 4
+_LONG_PHONES = 4  # a phrase with fewer can pass for a syllable of a name
 
 
 @dataclass(frozen=True)

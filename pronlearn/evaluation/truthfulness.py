@@ -10,9 +10,6 @@ from pronlearn.phonetics.phones import Lexicon, Pronunciation
 from pronlearn.phonetics.sameness import loosely, phones_apart
 
 HEADER = ("Additions", "Mended", "True", "Left alone")
-RIGHT, NEAR, FAR = range(3)  # kinds of entry
-
-_FAR_PHONES = 4
 
 
 @dataclass(frozen=True)
@@ -56,11 +53,6 @@ def truthfulness(
 def phones_off(pronunciations: Iterable[Pronunciation], truths: Iterable[Pronunciation]) -> int:
     """Between the nearest two."""
     return min(phones_apart(each, truth) for each, truth in product(pronunciations, truths))
-
-
-def kind_of(entry: Iterable[Pronunciation], truths: Iterable[Pronunciation]) -> int:
-    off = phones_off(entry, truths)
-    return FAR if off >= _FAR_PHONES else NEAR if off else RIGHT
 
 
 def share(count: int, total: int) -> str:

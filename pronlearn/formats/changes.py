@@ -59,11 +59,13 @@ def changes_lines(changes: Sequence[Change]) -> tuple[str, list[str], str]:
     lines = [delimited([_cells(change)]) for change in changes]
     offered = [each for each in changes if each.origin not in ("baseline", DOUBTFUL)]
     marks = [mark(each.word, each.pronunciation) for each in offered]
-    # Also where it is empty, since a file without a foot has lost it.
     foot = "".join(
         " ".join([_OFFERED, *marks[at : at + _MARKS_A_LINE]]) + "\n"
-        for at in range(0, max(len(marks), bool(changes)), _MARKS_A_LINE)
+        for at in range(0, len(marks), _MARKS_A_LINE)
     )
+    if changes and not foot:
+        # A reader would take a file with no foot for one whose foot was deleted.
+        foot = f"{_OFFERED}\n"
     # The byte-order mark is what makes Excel read accents correctly.
     return f"\ufeff# pronlearn changes {VERSION}\n" + delimited([Change._fields]), lines, foot
 

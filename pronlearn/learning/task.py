@@ -102,7 +102,7 @@ class Task:
         return fold
 
     def known_entry(self, word: str) -> Mapping[Pronunciation, float]:
-        """All that need not be learned of a word, or of one around it."""
+        """The baseline entry of a name's word or a context word, with a person's additions."""
         return {**(self.lexicon.get(word) or self.context[word]), **self.vouched.get(word, {})}
 
     def written(self, word: str, phones: Pronunciation) -> Pronunciation:

@@ -87,9 +87,14 @@ class Language:
 def load_language(path: Path = SHIPPED_LANGUAGE) -> Language:
     remedy = "Reinstall pronlearn, or build it with local/train_language.py."
     arrays = read_arrays(path, FORMAT_VERSION, _NAMES, "language model", remedy)
-    far = EditModel(*(each.astype(float) for each in arrays[:3]))
-    words, speech = Ngram(*arrays[3:7]), Ngram(*arrays[7:11])
-    return Language(ARPABET, load_prior(), far, words, speech, arrays[11])
+    stored = dict(zip(_NAMES, arrays, strict=True))
+
+    def part(name: str) -> list[np.ndarray]:
+        return [stored[f"{name}.{field}"] for field in _PARTS[name]]
+
+    far = EditModel(*(each.astype(float) for each in part("far")))
+    words, speech = Ngram(*part("words")), Ngram(*part("speech"))
+    return Language(ARPABET, load_prior(), far, words, speech, stored["unigram"])
 
 
 def language_of(lexicon: Lexicon, inventory: Inventory) -> Language:

@@ -16,7 +16,7 @@ from pronlearn.acoustic.directories import NETWORK_FILE
 from pronlearn.acoustic.neural.features import BANDS
 from pronlearn.acoustic.neural.layers import Affine, lower_to_best, mixed_in_time, normalised
 from pronlearn.acoustic.neural.topology import STRIDE, pdf_count
-from pronlearn.atomic import replacing
+from pronlearn.arrays import write_arrays
 from pronlearn.errors import InputError
 
 FORMAT_VERSION = 1
@@ -89,8 +89,7 @@ def write_network(
     directory: Path, phones: Sequence[str], weights: Mapping[str, np.ndarray]
 ) -> None:
     halved: dict = {name: np.asarray(array, np.float16) for name, array in weights.items()}
-    with replacing(directory / NETWORK_FILE) as scratch:
-        np.savez_compressed(scratch, version=FORMAT_VERSION, phones=list(phones), **halved)
+    write_arrays(directory / NETWORK_FILE, FORMAT_VERSION, {"phones": list(phones), **halved})
 
 
 def read_network(directory: Path) -> Network:

@@ -30,7 +30,8 @@ class Screening(NamedTuple):
 
 def screen(heard: Heard, shares: np.ndarray, constants: Constants) -> Screening:
     """Equation 8, where one token, or all that sound alike, may be other speech."""
-    # The fitted share frees a word from its entry. Here, likeness to the entry is the evidence.
+    # The fitted `unrelated` is large, so that a refuted entry stops pulling on the result. With it,
+    # any word at all would pass for the name, so this step uses a small one.
     strict = constants._replace(unrelated=UNLIKE)
     by_kind = prior_by_kind(heard.clues, heard.likeness, strict) @ mishearing(heard, constants)
     word_prior, other_prior = shares @ by_kind + TINY, ALL_MISFILED * heard.as_speech

@@ -112,7 +112,10 @@ def prior_by_kind(clues: Clues, likeness: Likeness, constants: Constants) -> np.
 
 
 def usual_shares(source: str, spelling: float) -> np.ndarray:
-    """π before a run shows its own. `spelling` is the share of wrong entries that are spelled."""
+    """π before a run shows its own.
+
+    `spelling` is the share of wrong entries where people say another reading of the spelling.
+    """
     wrong, far = _USUALLY_WRONG[source]
     edited = wrong * (1 - spelling)
     return np.array([1 - wrong, edited * (1 - far), edited * far, wrong * spelling])

@@ -89,10 +89,11 @@ def _clues(task: Task, words: Sequence[str], spelling: float) -> dict[str, Clues
 
 def _pooled(lists: Sequence[_Weighted], entries: Sequence[Pronunciation]) -> _Weighted:
     """Without the entries. Each list gets an equal part of the shares, which sum to 1."""
-    others = [[pair for pair in each if pair[0] not in entries] for each in lists]
+    without_entries = ([pair for pair in each if pair[0] not in entries] for each in lists)
+    others = [each for each in without_entries if each]
     shares: dict[Pronunciation, float] = defaultdict(float)
-    for each in filter(None, others):
-        total = sum(weight for _, weight in each) * sum(map(bool, others))
+    for each in others:
+        total = sum(weight for _, weight in each) * len(others)
         for phones, weight in each:
             shares[phones] += weight / total
     return list(shares.items())

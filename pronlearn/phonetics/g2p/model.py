@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pronlearn.atomic import replacing
+from pronlearn.arrays import write_arrays
 from pronlearn.config import DATA_DIR
 from pronlearn.errors import InputError
 from pronlearn.phonetics.g2p.graphones import CHUNK_COUNT, CHUNKS, LETTERS, encode_letters
@@ -53,10 +53,8 @@ class SpellingModel:
         return likeliest(summed, n)
 
     def save(self, directory: Path) -> None:
-        with replacing(directory / FILE_NAME) as scratch:
-            np.savez_compressed(
-                scratch, version=FORMAT_VERSION, graphones=self._graphones, **self._ngram._asdict()
-            )
+        arrays = {"graphones": self._graphones, **self._ngram._asdict()}
+        write_arrays(directory / FILE_NAME, FORMAT_VERSION, arrays)
 
 
 def likeliest(weights: dict[Pronunciation, float], n: int) -> list[tuple[Pronunciation, float]]:
