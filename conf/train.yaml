@@ -35,3 +35,18 @@ nnet:
   weight_decay: 0.02
   cross_entropy: 0.3 # its share of the objective; lattice-free MMI has the rest
   seed: 0
+
+encode:
+  examples: 32000 # cuts of one to five words
+  layers: [7, 9, 10] # of wav2vec2's 12
+  seed: 0
+
+head: # on wav2vec2; the keys are nnet's
+  width: 256
+  blocks: 3
+  rounds: 30
+  examples: 5120
+  learning_rate: 0.008
+  weight_decay: 0.05
+  cross_entropy: 0.3
+  seed: 0

@@ -7,7 +7,7 @@ or leaving a run cost it nothing.
 
 import hashlib
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -20,7 +20,7 @@ from pronlearn.executor import Executor
 T = TypeVar("T")
 
 # Part of every key. Raise it when a change alters what a cached computation gives.
-CACHE_VERSION = 6
+CACHE_VERSION = 7
 
 CHUNK = 32  # items in one task and one pack
 
@@ -56,21 +56,36 @@ class Cache:
         description: str,
     ) -> list[Entry]:
         """Where each item's answer is. `job` runs only on the keys that no pack has."""
+        return self.map_chunks(partial(map, job), job_key, items, keys, description)
+
+    def map_chunks(
+        self,
+        job: Callable[[Sequence[T]], Iterable[bytes]],
+        job_key: str,
+        items: Sequence[T],
+        keys: Sequence[str],
+        description: str,
+        in_process: Callable[[], bool] = lambda: False,
+    ) -> list[Entry]:
+        """As `map`, for a job that answers several items at once. `in_process` is asked only if
+        there is work."""
         folder, wanted = self.directory / job_key, dict(zip(keys, items, strict=True))
         entries: dict[str, Entry] = {}
         for pack in sorted(folder.glob("[!.]*.pack")):
             entries |= _entries_in(pack, wanted)
         missing = [(key, item) for key, item in wanted.items() if key not in entries]
         chunks = [missing[at : at + CHUNK] for at in range(0, len(missing), CHUNK)]
-        for written in self.executor.map(partial(_write_pack, job, folder), chunks, description):
+        executor = Executor(nj=1) if chunks and in_process() else self.executor
+        for written in executor.map(partial(_write_pack, job, folder), chunks, description):
             entries |= written
         return [entries[key] for key in keys]
 
 
 def _write_pack(
-    job: Callable[[T], bytes], folder: Path, chunk: Sequence[tuple[str, T]]
+    job: Callable[[Sequence[T]], Iterable[bytes]], folder: Path, chunk: Sequence[tuple[str, T]]
 ) -> dict[str, Entry]:
-    answers = {key: job(item) for key, item in chunk}
+    keys, items = zip(*chunk, strict=True)
+    answers = dict(zip(keys, job(items), strict=True))
     sizes, body = {key: len(answer) for key, answer in answers.items()}, b"".join(answers.values())
     head = json.dumps([sizes, crc32(body)]).encode() + b"\n"
     # Named for its content, so that no run changes a pack that another is reading.

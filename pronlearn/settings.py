@@ -55,12 +55,14 @@ class BayesSettings:
     spelling: float
     max_harm: float
     verify: bool
+    min_doubt: float
 
     def __post_init__(self) -> None:
         least = self.min_probability
         require(0 < least <= 1, "bayes.min_probability", least, "above 0, at most 1")
         require(0 <= self.spelling < 1, "bayes.spelling", self.spelling, "from 0 to below 1")
         require(self.max_harm >= 0, "bayes.max_harm", self.max_harm, "0 or more")
+        require(0 <= self.min_doubt <= 1, "bayes.min_doubt", self.min_doubt, "from 0 to 1")
 
 
 @dataclass

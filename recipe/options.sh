@@ -19,10 +19,12 @@ stages=(
   "nnet:the neural network, and its confusion matrix"
   "nnet_learn:learn on phase 1 and test on phase 2, with the network"
   "truth:how true the learned entries are, on a wrong-entries task"
+  "encode:cuts of the training speech as wav2vec2 hears them (only if asked for)"
+  "head:a head on wav2vec2, and its confusion matrix (only if asked for)"
 )
 
 corpus='' download=false mirror='' train_set=train-clean-5 task_set=''
-first=0 last=$((${#stages[@]} - 1)) telephone=false nj=0 work=.
+first=0 last='' telephone=false nj=0 work=.
 
 usage() {
   cat <<END
@@ -38,7 +40,7 @@ Usage: recipe/run.sh [--work DIR] [--nj N] [key=value ...]      the demo, on syn
   --more-data DIR     further transcribed speech for the network; may be repeated
   --telephone         train and test on 8 kHz mu-law audio
   --stage N           the first stage to run, by number or name
-  --stop-stage N      the last one
+  --stop-stage N      the last one (default: truth; or head, if --stage comes after that)
   --nj N              processes (default: one a core)
   --work DIR          where data/ and exp/ go (default: the current folder)
   key=value           settings from conf/train.yaml and conf/config.yaml
@@ -97,6 +99,8 @@ while (($#)); do
   esac
 done
 [[ $nj =~ ^[0-9]+$ ]] || fail "--nj takes a whole number, not '$nj'."
+usual_last=$(stage_number truth) # the later stages download a model, and take hours
+last=${last:-$((first > usual_last ? ${#stages[@]} - 1 : usual_last))}
 ((first <= last)) || fail "--stage $first comes after --stop-stage $last."
 [[ $corpus || $download == true || -z $needs_corpus ]] ||
   fail "$needs_corpus needs --librispeech DIR or --download."
@@ -130,7 +134,7 @@ for subset in "$train_set" ${task_set:+"$task_set"}; do
 done
 
 # Each setting goes only to the stages that it concerns, so that changing it redoes no others.
-mono=() tri=() lda_mllt=() sat=() nnet=() spread=() learning=()
+mono=() tri=() lda_mllt=() sat=() nnet=() encode=() head=() spread=() learning=()
 for setting in "${settings[@]}"; do
   case $setting in
     mono.*) mono+=("$setting") ;;
@@ -138,6 +142,8 @@ for setting in "${settings[@]}"; do
     lda_mllt.*) lda_mllt+=("$setting") ;;
     sat.*) sat+=("$setting") ;;
     nnet.*) nnet+=("$setting") ;;
+    encode.*) encode+=("$setting") ;;
+    head.*) head+=("$setting") ;;
     nj=* | dask=*) spread+=("$setting") learning+=("$setting") ;;
     *) learning+=("$setting") ;;
   esac

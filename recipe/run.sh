@@ -150,3 +150,19 @@ if stage 16; then
   out=$exp/truth$band
   on_task "$out/metrics.json" compare --data "$task/phase1" --test "$task/phase2" --out "$out"
 fi
+
+encodings=$exp/encodings$band
+if stage 17; then
+  "$root/recipe/install.sh" pretrained
+  step "$band" --reads "$ali/alignments.json" "$in_force/encode.json" --writes "$encodings/encodings.json" \
+    --run "$pronlearn" train encode --from "$ali" --out "$encodings" "${spread[@]}" ${encode+"${encode[@]}"}
+fi
+
+model=$exp/wav2vec2$band
+if stage 18; then
+  "$root/recipe/install.sh" pretrained
+  step "$band" --reads "$encodings/encodings.json" "$in_force/head.json" --writes "$model/head.npz" \
+    --run "$pronlearn" train head --from "$encodings" --out "$model" "nj=$nj" ${head+"${head[@]}"}
+  step "_confusion$band" --reads "$train" "$lexicon" "$model/head.npz" --writes "$model/confusion.txt" \
+    --run "$pronlearn" confusion --model "$model" --lexicon "$lexicon" "${acoustic[@]}"
+fi

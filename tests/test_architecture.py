@@ -42,7 +42,7 @@ def test_imports_point_one_way(layer):
 
 
 def test_the_searches_and_learning_know_no_kind_of_model_and_no_phone_table():
-    kinds = tuple(f"pronlearn.acoustic.{kind}." for kind in ("gmm", "neural", "ctc"))
+    kinds = tuple(f"pronlearn.acoustic.{kind}." for kind in ("gmm", "neural", "ctc", "pretrained"))
     tables = (".PHONES", ".PHONE_INDEX", ".VOWELS", ".CLUSTERS", ".ARPABET", ".unstressed")
     leaks = {
         file
@@ -52,6 +52,7 @@ def test_the_searches_and_learning_know_no_kind_of_model_and_no_phone_table():
     assert leaks == {"decoding/kaldi_search.py"}  # it hands Kaldi's models to Kaldi's compiler
 
 
-def test_only_the_networks_training_needs_pytorch():
+def test_only_training_and_the_pretrained_encoder_need_pytorch():
     users = {file for file, name in imports("**/*.py") if name.startswith("torch")}
-    assert {Path(file).parent.as_posix() for file in users} == {"acoustic/neural/training"}
+    outside_training = {file for file in users if not file.startswith("acoustic/neural/training/")}
+    assert outside_training == {"acoustic/pretrained/encoder.py"}

@@ -12,6 +12,8 @@ from pronlearn.phonetics.phones import ARPABET, Inventory
 CONFUSION_FILE = "confusion.txt"
 NETWORK_FILE = "network.npz"
 SHIPPED_NETWORK = DATA_DIR / "models" / "neural"
+HEAD_FILE = "head.npz"
+SHIPPED_HEAD = DATA_DIR / "models" / "wav2vec2"
 
 
 def shipped_gmm(telephone: bool) -> Path:

@@ -8,12 +8,13 @@ Every model's scores are on one scale: that of a GMM's log-likelihoods. Its fram
 repeat their evidence, so it takes a difference of NAT to make one nat of calibrated log odds.
 """
 
-from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
 if TYPE_CHECKING:
+    from pronlearn.acoustic.calibration import Calibration
     from pronlearn.acoustic.endpoints import Speech
     from pronlearn.acoustic.frame_scores import FrameScores
     from pronlearn.acoustic.hmms import Hmms
@@ -22,21 +23,6 @@ if TYPE_CHECKING:
 
 NAT = 20.0
 WEIGHT_SCALE = 10.0  # a weight w adds this times ln w, as at Kaldi's acoustic scale of 0.1
-
-
-class Calibration(NamedTuple):
-    """How far a path falls short of the best pdf of every frame, in nats a second of speech."""
-
-    usual: float  # for the right transcript of clean speech
-    doubtful: float  # where a transcript is as likely wrong as right
-    gap: float  # the most seconds of speech that a frame of speech stands for
-
-    def misfit(self, shortfall: float) -> float:
-        """On the scale that all models share: 0 is usual, and 1 doubtful."""
-        return (shortfall - self.usual) / (self.doubtful - self.usual)
-
-    def shortfall(self, misfit: float) -> float:
-        return self.usual + misfit * (self.doubtful - self.usual)
 
 
 class Extracted(NamedTuple):
@@ -73,7 +59,7 @@ class AcousticModel(Protocol):
     def hmms(self) -> "Hmms": ...
 
     @property
-    def calibration(self) -> Calibration: ...
+    def calibration(self) -> "Calibration": ...
 
     @property
     def second_pass(self) -> SecondPass | None: ...
@@ -89,6 +75,17 @@ class AcousticModel(Protocol):
         """float32[frame, dimension]. The cache keeps it, so costly work belongs here."""
 
     def frame_scores(self, encoded: np.ndarray) -> "FrameScores": ...
+
+
+@runtime_checkable
+class Costly(Protocol):
+    """A model that is slow to encode, and adapts to no speaker. It gets recordings in batches,
+    and as a second opinion only those of doubtful words."""
+
+    def encode_all(self, features: Sequence[np.ndarray]) -> list[np.ndarray]: ...
+
+    def uses_gpu(self) -> bool:
+        """If so, one process does all the encoding."""
 
 
 def mapped(encoded: np.ndarray, transform: np.ndarray | None) -> np.ndarray:

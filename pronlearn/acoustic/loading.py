@@ -3,11 +3,18 @@
 from dataclasses import replace
 from pathlib import Path
 
-from pronlearn.acoustic.directories import NETWORK_FILE, SHIPPED_NETWORK, shipped_gmm
+from pronlearn.acoustic.directories import (
+    HEAD_FILE,
+    NETWORK_FILE,
+    SHIPPED_HEAD,
+    SHIPPED_NETWORK,
+    shipped_gmm,
+)
 from pronlearn.acoustic.interface import AcousticModel
+from pronlearn.acoustic.pretrained.weights import WEIGHTS_FILE
 from pronlearn.errors import InputError
 
-NAMES = ("neural", "gmm", "hama")
+NAMES = ("neural", "gmm", "wav2vec2", "hama")
 
 
 def shipped_name(model: Path | None) -> str | None:
@@ -17,36 +24,61 @@ def shipped_name(model: Path | None) -> str | None:
     return str(model) if str(model) in NAMES and not model.is_dir() else None
 
 
+def directory_of(model: Path | None) -> Path | None:
+    """Where to look for a model's own tables."""
+    return SHIPPED_HEAD if shipped_name(model) == "wav2vec2" else model
+
+
 def open_model(model: Path | None, telephone: bool = False) -> AcousticModel:
     """`telephone` chooses between the shipped GMMs."""
-    name = shipped_name(model)
-    if name == "hama":
-        from pronlearn.acoustic.ctc.hama import load_hama
+    match shipped_name(model):
+        case "neural":
+            return _open_network(SHIPPED_NETWORK)
+        case "gmm":
+            return _open_gmm(shipped_gmm(telephone))
+        case "wav2vec2":
+            return _open_pretrained(None)
+        case "hama":
+            from pronlearn.acoustic.ctc.hama import load_hama
 
-        return load_hama()
-    directory = (
-        shipped_gmm(telephone)
-        if name == "gmm"
-        else model
-        if model and not name
-        else SHIPPED_NETWORK
-    )
+            return load_hama()
+    assert model
+    return _open_directory(model)
+
+
+def _open_directory(directory: Path) -> AcousticModel:
+    from pronlearn.acoustic.ctc.onnx import find_onnx, load_onnx
+
     if not directory.is_dir():
         remedy = f"Give a model's directory, or one of {', '.join(NAMES)}; or sphinx, as --model."
         raise InputError("not a model directory", directory, remedy=remedy)
     if (directory / NETWORK_FILE).exists():
-        from pronlearn.acoustic.neural.scoring import NeuralModel
+        return _open_network(directory)
+    if (directory / "final.mdl").exists():
+        return _open_gmm(directory)
+    if path := find_onnx(directory):
+        return load_onnx(directory, path)
+    if (directory / HEAD_FILE).exists() or (directory / WEIGHTS_FILE).exists():
+        return _open_pretrained(directory)
+    if any(directory.glob("final.*")):
+        return _open_gmm(directory)  # which says what is missing
+    remedy = (
+        f"A model's directory holds {NETWORK_FILE}, Kaldi's final.mdl, model.onnx, "
+        f"or wav2vec2's {WEIGHTS_FILE} or {HEAD_FILE}."
+    )
+    raise InputError("there is no model here", directory, remedy=remedy)
 
-        return NeuralModel.load(directory)
-    if not (directory / "final.mdl").exists():
-        from pronlearn.acoustic.ctc.onnx import find_onnx, load_onnx
 
-        if path := find_onnx(directory):
-            return load_onnx(directory, path)
-        if not any(directory.glob("final.*")):
-            remedy = f"A model's directory holds {NETWORK_FILE}, Kaldi's final.mdl, or model.onnx."
-            raise InputError("there is no model here", directory, remedy=remedy)
-    return _open_gmm(directory)
+def _open_network(directory: Path) -> AcousticModel:
+    from pronlearn.acoustic.neural.scoring import NeuralModel
+
+    return NeuralModel.load(directory)
+
+
+def _open_pretrained(folder: Path | None) -> AcousticModel:
+    from pronlearn.acoustic.pretrained.scoring import PretrainedModel
+
+    return PretrainedModel.load(folder)
 
 
 def _open_gmm(directory: Path) -> AcousticModel:

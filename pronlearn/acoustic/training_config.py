@@ -30,14 +30,27 @@ class NetworkConfig:
     cross_entropy: float
     seed: int
 
-    def __post_init__(self) -> None:
+    def check(self, step: str) -> None:
         for key, most in (("width", 4096), ("blocks", 100), ("rounds", 10**6), ("examples", 10**5)):
             value = getattr(self, key)
-            require(1 <= value <= most, f"nnet.{key}", value, f"from 1 to {most:,}")
+            require(1 <= value <= most, f"{step}.{key}", value, f"from 1 to {most:,}")
         for key in ("learning_rate", "weight_decay", "cross_entropy"):
             value = getattr(self, key)
-            require(0 < value <= 1, f"nnet.{key}", value, "above 0 and at most 1")
-        require(self.seed >= 0, "nnet.seed", self.seed, "0 or more")
+            require(0 < value <= 1, f"{step}.{key}", value, "above 0 and at most 1")
+        require(self.seed >= 0, f"{step}.seed", self.seed, "0 or more")
+
+
+@dataclass
+class EncodeConfig:
+    examples: int
+    layers: list[int]
+    seed: int
+
+    def __post_init__(self) -> None:
+        require(1 <= self.examples <= 10**7, "encode.examples", self.examples, "from 1 to 10**7")
+        is_rising = bool(self.layers) and self.layers == sorted({*self.layers} & {*range(1, 13)})
+        require(is_rising, "encode.layers", self.layers, "rising numbers from 1 to 12")
+        require(self.seed >= 0, "encode.seed", self.seed, "0 or more")
 
 
 @dataclass
@@ -52,10 +65,14 @@ class TrainConfig:
     lda_mllt: TriphoneConfig
     sat: TriphoneConfig
     nnet: NetworkConfig
+    encode: EncodeConfig
+    head: NetworkConfig
 
     def __post_init__(self) -> None:
         require((self.channel or 0) >= 0, "channel", self.channel, "a number from 0")
         require(self.nj >= 0, "nj", self.nj, "0 or more")
+        self.nnet.check("nnet")
+        self.head.check("head")
         for step in ("mono", "tri", "lda_mllt", "sat"):
             for key, value in vars(getattr(self, step)).items():
                 require(1 <= value <= 10**6, f"{step}.{key}", value, "from 1 to 1,000,000")

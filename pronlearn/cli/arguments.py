@@ -13,7 +13,7 @@ _HELP = {
     "test": ("PATH", "other recordings, to measure the gain on"),
     "bystanders": ("PATH", "recordings of names that --data lacks, to measure the harm on"),
     "lexicon": ("FILE", "your pronunciations; CMUdict and spelling-to-sound supply the rest"),
-    "model": ("MODEL", "neural (the default), gmm, sphinx, hama, or a model's directory"),
+    "model": ("MODEL", "neural (the default), gmm, wav2vec2, sphinx, hama, or a model's directory"),
     "changes": ("FILE", "an edited changes.tsv, whose vetoes, additions and weights are honoured"),
 }
 
@@ -37,7 +37,7 @@ def add_second_opinion(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="MODEL",
-        help="another model whose evidence is pooled, such as hama; may be repeated",
+        help="another model whose evidence is pooled, such as wav2vec2; may be repeated",
     )
 
 

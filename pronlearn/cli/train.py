@@ -1,4 +1,5 @@
-"""Train an acoustic model on transcribed sentences, a step at a time: an HMM-GMM, then a network.
+"""Train an acoustic model on transcribed sentences, a step at a time: an HMM-GMM, then a network,
+or a head on the pretrained wav2vec2.
 
   pronlearn train features --data D             --out exp/mfcc
   pronlearn train mono     --data D --lexicon L --out exp/mono --features exp/mfcc
@@ -7,6 +8,8 @@
   pronlearn train sat      --data D --lexicon L --out exp/sat  --features exp/mfcc --from exp/lda
   pronlearn train align    --data D --lexicon L --out exp/ali  --from exp/lda --data MORE
   pronlearn train nnet                          --out exp/nnet --from exp/ali
+  pronlearn train encode                        --out exp/enc  --from exp/ali
+  pronlearn train head                          --out exp/w2v  --from exp/enc
 
 Settings (conf/train.yaml): telephone=true trains a GMM on the audio passed through 8 kHz mu-law;
 own_phones=true takes the phone set from the lexicon, for any language;
@@ -32,7 +35,7 @@ _NEEDS = {
     "features": ("--data",),
     "mono": ("--data", "--lexicon"),
     **dict.fromkeys(("tri", "lda_mllt", "sat", "align"), ("--data", "--lexicon", "--from")),
-    "nnet": ("--from",),
+    **dict.fromkeys(("nnet", "encode", "head"), ("--from",)),
 }
 
 
@@ -45,7 +48,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         dest="previous",
         type=Path,
         metavar="DIR",
-        help="the GMM that aligns the recordings first; for nnet, the output of align",
+        help="the GMM that aligns the recordings first; for nnet and encode, the output of align; "
+        "for head, that of encode",
+    )
+    parser.add_argument(
+        "--encoder", type=Path, metavar="DIR", help="for encode: wav2vec2, if not from the hub"
     )
     parser.add_argument(
         "--features",
@@ -90,7 +97,13 @@ def run(args: argparse.Namespace) -> None:
     for flag in _NEEDS[args.step]:
         if not given[flag]:
             raise InputError(f"the step {args.step} needs {flag}")
-    {"align": _align, "nnet": _train_network}.get(args.step, _train_gmm)(args, config)
+    if "--data" not in _NEEDS[args.step] and (args.data or args.lexicon):
+        remedy = "Give --data and --lexicon to the step align."
+        raise InputError(f"the step {args.step} trains on what --from holds", remedy=remedy)
+    if args.encoder and args.step != "encode":
+        raise InputError("only the step encode takes --encoder")
+    steps = {"align": _align, "nnet": _train_network, "encode": _encode, "head": _train_head}
+    steps.get(args.step, _train_gmm)(args, config)
 
 
 def _align(args: argparse.Namespace, config: TrainConfig) -> None:
@@ -107,14 +120,31 @@ def _align(args: argparse.Namespace, config: TrainConfig) -> None:
 
 
 def _train_network(args: argparse.Namespace, config: TrainConfig) -> None:
-    if args.data or args.lexicon:
-        remedy = "Give --data and --lexicon to the step align."
-        raise InputError("the step nnet trains on what --from holds", remedy=remedy)
     import_extra("torch", "training a network", "train")
     from pronlearn.acoustic.neural.training.run import train_network
 
     weights = train_network(args.previous, args.out, config.nnet, config.nj)
     print(f"Wrote a network of {weights:,} weights to {args.out}")
+
+
+def _encode(args: argparse.Namespace, config: TrainConfig) -> None:
+    from pronlearn.acoustic.neural.training.alignments import open_alignments
+    from pronlearn.acoustic.neural.training.encodings import store_encodings
+    from pronlearn.acoustic.pretrained.weights import WEIGHTS_FILE, find_weights
+
+    if args.encoder and not (args.encoder / WEIGHTS_FILE).is_file():
+        raise InputError(f"there is no {WEIGHTS_FILE} here", args.encoder)
+    alignments, weights = open_alignments(args.previous), find_weights(args.encoder)
+    store_encodings(alignments, weights, args.out, config.encode, Executor(config.nj, config.dask))
+    print(f"Wrote examples as wav2vec2 hears them to {args.out}")
+
+
+def _train_head(args: argparse.Namespace, config: TrainConfig) -> None:
+    import_extra("torch", "training a head", "pretrained")
+    from pronlearn.acoustic.neural.training.run import train_head
+
+    weights = train_head(args.previous, args.out, config.head, config.nj)
+    print(f"Wrote a head of {weights:,} weights to {args.out}")
 
 
 def _train_gmm(args: argparse.Namespace, config: TrainConfig) -> None:

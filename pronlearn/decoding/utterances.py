@@ -1,7 +1,7 @@
 """Recordings as a model hears them: extracted once, adapted to the speaker, and kept on disk."""
 
 import json
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pronlearn.acoustic.endpoints import find_speech
-from pronlearn.acoustic.interface import AcousticModel, mapped
+from pronlearn.acoustic.interface import AcousticModel, Costly, mapped
 from pronlearn.acoustic.voices import voice_of
 from pronlearn.cache import CHUNK, Cache, Entry, fingerprint
 from pronlearn.errors import InputError, Problem
@@ -84,8 +84,7 @@ def load_utterances(recordings: Sequence[Recording], model: AcousticModel, cache
     speaker_keys = {who: fingerprint(model.digest, each) for who, each in adaptations.items()}
     keys = {place: digests[place] + speaker_keys[who] for place, who in spoken.items()}
     items = [(entries[place], adaptations[who]) for place, who in spoken.items()]
-    job_key = fingerprint("encode", model.digest)
-    stored = cache.map(partial(_encode, model), job_key, items, list(keys.values()), "Listening")
+    stored = _encode_all(model, items, list(keys.values()), cache)
     encoded = dict(zip(spoken, stored, strict=True))
     utterances = [
         Utterance(
@@ -131,6 +130,20 @@ def _extract(model: AcousticModel, source: AudioSource) -> bytes:
     return _pack(
         features, statistics=statistics.tolist(), wide_band=wide_band, voice=voice, **facts
     )
+
+
+def _encode_all(
+    model: AcousticModel, items: Sequence[tuple[Entry, np.ndarray]], keys: list[str], cache: Cache
+) -> list[Entry]:
+    job_key = fingerprint("encode", model.digest)
+    if isinstance(model, Costly):
+        job = partial(_encode_batch, model)
+        return cache.map_chunks(job, job_key, items, keys, "Listening closely", model.uses_gpu)
+    return cache.map(partial(_encode, model), job_key, items, keys, "Listening")
+
+
+def _encode_batch(model: Costly, items: Sequence[tuple[Entry, np.ndarray]]) -> Iterator[bytes]:
+    return map(_pack, model.encode_all([_unpack(entry)[1] for entry, _ in items]))
 
 
 def _encode(model: AcousticModel, item: tuple[Entry, np.ndarray]) -> bytes:

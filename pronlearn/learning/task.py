@@ -64,6 +64,8 @@ class Task:
     context: Lexicon = field(default_factory=dict)  # the other words of those other sentences
     known: Mapping[int, Ranking] = field(default_factory=dict)  # of `baseline`, by recording
     vouched: Lexicon = field(default_factory=dict)  # what a person has added to the baseline
+    # For each of some samples, its utterances under the second opinions that are costly to ask.
+    listen_closely: Callable[[Sequence[int]], Sequence[Sequence[Any]]] | None = None
 
     @cached_property
     def utterances(self) -> list[Any]:

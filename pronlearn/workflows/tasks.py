@@ -5,6 +5,8 @@ from contextlib import suppress
 from functools import cache, partial
 
 from pronlearn.acoustic.directories import load_confusion, shipped_gmm
+from pronlearn.acoustic.interface import AcousticModel, Costly
+from pronlearn.acoustic.loading import directory_of
 from pronlearn.acoustic.mishearing import Mishearing, load_mishearing
 from pronlearn.decoding.calls import FindName
 from pronlearn.decoding.sphinx import SphinxRecogniser
@@ -43,13 +45,24 @@ def make_task(setup: Setup, corpus: Corpus) -> Task:
         )
         said.append((words, finder.positions(words)))
     utterances = [*alone, *corpus.phrases]
-    recordings = [utterance.recording for utterance in utterances]
-    opinions = [setup.load(recordings, model).utterances for model in setup.opinions]
-    for heard in opinions:
-        heard[: len(alone)] = _names_alone(setup, heard[: len(alone)], [[s] for s in spoken])[0]
+
+    def heard_by(models: Sequence[AcousticModel], numbers: Sequence[int]) -> list[list[Utterance]]:
+        """For each of these samples, in rising order, an utterance under each model."""
+        meant = [[spoken[number]] for number in numbers if number < len(alone)]
+        table: list[list[Utterance]] = [[] for _ in numbers]
+        for model in models:
+            heard = setup.load([utterances[each].recording for each in numbers], model).utterances
+            heard[: len(meant)] = _names_alone(setup, heard[: len(meant)], meant)[0]
+            for row, utterance in zip(table, heard, strict=True):
+                row.append(utterance)
+        return table
+
+    costly: list[AcousticModel] = [each for each in setup.opinions if isinstance(each, Costly)]
+    cheap = [each for each in setup.opinions if each not in costly]
+    opinions = heard_by(cheap, range(len(utterances)))
     samples = [
-        Sample(words, targets, heard[0].recording.speaker, heard)
-        for (words, targets), *heard in zip(said, utterances, *opinions, strict=True)
+        Sample(words, targets, first.recording.speaker, [first, *others])
+        for (words, targets), first, others in zip(said, utterances, opinions, strict=True)
     ]
     guesses, stress = cache(pronouncer.guesses), cache(pronouncer.with_stress)
     if isinstance(setup.recogniser, SphinxRecogniser):  # a GMM, so it confuses what ours does
@@ -59,7 +72,9 @@ def make_task(setup: Setup, corpus: Corpus) -> Task:
     is_english = setup.recogniser.inventory == ARPABET
     language = load_language() if is_english else language_of(setup.given, confusion.inventory)
     near = language.near
-    mishearing = load_mishearing(setup.inputs.model) if is_english else Mishearing(near, near)
+    mishearing = (
+        load_mishearing(directory_of(setup.inputs.model)) if is_english else Mishearing(near, near)
+    )
     readings: dict = {}
 
     def read(words: Sequence[str]) -> Guesses:
@@ -83,6 +98,7 @@ def make_task(setup: Setup, corpus: Corpus) -> Task:
         spoken,
         range(len(spoken)),
         context,
+        listen_closely=partial(heard_by, costly) if costly else None,
     )
 
 

@@ -29,6 +29,8 @@ FILES = {
     "make_wrong_entries_task": ["names.txt"],
     "align": ["alignments.json"],
     "nnet": ["network.npz"],
+    "encode": ["encodings.json"],
+    "head": ["head.npz"],
     "compare": ["metrics.json"],
     "recognize": ["metrics.json"],
     "learn": ["lexicon.txt"],

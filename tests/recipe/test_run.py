@@ -123,6 +123,13 @@ def test_a_stage_is_redone_only_when_its_inputs_or_settings_change(recipe):
     assert recipe.run("--stop-stage", "4") == ["mono"]
 
 
+def test_the_head_is_trained_only_when_asked_for(recipe):
+    assert "encode" not in recipe.run()
+    assert recipe.run("--stage", "encode", "head.rounds=2") == ["encode", "head", "confusion"]
+    assert "head.rounds=2" in recipe.arguments["head"]
+    assert recipe.run("--stop-stage", "head") == ["head", "confusion"]
+
+
 def test_telephone_results_stand_beside_the_others(recipe):
     recipe.run("--stop-stage", "task")
     assert recipe.run("--telephone", "--stop-stage", "task") == [*TRAINING, "make_name_task"]
@@ -161,7 +168,7 @@ def test_the_name_task_comes_from_other_speakers(recipe):
     ("arguments", "message"),
     [
         (["--stage", "5"], "Start from an earlier --stage"),
-        (["--stage", "17"], "no stage '17'"),
+        (["--stage", "19"], "no stage '19'"),
         (["--stage", "3", "--stop-stage", "2"], "comes after"),
         (["--stag", "3"], "unknown argument"),
         (["--nj"], "needs a value"),
@@ -182,4 +189,4 @@ def test_help_lists_the_stages_of_the_manual(recipe):
     manual = (ROOT / "docs/recipe.md").read_text()
     rows = re.findall(r"^\| (\d+)(?: to (\d+))? \|", manual, re.MULTILINE)
     described = [n for first, last in rows for n in range(int(first), int(last or first) + 1)]
-    assert [int(number) for number, _ in stages] == described == list(range(17))
+    assert [int(number) for number, _ in stages] == described == list(range(19))

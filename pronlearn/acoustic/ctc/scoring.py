@@ -8,18 +8,20 @@ from typing import Protocol
 import numpy as np
 from scipy.special import softmax
 
+from pronlearn.acoustic.calibration import Calibration, load_calibration
 from pronlearn.acoustic.ctc.vocabulary import Vocabulary
 from pronlearn.acoustic.directories import SHIPPED_NETWORK, load_confusion
 from pronlearn.acoustic.endpoints import Speech
 from pronlearn.acoustic.frame_scores import DenseScores
 from pronlearn.acoustic.hmms import RIGHT, Hmms, State, tabulated
-from pronlearn.acoustic.interface import NAT, Calibration, Extracted
+from pronlearn.acoustic.interface import NAT, Extracted
 from pronlearn.acoustic.phone_set import PhoneSet
 from pronlearn.formats.audio import resampled
 from pronlearn.phonetics.confusion import ConfusionMatrix
 from pronlearn.phonetics.phones import PHONES
 
-_SCALE = 0.5  # CTC is overconfident; this and the calibration are measured on hama
+# Measured on hama, for a model that brings none. CTC is overconfident.
+_CALIBRATION = Calibration(usual=4.0, doubtful=21.0, gap=0.15, scale=0.5)
 _FLOOR = 1e-7  # of a posterior: no one frame may rule a pronunciation out
 
 
@@ -42,18 +44,20 @@ class CtcModel:
     vocabulary: Vocabulary
     phones: PhoneSet
     hmms: Hmms
+    calibration: Calibration
     second_pass = None
-    calibration = Calibration(usual=4.0, doubtful=21.0, gap=0.15)
 
     @classmethod
     def of(cls, emitter: Emitter, vocabulary: Path) -> "CtcModel":
         ids = {name: number for number, name in enumerate(("SIL", *PHONES), 1)}
         tokens = Vocabulary.of(emitter.tokens, vocabulary)
-        return cls(vocabulary.parent, emitter, tokens, PhoneSet(ids, vocabulary), _hmms())
+        directory, phones = vocabulary.parent, PhoneSet(ids, vocabulary)
+        calibration = load_calibration(directory, _CALIBRATION)
+        return cls(directory, emitter, tokens, phones, _hmms(), calibration)
 
     @property
     def digest(self) -> str:
-        return self.emitter.digest
+        return f"{self.emitter.digest}{tuple(self.calibration)}"
 
     @property
     def frame_seconds(self) -> float:
@@ -74,7 +78,7 @@ class CtcModel:
         return features
 
     def frame_scores(self, encoded: np.ndarray) -> DenseScores:
-        return DenseScores.of(_SCALE * NAT * encoded.T)
+        return DenseScores.of(self.calibration.scale * NAT * encoded.T)
 
 
 def _hmms() -> Hmms:

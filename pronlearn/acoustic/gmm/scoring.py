@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pronlearn.acoustic.calibration import Calibration
 from pronlearn.acoustic.directories import load_confusion, shipped_gmm
 from pronlearn.acoustic.endpoints import Speech
 from pronlearn.acoustic.gmm import cmvn
@@ -13,7 +14,7 @@ from pronlearn.acoustic.gmm.gmms import Gmms
 from pronlearn.acoustic.gmm.likelihoods import Gaussians, Likelihoods, gaussians_of, likelihoods_of
 from pronlearn.acoustic.gmm.model import KaldiModel
 from pronlearn.acoustic.hmms import Hmms, silence_pdfs
-from pronlearn.acoustic.interface import NAT, WEIGHT_SCALE, Calibration, Extracted
+from pronlearn.acoustic.interface import NAT, WEIGHT_SCALE, Extracted
 from pronlearn.acoustic.phone_set import PhoneSet
 from pronlearn.errors import InputError
 from pronlearn.phonetics.confusion import ConfusionMatrix

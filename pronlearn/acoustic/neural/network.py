@@ -1,10 +1,13 @@
-"""The trained network's file, and its forward pass."""
+"""A trained network's file, and its forward pass.
+
+The head of a pretrained encoder is the same network without its convolutions.
+"""
 
 import hashlib
 import io
 import zipfile
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,7 +15,7 @@ from pathlib import Path
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from pronlearn.acoustic.directories import NETWORK_FILE
+from pronlearn.acoustic.directories import HEAD_FILE, NETWORK_FILE
 from pronlearn.acoustic.neural.features import BANDS
 from pronlearn.acoustic.neural.layers import Affine, lower_to_best, mixed_in_time, normalised
 from pronlearn.acoustic.neural.topology import STRIDE, pdf_count
@@ -21,7 +24,9 @@ from pronlearn.errors import InputError
 
 FORMAT_VERSION = 1
 
-_REMEDY = "Copy it again, or train it with `pronlearn train nnet`."
+ENCODER_WIDTH = 768  # units of one of the encoder's layers
+
+_NOT_WEIGHTS = ("version", "phones", "encoder_layers")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,13 +36,18 @@ class Network:
     digest: str
     phones: list[str]  # silence first
     weights: dict[str, np.ndarray]
+    encoder_layers: tuple[int, ...] = ()  # those that a head reads
 
     def encode(self, inputs: np.ndarray) -> np.ndarray:
         """From [input frame, band, 2] to the last hidden layer, as [output frame, unit]."""
         whole = np.concatenate([inputs, *[inputs[-1:]] * (-len(inputs) % STRIDE)])
         maps = self._convolve("first", whole, (STRIDE, 2), (1, 2))
         maps = self._convolve("second", maps, (1, 2), (1, 1))
-        hidden = normalised(self._layers["project"](maps.reshape(len(maps), -1)))
+        return self.from_rows(maps.reshape(len(maps), -1))
+
+    def from_rows(self, rows: np.ndarray) -> np.ndarray:
+        """From what the convolutions or an encoder give for each output frame."""
+        hidden = normalised(self._layers["project"](rows))
         for taps, bias, up, down in self._blocks:
             hidden += down(up(normalised(mixed_in_time(hidden, taps, bias)), silu=True))
         return self._layers["bottleneck"](normalised(hidden))
@@ -86,26 +96,47 @@ class Network:
 
 
 def write_network(
-    directory: Path, phones: Sequence[str], weights: Mapping[str, np.ndarray]
+    directory: Path,
+    phones: Sequence[str],
+    weights: Mapping[str, np.ndarray],
+    encoder_layers: Sequence[int] = (),
 ) -> None:
-    halved: dict = {name: np.asarray(array, np.float16) for name, array in weights.items()}
-    write_arrays(directory / NETWORK_FILE, FORMAT_VERSION, {"phones": list(phones), **halved})
+    arrays: dict = {name: np.asarray(array, np.float16) for name, array in weights.items()}
+    if encoder_layers:
+        arrays["encoder_layers"] = list(encoder_layers)
+    path = directory / (HEAD_FILE if encoder_layers else NETWORK_FILE)
+    write_arrays(path, FORMAT_VERSION, {"phones": list(phones), **arrays})
 
 
 def read_network(directory: Path) -> Network:
-    path = directory / NETWORK_FILE
+    def trial(network: Network) -> np.ndarray:
+        return network.encode(np.ones((2 * STRIDE, BANDS, 2), np.float32))
+
+    return _read(directory / NETWORK_FILE, trial, "nnet")
+
+
+def read_head(directory: Path) -> Network:
+    def trial(head: Network) -> np.ndarray:
+        return head.from_rows(np.ones((2, len(head.encoder_layers) * ENCODER_WIDTH), np.float32))
+
+    return _read(directory / HEAD_FILE, trial, "head")
+
+
+def _read(path: Path, try_out: Callable[[Network], np.ndarray], step: str) -> Network:
+    remedy = f"Copy it again, or train it with `pronlearn train {step}`."
     content = path.read_bytes()
     try:
         with np.lib.npyio.NpzFile(io.BytesIO(content), allow_pickle=False) as stored:
             if (version := stored["version"].item()) != FORMAT_VERSION:
                 cause = f"the network has format version {version}, not {FORMAT_VERSION}"
                 raise InputError(cause, path, remedy="Upgrade pronlearn.")
-            names = [name for name in stored if name not in ("version", "phones")]
+            names = [name for name in stored if name not in _NOT_WEIGHTS]
             weights = {name: stored[name].astype(np.float32) for name in names}
             phones = [str(phone) for phone in stored["phones"]]
-        network = Network(hashlib.sha256(content).hexdigest(), phones, weights)
+            layers = tuple(int(layer) for layer in stored.get("encoder_layers", ()))
+        network = Network(hashlib.sha256(content).hexdigest(), phones, weights, layers)
         with np.errstate(all="ignore"):
-            trial = network.scores(network.encode(np.ones((2 * STRIDE, BANDS, 2), np.float32)))
+            trial = network.scores(try_out(network))
     except (
         LookupError,
         TypeError,
@@ -116,7 +147,7 @@ def read_network(directory: Path) -> Network:
         zipfile.BadZipFile,
         zlib.error,
     ):
-        raise InputError("not a network, or a damaged one", path, remedy=_REMEDY) from None
+        raise InputError("not a network, or a damaged one", path, remedy=remedy) from None
     if len(trial) != pdf_count(len(phones)) or not np.isfinite(trial).all():
-        raise InputError("the network's weights do not fit together", path, remedy=_REMEDY)
+        raise InputError("the network's weights do not fit together", path, remedy=remedy)
     return network

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from pronlearn.acoustic.calibration import Calibration, load_calibration
 from pronlearn.acoustic.directories import NETWORK_FILE, SHIPPED_NETWORK, load_confusion
 from pronlearn.acoustic.endpoints import Speech
 from pronlearn.acoustic.frame_scores import DenseScores
 from pronlearn.acoustic.hmms import LEFT, RIGHT, Hmms, State, tabulated
-from pronlearn.acoustic.interface import NAT, Calibration, Extracted
+from pronlearn.acoustic.interface import NAT, Extracted
 from pronlearn.acoustic.neural import features as mel
 from pronlearn.acoustic.neural.network import Network, read_network
 from pronlearn.acoustic.neural.topology import SILENCE, STRIDE, pdf_of
@@ -18,7 +19,8 @@ from pronlearn.acoustic.phone_set import PhoneSet
 from pronlearn.acoustic.voices import voice_in
 from pronlearn.phonetics.confusion import ConfusionMatrix
 
-_SCALE = 1.1  # the one that training learns suits its noisier examples
+# The scale that training learns suits its noisier examples.
+CALIBRATION = Calibration(usual=8.0, doubtful=36.0, gap=0.03, scale=1.1)
 _PHONE_BONUS = 0.3  # nats; training sums over where a phone's halves meet, and the search does not
 
 
@@ -28,21 +30,20 @@ class NeuralModel:
     network: Network
     phones: PhoneSet
     hmms: Hmms
+    calibration: Calibration
     second_pass = None
-    calibration = Calibration(usual=8.0, doubtful=36.0, gap=0.03)
     frame_seconds = STRIDE * mel.SHIFT / mel.SAMPLE_RATE
 
     @classmethod
     def load(cls, directory: Path) -> "NeuralModel":
         network = read_network(directory)
-        ids = {name: number for number, name in enumerate(network.phones, 1)}
-        return cls(
-            directory, network, PhoneSet(ids, directory / NETWORK_FILE), _hmms(len(network.phones))
-        )
+        phones = phones_of(network, directory / NETWORK_FILE)
+        calibration = load_calibration(directory, CALIBRATION)
+        return cls(directory, network, phones, hmms_of(network), calibration)
 
     @property
     def digest(self) -> str:
-        return self.network.digest
+        return f"{self.network.digest}{tuple(self.calibration)}"
 
     def confusion(self) -> ConfusionMatrix:
         return load_confusion(self.directory, SHIPPED_NETWORK, self.phones.inventory)
@@ -60,12 +61,18 @@ class NeuralModel:
         return self.network.encode(mel.network_input(features, adaptation[0], adaptation[1:]))
 
     def frame_scores(self, encoded: np.ndarray) -> DenseScores:
-        values = self.network.scores(encoded * np.float32(_SCALE * NAT))
+        values = self.network.scores(encoded * np.float32(self.calibration.scale * NAT))
         return DenseScores(values, len(encoded), np.zeros(len(encoded), np.float32))
 
 
-def _hmms(phones: int) -> Hmms:
-    """The topology that training sums over. Its ids are the network's numbers plus one."""
+def phones_of(network: Network, path: Path) -> PhoneSet:
+    """Their ids are the network's numbers plus one."""
+    return PhoneSet({name: number for number, name in enumerate(network.phones, 1)}, path)
+
+
+def hmms_of(network: Network) -> Hmms:
+    """The topology that training sums over."""
+    phones = len(network.phones)
     others, never, leave = np.arange(phones), -np.inf, _PHONE_BONUS * NAT
     silence = [State(LEFT, np.zeros(phones, int), np.zeros(2))]
     speech = [

@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
+from scipy.special import expit
 
 from pronlearn.console import track
-from pronlearn.learning.bayes.constants import load_constants
+from pronlearn.learning.bayes.constants import Constants, load_constants
 from pronlearn.learning.bayes.misfiled import Misfiling, find_rivals, misfilings
 from pronlearn.learning.bayes.posterior import Posterior, posterior
 from pronlearn.learning.bayes.prior import estimate_shares, usual_shares
-from pronlearn.learning.bayes.words import Word, hear_words
+from pronlearn.learning.bayes.words import Word, hear_closely, hear_words
 from pronlearn.learning.neighbours import Neighbourhood
 from pronlearn.learning.task import Belief, Learned, Suspicion, Task
 from pronlearn.phonetics.phones import Pronunciation
@@ -27,8 +28,18 @@ _Beliefs = dict[Pronunciation, Belief]  # of one word's variants, likeliest firs
 
 def learn_by_bayes(task: Task, settings: Settings) -> Learned:
     constants, learned = load_constants(), Learned({})
-    words = hear_words(task, settings.bayes.spelling, constants)
-    learned.shares = shares_by_source(words, task.source_of, settings.bayes.spelling)
+    spelling = settings.bayes.spelling
+    words = hear_words(task, spelling, constants)
+    learned.shares = shares_by_source(words, task.source_of, spelling)
+    if task.listen_closely:
+        unsettled = {
+            key: word
+            for key, word in words.items()
+            if _doubt(task, key, word, learned.shares, constants) >= settings.bayes.min_doubt
+        }
+        words |= hear_closely(task, unsettled, spelling, constants)
+        learned.shares = shares_by_source(words, task.source_of, spelling)
+        learned.counts["words_heard_closely"] = len(unsettled)
     screened = [(word.tokens, word.screening) for word in words.values()]
     misfiled = misfilings(screened, find_rivals(task), len(task.names.entries))
     _leave_out(task, misfiled, learned)
@@ -71,6 +82,18 @@ def shares_by_source(
         source: estimate_shares(np.array(own), usual_shares(source, spelling))
         for source, own in likelihoods.items()
     }
+
+
+def _doubt(
+    task: Task, key: str, word: Word, shares: Mapping[str, np.ndarray], constants: Constants
+) -> float:
+    """The probability that the likeliest account of some recording of the word is wrong."""
+    found = posterior(word.heard, shares[task.source_of(key)], constants)
+    says = found.uses @ found.said.T  # [token, candidate]
+    sounds = [task.sound_of(key, phones) for phones in word.heard.evidence.candidates]
+    are_alike = np.array([[one == other for other in sounds] for one in sounds])
+    is_genuine = expit(-word.screening.other_odds)
+    return float(np.clip(1 - ((says @ are_alike).max(axis=1) * is_genuine).min(), 0, 1))
 
 
 def _leave_out(task: Task, misfiled: Mapping[int, Misfiling], learned: Learned) -> None:

@@ -29,11 +29,13 @@ _Weighted = Sequence[tuple[Pronunciation, float]]
 
 class Word(NamedTuple):
     tokens: list[Token]
+    question: Question
     heard: Heard
     screening: Screening  # of all the word's tokens
 
     def of_tokens(self, kept: np.ndarray) -> "Word":
-        return Word(list(compress(self.tokens, kept)), self.heard.of_tokens(kept), self.screening)
+        tokens = list(compress(self.tokens, kept))
+        return self._replace(tokens=tokens, heard=self.heard.of_tokens(kept))
 
 
 def hear_words(task: Task, spelling: float, constants: Constants) -> dict[str, Word]:
@@ -41,20 +43,46 @@ def hear_words(task: Task, spelling: float, constants: Constants) -> dict[str, W
     tokens, language = _tokens(task), task.language
     clues = _clues(task, list(tokens), spelling)
     beside = overheard(task, tokens, clues, Overhear(language, language.digest, constants))
-    questions = [_question(task, own, clues[word], beside) for word, own in tokens.items()]
+    asked = {word: (own, _question(task, own, clues[word], beside)) for word, own in tokens.items()}
+    utterances = {number: task.samples[number].utterances for number in task.samples_in_use}
+    return _hear(task, asked, utterances, spelling, constants)
+
+
+def hear_closely(
+    task: Task, words: Mapping[str, Word], spelling: float, constants: Constants
+) -> dict[str, Word]:
+    """The same words, heard by the costly models too."""
+    assert task.listen_closely
+    numbers = sorted({token.sample for word in words.values() for token in word.tokens})
+    utterances = {
+        number: [*task.samples[number].utterances, *more]
+        for number, more in zip(numbers, task.listen_closely(numbers), strict=True)
+    }
+    asked = {key: (word.tokens, word.question) for key, word in words.items()}
+    return _hear(task, asked, utterances, spelling, constants)
+
+
+def _hear(
+    task: Task,
+    asked: Mapping[str, tuple[list[Token], Question]],
+    utterances: Mapping[int, Sequence[Any]],  # by sample, under each model
+    spelling: float,
+    constants: Constants,
+) -> dict[str, Word]:
     groups = [
-        [utterance for token in own for utterance in task.samples[token.sample].utterances]
-        for own in tokens.values()
+        [utterance for token in own for utterance in utterances[token.sample]]
+        for own, _ in asked.values()
     ]
+    questions, language = [question for _, question in asked.values()], task.language
     job = _Gather(language, language.digest, constants)
     answers = task.recogniser.map_groups(job, groups, questions, "Searching")
     words = {}
-    for (word, own), question, stored in zip(tokens.items(), questions, answers, strict=True):
+    for (word, (own, question)), stored in zip(asked.items(), answers, strict=True):
         bands = np.array([is_telephone(task.samples[t.sample].utterances[0].voice) for t in own])
         mishearing = task.mishearing.mixed(bands.mean())
         heard = Heard.of(question, Evidence.of(stored), bands, language, mishearing)
         shares = usual_shares(task.source_of(word), spelling)
-        words[word] = Word(own, heard, screen(heard, shares, constants))
+        words[word] = Word(own, question, heard, screen(heard, shares, constants))
     return words
 
 

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pronlearn.acoustic.neural.training import lfmmi
-from pronlearn.acoustic.neural.training.examples import UNKNOWN, Example
+from pronlearn.acoustic.neural.training.cuts import UNKNOWN
+from pronlearn.acoustic.neural.training.examples import Example
 
 _RANGE = 25.0  # nats below a frame's best score; keeps MMI's products within float32
 

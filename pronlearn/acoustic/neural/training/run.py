@@ -1,16 +1,21 @@
-"""`pronlearn train nnet`: from stored alignments to a model directory."""
+"""`pronlearn train nnet` and `head`: from stored examples to a model directory."""
 
 import ctypes
 import sys
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 import torch
 from threadpoolctl import threadpool_limits
 
-from pronlearn.acoustic.directories import CONFUSION_FILE
+from pronlearn.acoustic.directories import CONFUSION_FILE, HEAD_FILE, NETWORK_FILE
 from pronlearn.acoustic.neural.network import write_network
 from pronlearn.acoustic.neural.training.alignments import open_alignments
-from pronlearn.acoustic.neural.training.trainer import Trainer
+from pronlearn.acoustic.neural.training.encodings import Encodings
+from pronlearn.acoustic.neural.training.examples import ExampleSource
+from pronlearn.acoustic.neural.training.network import Head, Network, Scoring
+from pronlearn.acoustic.neural.training.trainer import Source, Trainer
 from pronlearn.acoustic.training_config import NetworkConfig
 from pronlearn.console import log
 from pronlearn.errors import InputError
@@ -22,17 +27,39 @@ _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # glibc's malloc.h
 
 def train_network(alignments_dir: Path, out: Path, config: NetworkConfig, threads: int) -> int:
     """Goes on from the checkpoint in `out`, if there is one. Returns the number of weights."""
-    alignments, checkpoint = open_alignments(alignments_dir), out / CHECKPOINT_FILE
-    if (out / "final.mdl").exists():
-        raise InputError("this directory holds a GMM", out, remedy="Choose another --out.")
-    device = "cuda" if torch.cuda.is_available() else "cpu"
-    log.info("Training on %.1f h of speech, on the %s.", sum(alignments.seconds) / 3600, device)
+    alignments = open_alignments(alignments_dir)
+    log.info("Training on %.1f h of speech.", sum(alignments.seconds) / 3600)
+    return _train(ExampleSource(alignments), Network, out, config, threads)
+
+
+def train_head(encodings_dir: Path, out: Path, config: NetworkConfig, threads: int) -> int:
+    """As `train_network`."""
+    source = Encodings(encodings_dir)
+    log.info("Training on %s examples.", f"{len(source.examples):,}")
+    return _train(source, partial(Head, len(source.layers)), out, config, threads, source.layers)
+
+
+def _train(
+    source: Source,
+    build: Callable[[int, int, int], Scoring],
+    out: Path,
+    config: NetworkConfig,
+    threads: int,
+    encoder_layers: Sequence[int] = (),
+) -> int:
+    other_kinds = {"final.mdl": "a GMM"}
+    other_kinds |= {NETWORK_FILE: "a network"} if encoder_layers else {HEAD_FILE: "a head"}
+    for file, kind in other_kinds.items():
+        if (out / file).exists():
+            raise InputError(f"this directory holds {kind}", out, remedy="Choose another --out.")
+    checkpoint, device = out / CHECKPOINT_FILE, "cuda" if torch.cuda.is_available() else "cpu"
+    log.info("Using the %s.", "GPU" if device == "cuda" else "CPU")
     _keep_freed_memory()
     torch.set_num_threads(threads or torch.get_num_threads())
     torch.set_flush_denormal(True)  # MMI's unlikely paths are full of them, and they are slow
     try:
         with threadpool_limits(1, "blas"):
-            trainer = Trainer(alignments, config, device)
+            trainer = Trainer(source, build, config, device)
             trainer.start(checkpoint)
             while trainer.rounds_done < config.rounds:
                 trainer.train_round()
@@ -40,7 +67,7 @@ def train_network(alignments_dir: Path, out: Path, config: NetworkConfig, thread
     finally:
         torch.set_flush_denormal(False)
     weights = trainer.weights()
-    write_network(out, alignments.phones, weights)
+    write_network(out, source.phones, weights, encoder_layers)
     (out / CONFUSION_FILE).unlink(missing_ok=True)  # an earlier network's
     checkpoint.unlink()
     return sum(array.size for array in weights.values())

@@ -4,19 +4,20 @@ import json
 import time
 import zipfile
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
 from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 import torch
 
 from pronlearn.acoustic.neural.topology import pdf_count
 from pronlearn.acoustic.neural.training import lfmmi
-from pronlearn.acoustic.neural.training.alignments import Alignments
-from pronlearn.acoustic.neural.training.examples import UNKNOWN, Example, ExampleSource
+from pronlearn.acoustic.neural.training.cuts import UNKNOWN
+from pronlearn.acoustic.neural.training.examples import Example
 from pronlearn.acoustic.neural.training.muon import Muon
-from pronlearn.acoustic.neural.training.network import Network
+from pronlearn.acoustic.neural.training.network import Scoring
 from pronlearn.acoustic.neural.training.objective import Objective
 from pronlearn.acoustic.training_config import NetworkConfig
 from pronlearn.atomic import replacing
@@ -31,15 +32,29 @@ _COOL_DOWN = 0.7  # the share of the rounds over which the learning rate falls t
 _ADAM_RATE = 0.25  # of Muon's
 
 
+class Source(Protocol):
+    digest: str
+    phones: list[str]
+
+    def draw(self, count: int, rng: np.random.Generator) -> Iterator[Example]: ...
+
+
 class Trainer:
-    def __init__(self, alignments: Alignments, config: NetworkConfig, device: str) -> None:
+    """`build` takes the number of phones, the width and the number of blocks."""
+
+    def __init__(
+        self,
+        source: Source,
+        build: Callable[[int, int, int], Scoring],
+        config: NetworkConfig,
+        device: str,
+    ) -> None:
         self.rounds_done = 0
-        self._config, self._device = config, device
-        self._identity = json.dumps([_CHECKPOINT_VERSION, alignments.digest, asdict(config)])
-        self._source = ExampleSource(alignments)
-        self._inventory = len(alignments.phones)
+        self._source, self._config, self._device = source, config, device
+        self._identity = json.dumps([_CHECKPOINT_VERSION, source.digest, asdict(config)])
+        self._inventory = len(source.phones)
         torch.manual_seed(config.seed)
-        self._network = Network(self._inventory, config.width, config.blocks).to(device)
+        self._network = build(self._inventory, config.width, config.blocks).to(device)
         matrices = self._network.matrices()
         others = [p for p in self._network.parameters() if all(p is not m for m in matrices)]
         rate = config.learning_rate
@@ -68,6 +83,7 @@ class Trainer:
     def train_round(self) -> None:
         config, started = self._config, time.monotonic()
         rng = np.random.default_rng([config.seed, self.rounds_done + 1])
+        torch.manual_seed(config.seed + self.rounds_done)  # for dropout
         batches = _batches(self._source.draw(config.examples, rng))
         steps = min(max(config.examples // _EXAMPLES_PER_STEP, 1), len(batches))
         totals = np.zeros(3)

@@ -1,0 +1,118 @@
+"""A cut as sound, for a model that hears samples: retimed, in another room, on another line.
+
+augmentation.py does the like on spectra, many times faster, for the network.
+"""
+
+import io
+
+import numpy as np
+import soundfile
+import soxr
+from scipy.signal import butter, fftconvolve, sosfilt
+
+from pronlearn.acoustic.neural.features import SAMPLE_RATE, SHIFT
+from pronlearn.acoustic.neural.topology import STRIDE
+from pronlearn.acoustic.neural.training.augmentation import levelling_gains
+from pronlearn.acoustic.neural.training.cuts import Cut
+from pronlearn.formats import telephone
+
+# The share of the examples that get each.
+_TELEPHONE, _ROOM, _NOISE, _LEVELLED = 0.4, 0.15, 0.2, 0.25
+_GSM = 0.3  # of the telephone's
+
+_GRAIN, _PLAY = 384, 96  # samples: a piece that is copied whole, and how far it may be moved
+
+
+def sound_of(cut: Cut, rng: np.random.Generator) -> np.ndarray:
+    """Samples on the int16 scale, for exactly the cut's frames."""
+    count = cut.outputs * STRIDE * SHIFT
+    warp = np.exp(rng.uniform(-0.14, 0.14))  # multiplies the voice's frequencies
+    bounds = cut.bounds * SHIFT
+    retimed = _retimed(cut, bounds * warp, round(count * warp) + _GRAIN)
+    samples = soxr.resample(retimed, SAMPLE_RATE * warp, SAMPLE_RATE)[:count]
+    time = np.arange(count)
+    inside = np.minimum(time - bounds[0], bounds[-1] - time)
+    if cut.padded:
+        samples *= np.clip(inside / rng.uniform(40, 400), 0, 1)
+    if rng.random() < _ROOM:
+        samples = fftconvolve(samples, _room(rng))[:count]
+    samples = _coloured(samples, rng.uniform(0, 0.4), rng)
+    samples /= samples.std() + 1e-9
+    snr = rng.uniform(10, 30) if rng.random() < _NOISE else rng.uniform(30, 70)
+    noise = _coloured(rng.standard_normal(count), rng.uniform(0.2, 1), rng)
+    samples += noise / noise.std() * _amplitude(-snr)
+    if rng.random() < _LEVELLED:
+        samples = _levelled(samples, rng)
+    if rng.random() < _TELEPHONE:
+        samples = _through_line(samples, rng)
+    return np.asarray(samples / np.abs(samples).max() * 30_000, np.float32)
+
+
+def _amplitude(decibels: float) -> float:
+    return float(10 ** (decibels / 20))
+
+
+def _retimed(cut: Cut, bounds: np.ndarray, count: int) -> np.ndarray:
+    """WSOLA (Verhelst and Roelands 1993): overlapping grains, each moved to continue the last."""
+    hop, reach = _GRAIN // 2, 2 * _GRAIN + _PLAY
+    first = int(cut.source[0]) - reach
+    source = cut.shard.samples(first, int(cut.source[-1]) + reach).astype(np.float32)
+    centres = np.arange(0, count + hop, hop)
+    starts = np.interp(centres, bounds, cut.source).astype(int) - first - hop
+    out, taper = np.zeros(centres[-1] + _GRAIN, np.float32), np.hanning(_GRAIN + 1)[:-1]
+    taken = starts[0] - hop
+    for centre, start in zip(centres, starts, strict=True):
+        sequel = taken + hop
+        if abs(sequel - start) <= _PLAY:
+            taken = sequel
+        else:
+            around = source[start - _PLAY : start + _PLAY + _GRAIN]
+            taken = start - _PLAY + np.correlate(around, source[sequel : sequel + _GRAIN]).argmax()
+        out[centre : centre + _GRAIN] += taper * source[taken : taken + _GRAIN]
+    return out[hop : hop + count]
+
+
+def _room(rng: np.random.Generator) -> np.ndarray:
+    """An impulse response: the direct sound, then a tail that dies away."""
+    length = round(rng.uniform(0.15, 0.7) * SAMPLE_RATE)  # to fall by 60 dB
+    response = rng.standard_normal(length) * np.logspace(0, -3, length)
+    response *= _amplitude(rng.uniform(-18, -2)) / np.linalg.norm(response)
+    response[0] = 1
+    return response
+
+
+def _coloured(samples: np.ndarray, depth: float, rng: np.random.Generator) -> np.ndarray:
+    """Through a smooth random equaliser."""
+    size = 1 << len(samples).bit_length()
+    spectrum, orders = np.fft.rfft(samples, size), np.arange(1, 6)
+    pitch = np.sqrt(np.linspace(0, 1, len(spectrum)))
+    ripples = np.cos(np.pi * np.outer(pitch, orders)) / np.sqrt(orders)
+    gains = np.exp(depth * ripples @ rng.standard_normal(len(orders)))
+    return np.fft.irfft(spectrum * gains)[: len(samples)]
+
+
+def _levelled(samples: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    gains = levelling_gains(np.square(samples).reshape(-1, SHIFT).mean(axis=1), rng)
+    frames = np.arange(len(samples)) / SHIFT - 0.5
+    return np.asarray(samples * np.interp(frames, np.arange(len(gains)), np.sqrt(gains)))
+
+
+def _through_line(samples: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    narrow = soxr.resample(samples, SAMPLE_RATE, telephone.RATE)
+    if rng.random() < 0.7:
+        band = rng.uniform(150, 350), rng.uniform(3200, 3700)
+        passband = butter(rng.integers(3, 8), band, "bandpass", fs=telephone.RATE, output="sos")
+        narrow = sosfilt(passband, narrow)
+    narrow *= 32_000 * _amplitude(rng.uniform(-22, 0)) / np.abs(narrow).max()
+    if rng.random() < _GSM:
+        narrow = _through_gsm(narrow)
+    coded = telephone.through_mu_law(narrow.astype(np.float32))
+    return np.asarray(soxr.resample(coded, telephone.RATE, SAMPLE_RATE))
+
+
+def _through_gsm(samples: np.ndarray) -> np.ndarray:
+    """GSM 06.10, as in mobile calls and Asterisk's voicemail."""
+    file = io.BytesIO()
+    soundfile.write(file, samples.astype(np.int16), telephone.RATE, "GSM610", format="WAV")
+    file.seek(0)
+    return np.asarray(soundfile.read(file, len(samples), dtype="int16")[0])
