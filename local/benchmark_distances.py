@@ -6,12 +6,12 @@ import time
 from pathlib import Path
 
 from pronlearn.acoustic.directories import load_confusion, shipped_gmm
+from pronlearn.core.lang import prepare_lang
 from pronlearn.formats.grammar import read_grammar
 from pronlearn.phonetics.baseline import Pronouncer
 from pronlearn.phonetics.distance import NameSpace
 from pronlearn.phonetics.phones import unstressed
 from pronlearn.settings import load_settings
-from pronlearn.workflows.lang import prepare_lang
 
 
 def main() -> None:

@@ -18,6 +18,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from pronlearn.atomic import write_text
+from pronlearn.core.held_out import Evaluator
+from pronlearn.core.tasks import make_task
 from pronlearn.corpora.command import run_script
 from pronlearn.errors import InputError
 from pronlearn.learning.bayes.constants import SHIPPED_CONSTANTS, Constants, load_constants
@@ -26,9 +28,7 @@ from pronlearn.learning.bayes.posterior import Heard, posterior
 from pronlearn.learning.bayes.words import hear_words
 from pronlearn.phonetics.sameness import loosely
 from pronlearn.settings import load_settings
-from pronlearn.workflows.held_out import Evaluator
-from pronlearn.workflows.setup import Inputs, Setup
-from pronlearn.workflows.tasks import make_task
+from pronlearn.workflows.inputs import Inputs, read_inputs
 
 SUREST = 0.002  # no one word may cost more than a miss at this probability; truths have errors too
 
@@ -45,10 +45,11 @@ class Example(NamedTuple):
 def examples_of(folder: Path, scratch: Path) -> Iterator[Example]:
     lexicon, settings = folder / "lexicon.txt", load_settings()
     inputs = Inputs(folder / "names.txt", folder / "phase1", lexicon if lexicon.exists() else None)
-    setup = Setup.open(inputs, settings, scratch)
-    if not (truth := setup.truth()):
+    materials = read_inputs(inputs, settings, scratch)
+    setup = materials.setup
+    if not (truth := materials.read_truth()):
         raise InputError("the task has no truth.txt", folder)
-    task = make_task(setup, Evaluator.of(setup).training)
+    task = make_task(setup, Evaluator.of(setup, materials.data).training)
     words = hear_words(task, settings.bayes.spelling, load_constants())
     first_half = {word: words[word] for word in sorted(truth)[::2] if word in words}
     shares = shares_by_source(first_half, task.source_of, settings.bayes.spelling)

@@ -11,10 +11,11 @@ from pathlib import Path
 import kaldi_hmm_gmm as khg
 
 from pronlearn.acoustic.gmm.scoring import ACOUSTIC_SCALE, GmmModel
+from pronlearn.core.corpus import hear_labelled
 from pronlearn.decoding.kaldi_search import KaldiGraph
-from pronlearn.decoding.ranking import compile_names
+from pronlearn.decoding.name_graph import compile_names
 from pronlearn.settings import load_settings
-from pronlearn.workflows.setup import Inputs, Setup
+from pronlearn.workflows.inputs import Inputs, read_inputs
 
 BEAM = 16.0
 
@@ -28,8 +29,8 @@ def main() -> None:
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         inputs = Inputs(args.grammar, args.data, args.lexicon, args.model)
-        setup = Setup.open(inputs, load_settings("nj=1"), Path(scratch))
-        corpus, model = setup.labelled(args.data), setup.models[args.data]
+        setup, data, *_ = read_inputs(inputs, load_settings("nj=1"), Path(scratch))
+        corpus, model = hear_labelled(setup, data), data.model
         if not isinstance(model, GmmModel):
             parser.error("--model must be a GMM")
         names = setup.lang.names

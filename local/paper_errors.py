@@ -11,6 +11,8 @@ from collections.abc import Iterable
 from itertools import chain
 
 from pronlearn.cli.arguments import add_paths, inputs_of
+from pronlearn.core.held_out import Evaluator
+from pronlearn.core.tasks import make_task
 from pronlearn.evaluation.table import Table
 from pronlearn.evaluation.truthfulness import share
 from pronlearn.learning.methods import learn_pronunciations
@@ -19,9 +21,7 @@ from pronlearn.phonetics.candidates import Lattice
 from pronlearn.phonetics.phones import VOID, Pronunciation
 from pronlearn.phonetics.sameness import loosely
 from pronlearn.settings import load_settings
-from pronlearn.workflows.held_out import Evaluator
-from pronlearn.workflows.setup import Setup
-from pronlearn.workflows.tasks import make_task
+from pronlearn.workflows.inputs import read_inputs
 
 CAUSES = (
     "The entry is wrong, but no training recording of the word was missed",
@@ -45,9 +45,10 @@ def main() -> None:
     add_paths(parser, "grammar data test out", "lexicon model")
     args = parser.parse_args()
     settings = load_settings("method=paper", *args.settings)
-    setup = Setup.open(inputs_of(args), settings, args.out)
-    evaluator = Evaluator.of(setup)
-    if not (truth := setup.truth()) or not evaluator.test:
+    materials = read_inputs(inputs_of(args), settings, args.out)
+    setup = materials.setup
+    evaluator = Evaluator.of(setup, materials.data, materials.test)
+    if not (truth := materials.read_truth()) or not evaluator.test:
         parser.error("needs a truth.txt beside --data, and other recordings as --test")
     task, chosen = make_task(setup, evaluator.training), defaultdict(list)
     generator = candidate_generator(task, settings)

@@ -27,8 +27,8 @@ def learn(
     `settings` are overrides such as `["method=paper", "K1=2"]`. Bad input raises InputError.
     """
     from pronlearn.settings import load_settings
+    from pronlearn.workflows.inputs import Inputs
     from pronlearn.workflows.learn import learn
-    from pronlearn.workflows.setup import Inputs
 
     opinions = [second_opinion] if isinstance(second_opinion, str | PathLike) else second_opinion
     inputs = Inputs(
@@ -56,8 +56,8 @@ def recognize(
 ) -> dict[str, Any]:
     """Do what `pronlearn recognize` does, and return its metrics. The names are in out/hyp.txt."""
     from pronlearn.settings import load_settings
+    from pronlearn.workflows.inputs import Inputs
     from pronlearn.workflows.recognize import recognize
-    from pronlearn.workflows.setup import Inputs
 
     inputs = Inputs(
         Path(grammar),

@@ -7,7 +7,7 @@ or leaving a run cost it nothing.
 
 import hashlib
 import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -16,8 +16,10 @@ from zlib import crc32
 
 from pronlearn.atomic import write_bytes
 from pronlearn.executor import Executor
+from pronlearn.runner import Runner
 
 T = TypeVar("T")
+R = TypeVar("R")
 
 # Part of every key. Raise it when a change alters what a cached computation gives.
 CACHE_VERSION = 7
@@ -43,20 +45,12 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Cache:
+class Cache(Runner):
     directory: Path
     executor: Executor
 
-    def map(
-        self,
-        job: Callable[[T], bytes],
-        job_key: str,
-        items: Sequence[T],
-        keys: Sequence[str],
-        description: str,
-    ) -> list[Entry]:
-        """Where each item's answer is. `job` runs only on the keys that no pack has."""
-        return self.map_chunks(partial(map, job), job_key, items, keys, description)
+    def spread(self, job: Callable[[T], R], items: Sequence[T], description: str) -> Iterator[R]:
+        return self.executor.map(job, items, description)
 
     def map_chunks(
         self,
@@ -67,8 +61,7 @@ class Cache:
         description: str,
         in_process: Callable[[], bool] = lambda: False,
     ) -> list[Entry]:
-        """As `map`, for a job that answers several items at once. `in_process` is asked only if
-        there is work."""
+        """`job` runs only on the keys that no pack has."""
         folder, wanted = self.directory / job_key, dict(zip(keys, items, strict=True))
         entries: dict[str, Entry] = {}
         for pack in sorted(folder.glob("[!.]*.pack")):

@@ -4,19 +4,34 @@ import logging
 import sys
 import time
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 T = TypeVar("T")
 
 log = logging.getLogger("pronlearn")
 
+_is_silent = ContextVar("is_silent", default=False)
+log.addFilter(lambda record: not _is_silent.get())
+
 _REDRAW_SECONDS = 0.1
 _LOG_SECONDS = 30.0
 
 
+@contextmanager
+def silence() -> Iterator[None]:
+    """No notices or progress from this thread, however a program has set up its logging."""
+    token = _is_silent.set(True)
+    try:
+        yield
+    finally:
+        _is_silent.reset(token)
+
+
 def track(items: Iterable[T], description: str, total: int) -> Iterator[T]:
     """Yield `items` under a progress bar on a terminal, or an occasional line in a log."""
-    if not description or not log.isEnabledFor(logging.INFO):
+    if not description or _is_silent.get() or not log.isEnabledFor(logging.INFO):
         return iter(items)
     return (_bar if sys.stderr.isatty() else _lines)(items, description, total)
 

@@ -14,7 +14,9 @@ LAYERS = [
     "learning",
     "corpora",
     "evaluation",
+    "core",
     "workflows",
+    "library",
     "cli",
 ]
 

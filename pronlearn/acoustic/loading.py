@@ -1,5 +1,6 @@
-"""From what `--model` says to a model. A new kind of model is added here."""
+"""From what `--model` says to a model. A new kind is a row in the tables at the end."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,14 +15,12 @@ from pronlearn.acoustic.interface import AcousticModel
 from pronlearn.acoustic.pretrained.weights import WEIGHTS_FILE
 from pronlearn.errors import InputError
 
-NAMES = ("neural", "gmm", "wav2vec2", "hama")
-
 
 def shipped_name(model: Path | None) -> str | None:
-    """Which of NAMES is meant, if any. A directory of that name wins."""
+    """Which of the named models is meant, if any. A directory of that name wins."""
     if model is None:
         return "neural"
-    return str(model) if str(model) in NAMES and not model.is_dir() else None
+    return str(model) if str(model) in _BY_NAME and not model.is_dir() else None
 
 
 def directory_of(model: Path | None) -> Path | None:
@@ -31,42 +30,34 @@ def directory_of(model: Path | None) -> Path | None:
 
 def open_model(model: Path | None, telephone: bool = False) -> AcousticModel:
     """`telephone` chooses between the shipped GMMs."""
-    match shipped_name(model):
-        case "neural":
-            return _open_network(SHIPPED_NETWORK)
-        case "gmm":
-            return _open_gmm(shipped_gmm(telephone))
-        case "wav2vec2":
-            return _open_pretrained(None)
-        case "hama":
-            from pronlearn.acoustic.ctc.hama import load_hama
-
-            return load_hama()
+    if name := shipped_name(model):
+        return _BY_NAME[name](telephone)
     assert model
-    return _open_directory(model)
-
-
-def _open_directory(directory: Path) -> AcousticModel:
-    from pronlearn.acoustic.ctc.onnx import find_onnx, load_onnx
-
-    if not directory.is_dir():
-        remedy = f"Give a model's directory, or one of {', '.join(NAMES)}; or sphinx, as --model."
-        raise InputError("not a model directory", directory, remedy=remedy)
-    if (directory / NETWORK_FILE).exists():
-        return _open_network(directory)
-    if (directory / "final.mdl").exists():
-        return _open_gmm(directory)
-    if path := find_onnx(directory):
-        return load_onnx(directory, path)
-    if (directory / HEAD_FILE).exists() or (directory / WEIGHTS_FILE).exists():
-        return _open_pretrained(directory)
-    if any(directory.glob("final.*")):
-        return _open_gmm(directory)  # which says what is missing
+    if not model.is_dir():
+        remedy = (
+            f"Give a model's directory, or one of {', '.join(_BY_NAME)}; or sphinx, as --model."
+        )
+        raise InputError("not a model directory", model, remedy=remedy)
+    for pattern, open_directory in _BY_FILE:
+        if any(model.glob(pattern)):
+            return open_directory(model)
     remedy = (
         f"A model's directory holds {NETWORK_FILE}, Kaldi's final.mdl, model.onnx, "
         f"or wav2vec2's {WEIGHTS_FILE} or {HEAD_FILE}."
     )
-    raise InputError("there is no model here", directory, remedy=remedy)
+    raise InputError("there is no model here", model, remedy=remedy)
+
+
+def _open_hama() -> AcousticModel:
+    from pronlearn.acoustic.ctc.hama import load_hama
+
+    return load_hama()
+
+
+def _open_onnx(directory: Path) -> AcousticModel:
+    from pronlearn.acoustic.ctc.onnx import load_onnx
+
+    return load_onnx(directory)
 
 
 def _open_network(directory: Path) -> AcousticModel:
@@ -92,3 +83,21 @@ def _open_gmm(directory: Path) -> AcousticModel:
         if shipped.front_end.digest == model.front_end.digest:
             model = replace(model, mean=shipped.mean, variance=shipped.variance)
     return GmmModel.of(model)
+
+
+_BY_NAME: dict[str, Callable[[bool], AcousticModel]] = {
+    "neural": lambda telephone: _open_network(SHIPPED_NETWORK),
+    "gmm": lambda telephone: _open_gmm(shipped_gmm(telephone)),
+    "wav2vec2": lambda telephone: _open_pretrained(None),
+    "hama": lambda telephone: _open_hama(),
+}
+# The first file that a directory has decides its kind.
+_BY_FILE: list[tuple[str, Callable[[Path], AcousticModel]]] = [
+    (NETWORK_FILE, _open_network),
+    ("final.mdl", _open_gmm),
+    ("[!.]*.onnx", _open_onnx),
+    ("onnx/[!.]*.onnx", _open_onnx),
+    (HEAD_FILE, _open_pretrained),
+    (WEIGHTS_FILE, _open_pretrained),
+    ("final.*", _open_gmm),  # which says what is missing
+]

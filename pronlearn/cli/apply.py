@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pronlearn.cli.arguments import add_settings
 from pronlearn.settings import load_settings
-from pronlearn.workflows.decisions import apply_changes
+from pronlearn.workflows.apply import apply_changes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import fields
 from pathlib import Path
 
-from pronlearn.workflows.setup import Inputs
+from pronlearn.workflows.inputs import Inputs
 
 _HELP = {
     "grammar": ("FILE", "the names: a list, a CSV, TSV or xlsx export, SRGS or JSGF"),

@@ -9,8 +9,8 @@ from pronlearn.corpora.demo import make_demo_task
 from pronlearn.evaluation.summary import learning_summary
 from pronlearn.executor import Executor
 from pronlearn.settings import Settings, load_settings
+from pronlearn.workflows.inputs import Inputs
 from pronlearn.workflows.learn import learn
-from pronlearn.workflows.setup import Inputs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -22,7 +22,7 @@ from pronlearn.cli.demo import demo_inputs
 from pronlearn.config import CONF_DIR, check_keys
 from pronlearn.errors import InputError
 from pronlearn.settings import Settings, load_settings
-from pronlearn.workflows.setup import Inputs
+from pronlearn.workflows.inputs import Inputs
 from pronlearn.workflows.sweep import run_once, summarise_runs
 
 

@@ -25,7 +25,7 @@ _MARGIN_SECONDS = 0.03  # the boundaries are a model's guess
 
 
 @dataclass(frozen=True, slots=True)
-class Token:
+class Occurrence:
     """A name said once. Times are in seconds from the start of the recording."""
 
     name: str
@@ -48,7 +48,7 @@ def write_cut_task(
     out: Path,
     grammar: Sequence[str],
     lexicons: Mapping[str, Lexicon],
-    parts: Mapping[str, Sequence[Token]],
+    parts: Mapping[str, Sequence[Occurrence]],
     executor: Executor,
     seed: int,
     telephone: bool,
@@ -80,12 +80,12 @@ def plain_lexicon(words: Iterable[str], pronouncer: Pronouncer) -> Lexicon:
     return lexicon
 
 
-def _utterance(token: Token) -> Recording:
+def _utterance(token: Occurrence) -> Recording:
     speaker = token.recording.speaker or token.recording.id
     return Recording(token.key, AudioSource(token.path), token.name, speaker)
 
 
-def _cut(out: Path, telephone: bool, tokens: list[Token]) -> None:
+def _cut(out: Path, telephone: bool, tokens: list[Occurrence]) -> None:
     audio = read_audio(tokens[0].recording.audio)
     if telephone:
         audio = through_telephone(audio)

@@ -9,7 +9,7 @@ from pronlearn.acoustic.batches import spoken_words
 from pronlearn.acoustic.gmm.alignment import align_words
 from pronlearn.acoustic.gmm.model import KaldiModel
 from pronlearn.corpora import census
-from pronlearn.corpora.cutting import MIN_SECONDS, Token, plain_lexicon, write_cut_task
+from pronlearn.corpora.cutting import MIN_SECONDS, Occurrence, plain_lexicon, write_cut_task
 from pronlearn.errors import InputError
 from pronlearn.executor import Executor
 from pronlearn.formats.recordings import Recording
@@ -51,7 +51,7 @@ def make_name_task(
     words = {word for recording in wanted for word in spoken_words(recording)}
     aligned = align_words(model, wanted, plain_lexicon(words, pronouncer), executor)
     tokens = [
-        Token(span.word, recording, position, span.start, span.end)
+        Occurrence(span.word, recording, position, span.start, span.end)
         for recording, spans in aligned
         for position, span in enumerate(spans)
         if span.word in names and span.end - span.start >= MIN_SECONDS
@@ -79,8 +79,8 @@ def find_names(recordings: Iterable[Recording]) -> set[str]:
 
 
 def deal(
-    tokens: Iterable[Token], size: int, rng: random.Random
-) -> tuple[list[str], dict[str, list[Token]]]:
+    tokens: Iterable[Occurrence], size: int, rng: random.Random
+) -> tuple[list[str], dict[str, list[Occurrence]]]:
     """The grammar and each part's tokens.
 
     A name said several times is split between the phases; one said once is a bystander. Spoken
@@ -92,7 +92,7 @@ def deal(
     spoken = rng.sample(sorted(by_name), len(by_name))
     spoken = sorted(spoken, key=lambda name: len(by_name[name]) == 1)[:size]
     rng.shuffle(spoken)
-    parts: dict[str, list[Token]] = {"phase1": [], "phase2": [], "bystanders": []}
+    parts: dict[str, list[Occurrence]] = {"phase1": [], "phase2": [], "bystanders": []}
     for name in spoken:
         own = rng.sample(by_name[name], min(len(by_name[name]), _MAX_TOKENS))
         parts["phase1" if len(own) > 1 else "bystanders"] += own[::2]

@@ -26,7 +26,7 @@ _SPEED_JITTER: Range = (0.95, 1.05)
 
 
 @dataclass(frozen=True)
-class Phase:
+class Campaign:
     """A recording campaign. Each speaker draws one value from each range."""
 
     recordings: int
@@ -40,7 +40,7 @@ class Phase:
 @dataclass(frozen=True)
 class Design:
     names: int
-    phases: tuple[Phase, Phase]
+    phases: tuple[Campaign, Campaign]
     uncued_share: float  # of words with no foreign look, those given a language all the same
     given_pool: int | None = None
     seed: int = 0
@@ -102,7 +102,7 @@ def write_script(design: Design) -> Script:
     return Script(names, phases)
 
 
-def _draw_speaker(number: int, index: int, phase: Phase, rng: random.Random) -> Speaker:
+def _draw_speaker(number: int, index: int, phase: Campaign, rng: random.Random) -> Speaker:
     voice = phase.voices[index % len(phase.voices)]
     accented = rng.random() < _ACCENTED_SPEAKERS
     return Speaker(

@@ -10,7 +10,7 @@ import numpy as np
 
 from pronlearn.atomic import write_text
 from pronlearn.corpora import channel
-from pronlearn.corpora.script import Design, Phase, Script, write_script
+from pronlearn.corpora.script import Campaign, Design, Script, write_script
 from pronlearn.corpora.takes import Session, Speaker, Take
 from pronlearn.corpora.task import claim, write_flac, write_task
 from pronlearn.executor import Executor
@@ -27,8 +27,8 @@ _SOUND_VERSION = 2  # raise it when a session would sound different, so that kep
 FULL_SCALE = Design(
     names=13_875,
     phases=(
-        Phase(38_806, 200, ("kal16", "slt"), (0.9, 1.1), snr_db=(26, 38), packet_loss=(0, 0.02)),
-        Phase(42_055, 200, ("awb", "rms"), (1.0, 1.25), snr_db=(30, 42), packet_loss=(0, 0.005)),
+        Campaign(38_806, 200, ("kal16", "slt"), (0.9, 1.1), snr_db=(26, 38), packet_loss=(0, 0.02)),
+        Campaign(42_055, 200, ("awb", "rms"), (1.0, 1.25), snr_db=(30, 42), packet_loss=(0, 0.005)),
     ),
     uncued_share=0.2,
 )

@@ -14,7 +14,7 @@ from pronlearn.acoustic.batches import spoken_words
 from pronlearn.acoustic.gmm.alignment import WordSpan, align_words
 from pronlearn.acoustic.gmm.model import KaldiModel
 from pronlearn.corpora import census
-from pronlearn.corpora.cutting import MIN_SECONDS, Token, plain_lexicon, write_cut_task
+from pronlearn.corpora.cutting import MIN_SECONDS, Occurrence, plain_lexicon, write_cut_task
 from pronlearn.errors import InputError
 from pronlearn.executor import Executor
 from pronlearn.formats.recordings import Recording
@@ -60,13 +60,13 @@ def make_wrong_entries_task(
     if not any(said[word].keys() & testers for word in aliases):
         raise InputError("too few speakers say the same words", remedy="Use a larger subset.")
 
-    parts: dict[str, list[Token]] = {"phase1": [], "phase1-phrases": [], "phase2": []}
+    parts: dict[str, list[Occurrence]] = {"phase1": [], "phase1-phrases": [], "phase2": []}
     for word, alias in aliases.items():
         speakers = rng.sample(sorted(said[word]), len(said[word]))
         for speaker in [each for each in speakers if each not in testers][:_SPEAKERS]:
             recording, spans, at = rng.choice(said[word][speaker])
             parts["phase1"].append(
-                token := Token(alias, recording, at, spans[at].start, spans[at].end)
+                token := Occurrence(alias, recording, at, spans[at].start, spans[at].end)
             )
             around = spans[max(at - 1, 0) : at + 2]
             text = " ".join(alias if span.word == word else span.word for span in around)
@@ -76,7 +76,7 @@ def make_wrong_entries_task(
             parts["phase1-phrases"].append(phrase)
         for speaker in [each for each in speakers if each in testers][:_TEST_SPEAKERS]:
             recording, spans, at = rng.choice(said[word][speaker])
-            parts["phase2"].append(Token(alias, recording, at, spans[at].start, spans[at].end))
+            parts["phase2"].append(Occurrence(alias, recording, at, spans[at].start, spans[at].end))
 
     truth = {alias: lexicon[word] for word, alias in aliases.items()}
     spoiled = {

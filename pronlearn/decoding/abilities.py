@@ -8,11 +8,13 @@
 Scores are on the scale of acoustic.interface, whatever the model: NAT to a nat of log odds.
 """
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
+from pronlearn.acoustic.interface import NAT
 from pronlearn.decoding.names import Names
 from pronlearn.phonetics.candidates import Lattice
 from pronlearn.phonetics.phones import VOID, Inventory, Lexicon, Pronunciation
@@ -26,6 +28,17 @@ class Ranking(NamedTuple):
     sentences: list[int]
     scores: list[float]
     confidence: float  # in [0, 1]: how well the best sentence's worst word fits
+
+    def answer(self, names: Names, min_confidence: float) -> int | None:
+        """The entry recognised, or None for no match."""
+        if not self.sentences or self.confidence < min_confidence:
+            return None
+        return names.entry_of[self.sentences[0]]
+
+    def posteriors(self) -> list[float]:
+        """Of the sentences, given that one of them was said."""
+        odds = [math.exp((score - self.scores[0]) / NAT) for score in self.scores]
+        return [each / sum(odds) for each in odds]
 
 
 class WordPath(NamedTuple):

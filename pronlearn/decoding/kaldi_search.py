@@ -83,7 +83,7 @@ def _compile(graph: PhoneGraph, model: KaldiModel) -> _Hclg:
 
 
 def _convert(graph: StateGraph) -> _Hclg:
-    states = np.arange(len(graph.slot))
+    states = np.arange(len(graph.tag))
     final_state = {label: len(states) + label for label in graph.exit_label.tolist()}
     sources = np.repeat(states, np.diff(graph.first_arc[: len(states) + 1])).tolist()
     lines = [

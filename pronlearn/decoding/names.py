@@ -1,9 +1,10 @@
 """A grammar as the recogniser and the learner see it."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, islice, product
+from typing import Any
 
 from pronlearn.phonetics.phones import Lexicon, Pronunciation
 
@@ -29,14 +30,14 @@ class Names:
     def first(self, size: int) -> tuple["Names", dict[int, int]]:
         """The nested grammar of the first `size` entries, and its number for each sentence kept."""
         kept = [sentence for sentence, entry in enumerate(self.entry_of) if entry < size]
-        nested = Names(
-            [self.sentences[each] for each in kept],
-            [self.weights[each] for each in kept],
-            [self.entry_of[each] for each in kept],
-            self.entries[:size],
-            self.details,
-        )
+        nested = replace(self.only(kept), entries=self.entries[:size])
         return nested, {sentence: number for number, sentence in enumerate(kept)}
+
+    def only(self, kept: Sequence[int]) -> "Names":
+        """Some of the sentences, with all the entries."""
+        columns: list[Sequence[Any]] = [self.sentences, self.weights, self.entry_of]
+        sentences, weights, entry_of = ([column[each] for each in kept] for column in columns)
+        return Names(sentences, weights, entry_of, self.entries, self.details)
 
     @cached_property
     def words(self) -> list[str]:

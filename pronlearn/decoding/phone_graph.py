@@ -37,7 +37,7 @@ class Vocabulary(NamedTuple):
     score: np.ndarray  # [pronunciation]
 
 
-class Choice(NamedTuple):
+class ArcMeaning(NamedTuple):
     """What an arc of a lattice graph stands for."""
 
     word: int
@@ -75,10 +75,10 @@ def grammar_graph(
 
 def lattice_graph(
     words: Sequence[Sequence[Lattice]], phones: PhoneSet
-) -> tuple[PhoneGraph, list[Choice]]:
+) -> tuple[PhoneGraph, list[ArcMeaning]]:
     """One name, each word a union of lattices. Tags index the returned choices."""
     arcs = [(0, 1, EPSILON, NO_LABEL), (0, 1, phones.silence, NO_LABEL)]
-    choices: list[Choice] = []
+    choices: list[ArcMeaning] = []
     start, nodes = 1, 2
     for word, lattices in enumerate(words):
         end, after = nodes, nodes + 1
@@ -93,7 +93,7 @@ def lattice_graph(
                         continue
                     ids = phones.by_position[phone]
                     arcs += [(a, b, ids[position], len(choices)) for a, b, position in spans]
-                    choices.append(Choice(word, number, slot, phone))
+                    choices.append(ArcMeaning(word, number, slot, phone))
             nodes += len(lattice)
             if not phones.positional:
                 arcs.append((nodes - 1, end, EPSILON, NO_LABEL))

@@ -12,24 +12,17 @@ from pronlearn.acoustic.interface import NAT, AcousticModel
 from pronlearn.decoding.abilities import Ranking
 from pronlearn.decoding.calls import confidence_of, fit_of
 from pronlearn.decoding.extra_words import LEAST_PRICE, ExtraWords, with_garbage_as_silence
+from pronlearn.decoding.name_graph import NameGraph, compile_names
 from pronlearn.decoding.names import Names
-from pronlearn.decoding.phone_graph import PhoneGraph, grammar_graph, vocabulary_of, weight_score
+from pronlearn.decoding.phone_graph import weight_score
 from pronlearn.decoding.scorer import HmmScorer
-from pronlearn.decoding.search import EXACT, Margins, Outcome, Pruning, search
-from pronlearn.decoding.state_graph import expand
+from pronlearn.decoding.search import EXACT, Margins, Outcome, Pruning
 from pronlearn.phonetics.phones import Lexicon
 from pronlearn.settings import SearchSettings
 
 # Factors of the beam and of max_active, tried in turn while the n-best list is short.
 _WIDER = ((4, 1 / 3), (16, 2), (math.inf, math.inf))
 _SMALL_GRAMMAR = 200  # sentences; searching it exactly costs next to nothing
-
-
-def compile_names(names: Names, lexicon: Lexicon, model: AcousticModel) -> PhoneGraph:
-    number = {word: index for index, word in enumerate(names.words)}.__getitem__
-    sentences = [tuple(map(number, words)) for words in names.sentences]
-    vocabulary = vocabulary_of((lexicon[word] for word in names.words), model.phones)
-    return grammar_graph(sentences, names.weights, vocabulary, model.phones.silence)
 
 
 @dataclass(frozen=True)
@@ -110,7 +103,7 @@ class Rank:
         if self.as_call and len(self.names.sentences) <= _SMALL_GRAMMAR:
             pruning = EXACT
         if self.settings.decoder == "compiled":
-            return search(graph, scorer.heard, pruning, margins=margins)
+            return graph.search(scorer.heard, pruning, margins)
         depth = int(np.sort(np.bincount(self.names.entry_of))[-self.nbest :].sum())
         # At least two, so that a pair of homophones is settled by the grammar's order.
         return graph.search(
@@ -118,9 +111,8 @@ class Rank:
         )
 
     def _compile(self, model: AcousticModel) -> Any:
-        graph = compile_names(self.names, self.lexicon, model)
         if self.settings.decoder == "compiled":
-            return expand(graph, model.hmms)
+            return NameGraph.of(self.names, self.lexicon, model)
         from pronlearn.decoding.kaldi_search import KaldiGraph
 
-        return KaldiGraph(graph, model)
+        return KaldiGraph(compile_names(self.names, self.lexicon, model), model)

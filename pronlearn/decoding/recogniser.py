@@ -1,4 +1,4 @@
-"""The Recogniser of decoding.abilities for models with HMMs. It spreads and caches all work."""
+"""The Recogniser of decoding.abilities for models with HMMs. Its runner does all the work."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from pronlearn.acoustic.interface import AcousticModel
-from pronlearn.cache import Cache, fingerprint
+from pronlearn.cache import fingerprint
 from pronlearn.decoding.abilities import GroupJob, Job, Ranking
 from pronlearn.decoding.extra_words import ExtraWords
 from pronlearn.decoding.names import Names
@@ -14,6 +14,7 @@ from pronlearn.decoding.ranking import Rank
 from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.decoding.utterances import Utterance
 from pronlearn.phonetics.phones import Inventory, Lexicon, Pronunciation
+from pronlearn.runner import Runner
 from pronlearn.settings import SearchSettings
 
 
@@ -23,7 +24,7 @@ class HmmRecogniser:
 
     models: Sequence[AcousticModel]  # the first decides how pronunciations are written
     settings: SearchSettings
-    cache: Cache
+    runner: Runner
     keep_stress: bool = False
     extra_words: ExtraWords | None = None
     scores_as_it_decodes = True
@@ -96,7 +97,7 @@ class HmmRecogniser:
         second = [model.second_pass.model for model in self.models if model.second_pass]
         models = {model.digest: model for model in (*self.models, *second)}
         work = _Work(models, self.settings.learning_beam, job)
-        entries = self.cache.map(work, key, questions, keys, description)
+        entries = self.runner.map(work, key, questions, keys, description)
         return (json.loads(entry.read()) for entry in entries)
 
 

@@ -1,6 +1,7 @@
 """Viterbi beam search over a state graph, compiled."""
 
 import math
+import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -54,10 +55,26 @@ def search(
     if margins is None:
         margins = Margins(*np.full((2, heard.frames + 1), _LOWEST))
         margins.before[0] = margins.after[-1] = 0
-    labels, scores, states = _viterbi(graph, heard, margins, beam, max_active, trace)
+    slot = _scratch.slots(len(graph.tag))
+    labels, scores, states = _viterbi(graph, slot, heard, margins, beam, max_active, trace)
     order = np.lexsort((labels, -scores))
     firsts = np.sort(np.unique(labels[order], return_index=True)[1])
     return Outcome(labels[order[firsts]], scores[order[firsts]], states)
+
+
+class _Scratch(threading.local):
+    """Each thread has its own, so that several can search one graph."""
+
+    _slots = np.empty(0, np.int32)
+
+    def slots(self, states: int) -> np.ndarray:
+        """[state]: its token in the frame at hand. A search finds them -1, and leaves them so."""
+        if len(self._slots) < states:
+            self._slots = np.full(states, -1, np.int32)
+        return self._slots
+
+
+_scratch = _Scratch()
 
 
 class _Tokens(NamedTuple):
@@ -71,9 +88,10 @@ def _tokens(size: int) -> _Tokens:
     return _Tokens(np.empty(size, np.uint32), np.empty(size, np.float32), np.empty(size, np.uint32))
 
 
-@kernel()
+@kernel(nogil=True)
 def _viterbi(
     graph: StateGraph,
+    slot: np.ndarray,
     heard: FrameScores,
     margins: Margins,
     beam: float,
@@ -81,7 +99,7 @@ def _viterbi(
     trace: bool,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     # Pages that a narrow search never touches cost nothing.
-    live, made = _tokens(len(graph.slot) + 1), _tokens(len(graph.slot) + 1)
+    live, made = _tokens(len(graph.tag) + 1), _tokens(len(graph.tag) + 1)
     histogram = np.empty(_BINS, np.int32)
     count, best, width, top = 0, 0, beam, _LOWEST
     history = [(live.state[:0].copy(), live.origin[:0].copy())][:0]
@@ -92,9 +110,9 @@ def _viterbi(
         if margins.before[frame] > max(top - width, _LOWEST / 2):
             live.state[count], live.score[count] = 0, margins.before[frame]
             best, count = count if margins.before[frame] > top else best, count + 1
-        count = _step(graph, heard, frame, live, count, best, width, made) if count else 0
+        count = _step(graph, slot, heard, frame, live, count, best, width, made) if count else 0
         top, width = _top_and_width(made.score, count, width, max_active, histogram)
-        count, best = _keep(graph.slot, made, count, top, width, live)
+        count, best = _keep(slot, made, count, top, width, live)
         if trace:
             history.append((live.state[:count].copy(), live.origin[:count].copy()))
         after = margins.after[frame + 1]
@@ -120,6 +138,7 @@ def _viterbi(
 @kernel(allocates=False)
 def _step(
     graph: StateGraph,
+    slot: np.ndarray,
     heard: FrameScores,
     frame: int,
     live: _Tokens,
@@ -129,7 +148,7 @@ def _step(
     made: _Tokens,
 ) -> int:
     """Pass the live tokens through one frame, and count the new ones."""
-    first_arc, arcs, slot = graph.first_arc, graph.arcs, graph.slot
+    first_arc, arcs = graph.first_arc, graph.arcs
     values, now = heard.values, np.uintp(frame)
     frames_left = heard.frames - frame - 1
     reach, floor, size = np.float32(width), _LOWEST, 0

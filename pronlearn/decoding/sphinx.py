@@ -39,12 +39,15 @@ class Sphinx:
     directory: str
     digest: str
 
+    @staticmethod
+    def is_meant_by(model: Path | None) -> bool:
+        """Whether `--model` is `sphinx` or a Sphinx model's directory."""
+        is_named = str(model) == "sphinx" and not Path("sphinx").is_dir()
+        return model is not None and (is_named or (model / "mdef").is_file())
+
     @classmethod
     def find(cls, model: Path | None) -> "Sphinx | None":
-        """What `--model` names, if that is `sphinx` or a Sphinx model's directory."""
-        if model is None or not (
-            (model / "mdef").is_file() or (str(model) == "sphinx" and not model.is_dir())
-        ):
+        if model is None or not cls.is_meant_by(model):
             return None
         package = _package()
         directory = (
@@ -207,7 +210,7 @@ class SphinxRecogniser(HmmRecogniser):
         words = [list(lexicon[word]) for word in names.words]
         key = fingerprint(self.sphinx.digest, sentences, names.weights, words)
         job = _Recognise(self.sphinx, key, words, names.weights, dict(sorted(first.items())))
-        entries = self.cache.map(job, key, utterances, [u.digest for u in utterances], description)
+        entries = self.runner.map(job, key, utterances, [u.digest for u in utterances], description)
         return [Ranking(*json.loads(entry.read())) for entry in entries]
 
     def map(
@@ -218,5 +221,5 @@ class SphinxRecogniser(HmmRecogniser):
         questions = list(zip(utterances, items, strict=True))
         keys = [fingerprint(utterance.digest, item) for utterance, item in questions]
         key = fingerprint(self.sphinx.digest, self._key_of(job))
-        entries = self.cache.map(_Ask(self.sphinx, job), key, questions, keys, description)
+        entries = self.runner.map(_Ask(self.sphinx, job), key, questions, keys, description)
         return (json.loads(entry.read()) for entry in entries)

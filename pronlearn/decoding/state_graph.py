@@ -29,7 +29,6 @@ class StateGraph(NamedTuple):
     exit_label: np.ndarray
     exit_score: np.ndarray
     tag: np.ndarray  # [state]: the tag of its phone arc
-    slot: np.ndarray  # [state]: the search's scratch space, -1 between searches
 
 
 def expand(graph: PhoneGraph, hmms: Hmms) -> StateGraph:
@@ -40,7 +39,7 @@ def expand(graph: PhoneGraph, hmms: Hmms) -> StateGraph:
 
 @kernel()
 def _count_frames_needed(graph: StateGraph) -> None:
-    needs = np.full(len(graph.slot), _NO_WAY_OUT, np.int32)
+    needs = np.full(len(graph.tag), _NO_WAY_OUT, np.int32)
     changed = True
     while changed:  # arcs nearly all lead to later states, so a few backward passes settle it
         changed = False
@@ -209,8 +208,7 @@ def _expand(graph: PhoneGraph, hmms: Hmms) -> tuple[np.ndarray, ...]:
             arcs = np.empty(first_arc[-1], ARC)
             exit_label = np.empty(first_exit[-1], np.int32)
             exit_score = np.empty(first_exit[-1], np.float32)
-    slot = np.full(count, -1, np.int32)
-    return first_arc, arcs, first_exit, exit_label, exit_score, np.array(state_tag), slot
+    return first_arc, arcs, first_exit, exit_label, exit_score, np.array(state_tag)
 
 
 @kernel(allocates=False)

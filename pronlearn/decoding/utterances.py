@@ -1,4 +1,4 @@
-"""Recordings as a model hears them: extracted once, adapted to the speaker, and kept on disk."""
+"""Recordings as a model hears them: extracted once, and adapted to the speaker."""
 
 import json
 from collections.abc import Hashable, Iterator, Sequence
@@ -11,10 +11,11 @@ import numpy as np
 from pronlearn.acoustic.endpoints import find_speech
 from pronlearn.acoustic.interface import AcousticModel, Costly, mapped
 from pronlearn.acoustic.voices import voice_of
-from pronlearn.cache import CHUNK, Cache, Entry, fingerprint
+from pronlearn.cache import CHUNK, fingerprint
 from pronlearn.errors import InputError, Problem
-from pronlearn.formats.audio import AudioSource, content_digest, read_audio
+from pronlearn.formats.audio import Audio, AudioSource, content_digest, read_audio
 from pronlearn.formats.recordings import Recording
+from pronlearn.runner import Runner, Stored
 
 _STORED = np.dtype("<f4")
 _WIDE_BAND_HZ = 10_000
@@ -28,7 +29,7 @@ class Utterance:
     digest: str  # of its audio
     model: str  # its digest
     key: str  # of all that the scores depend on
-    stored: Entry | None  # None if it holds no speech
+    stored: Stored | None  # None if it holds no speech
     voice: np.ndarray | None  # see acoustic.voices
     transform: np.ndarray | None = None  # the speaker's, for a second pass
     frames: tuple[int, int] | None = None  # the part that is heard, if not all
@@ -52,14 +53,14 @@ class Loaded(NamedTuple):
     notes: list[Problem]  # of files that could be read only in part
 
 
-def load_utterances(recordings: Sequence[Recording], model: AcousticModel, cache: Cache) -> Loaded:
+def load_utterances(
+    recordings: Sequence[Recording], model: AcousticModel, runner: Runner
+) -> Loaded:
     sources = [recording.audio for recording in recordings]
     chunks = [sources[at : at + CHUNK] for at in range(0, len(sources), CHUNK)]
-    digests = [
-        each for some in cache.executor.map(_digests, chunks, "Reading audio") for each in some
-    ]
+    digests = [each for some in runner.spread(_digests, chunks, "Reading audio") for each in some]
     job_key = fingerprint("extract", model.digest)
-    entries = cache.map(partial(_extract, model), job_key, sources, digests, "Computing features")
+    entries = runner.map(partial(_extract, model), job_key, sources, digests, "Computing features")
 
     readable, problems, spoken, voices = [], [], {}, {}
     notes, separate = [], {}
@@ -84,7 +85,7 @@ def load_utterances(recordings: Sequence[Recording], model: AcousticModel, cache
     speaker_keys = {who: fingerprint(model.digest, each) for who, each in adaptations.items()}
     keys = {place: digests[place] + speaker_keys[who] for place, who in spoken.items()}
     items = [(entries[place], adaptations[who]) for place, who in spoken.items()]
-    stored = _encode_all(model, items, list(keys.values()), cache)
+    stored = _encode_all(model, items, list(keys.values()), runner)
     encoded = dict(zip(spoken, stored, strict=True))
     utterances = [
         Utterance(
@@ -99,6 +100,16 @@ def load_utterances(recordings: Sequence[Recording], model: AcousticModel, cache
         for at in readable
     ]
     return Loaded(utterances, problems, notes)
+
+
+def encode_alone(model: AcousticModel, audio: Audio) -> np.ndarray | None:
+    """As `load_utterances` would for a recording without a speaker. None if it has no speech."""
+    if (speech := find_speech(audio)) is None:
+        return None
+    features, statistics, _ = model.extract(speech)
+    if not len(features):
+        return None
+    return model.encode(features, model.adapt({None: statistics})[None].astype(np.float32))
 
 
 def about_recording(recording: Recording, problem: Problem) -> Problem:
@@ -133,20 +144,23 @@ def _extract(model: AcousticModel, source: AudioSource) -> bytes:
 
 
 def _encode_all(
-    model: AcousticModel, items: Sequence[tuple[Entry, np.ndarray]], keys: list[str], cache: Cache
-) -> list[Entry]:
+    model: AcousticModel,
+    items: Sequence[tuple[Stored, np.ndarray]],
+    keys: list[str],
+    runner: Runner,
+) -> Sequence[Stored]:
     job_key = fingerprint("encode", model.digest)
     if isinstance(model, Costly):
         job = partial(_encode_batch, model)
-        return cache.map_chunks(job, job_key, items, keys, "Listening closely", model.uses_gpu)
-    return cache.map(partial(_encode, model), job_key, items, keys, "Listening")
+        return runner.map_chunks(job, job_key, items, keys, "Listening closely", model.uses_gpu)
+    return runner.map(partial(_encode, model), job_key, items, keys, "Listening")
 
 
-def _encode_batch(model: Costly, items: Sequence[tuple[Entry, np.ndarray]]) -> Iterator[bytes]:
+def _encode_batch(model: Costly, items: Sequence[tuple[Stored, np.ndarray]]) -> Iterator[bytes]:
     return map(_pack, model.encode_all([_unpack(entry)[1] for entry, _ in items]))
 
 
-def _encode(model: AcousticModel, item: tuple[Entry, np.ndarray]) -> bytes:
+def _encode(model: AcousticModel, item: tuple[Stored, np.ndarray]) -> bytes:
     return _pack(model.encode(_unpack(item[0])[1], item[1]))
 
 
@@ -155,7 +169,7 @@ def _pack(matrix: np.ndarray, **facts: object) -> bytes:
     return head + b"\n" + np.asarray(matrix, _STORED).tobytes()
 
 
-def _unpack(entry: Entry) -> tuple[dict, np.ndarray]:
+def _unpack(entry: Stored) -> tuple[dict, np.ndarray]:
     head, _, body = entry.read().partition(b"\n")
     facts = json.loads(head)
     return facts, np.frombuffer(body, _STORED).reshape(-1, facts["columns"])

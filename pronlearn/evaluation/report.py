@@ -37,7 +37,7 @@ class Doubt(NamedTuple):
     probability: float | None
 
 
-class Findings(NamedTuple):
+class Contents(NamedTuple):
     changes: Sequence[Change]
     examples: Mapping[tuple[str, Pronunciation], Clip]  # what speaks most for a word's variant
     doubts: Sequence[Doubt]
@@ -47,7 +47,7 @@ class Findings(NamedTuple):
 
 
 def write_report(
-    out: Path, metrics: Mapping[str, Any], findings: Findings, most_clips: int, nj: int = 1
+    out: Path, metrics: Mapping[str, Any], contents: Contents, most_clips: int, nj: int = 1
 ) -> None:
     """The doubtful rows and the first get sound, until `most_clips` recordings are in the page."""
     import jinja2
@@ -61,33 +61,33 @@ def write_report(
         return clips.get(wanted) if wanted else None
 
     def said(phones: Pronunciation, other: Pronunciation, aloud: bool) -> list[Any] | None:
-        if phones and not findings.is_english:
+        if phones and not contents.is_english:
             return [[(f"{each} ", each not in other) for each in phones], [], None, ""]
         voice = voices.setdefault(phones, len(voices)) if aloud and phones else None
         return [*marked(phones, other), voice, " ".join(phones)] if phones else None
 
     suspects = [
         [recording.id, recording.text, reason, clip(Clip(recording), (most_clips + 1) // 2)]
-        for recording, reason in findings.suspects
+        for recording, reason in contents.suspects
     ]
-    variants = _variants(findings.changes)
+    variants = _variants(contents.changes)
     # Doubtful rows come last, yet they are the ones that a person must hear.
     doubtful = {line: row for line, row, _, _ in variants if row.origin == DOUBTFUL}
     doubtful = dict(islice(doubtful.items(), most_clips // 2))
     for row in doubtful.values():
-        clip(findings.examples.get((row.word, row.pronunciation)), most_clips)
+        clip(contents.examples.get((row.word, row.pronunciation)), most_clips)
     aloud = {line for line, *_ in variants[:most_clips]} | doubtful.keys()
     changes = [
         [
             *(line, row.word, said(old, new, line in aloud), said(new, old, line in aloud)),
-            clip(findings.examples.get((row.word, row.pronunciation)), most_clips),
+            clip(contents.examples.get((row.word, row.pronunciation)), most_clips),
             *(row.probability, row.recordings, row.fixed, row.caused, _note(row)),
         ]
         for line, row, old, new in variants
     ]
     doubts = [
         [each.word, each.speakers, said(each.candidate, (), False), each.probability]
-        for each in findings.doubts
+        for each in contents.doubts
     ]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -104,11 +104,11 @@ def write_report(
         data={
             "changes": changes,
             "doubts": doubts,
-            "confused": findings.confusions,
+            "confused": contents.confusions,
             "suspects": suspects,
             "clips": list(Executor(nj).map(caller, list(clips), "Cutting clips")),
             "voices": synthesised(list(voices), Executor(nj)),
-            "file": changes_lines(findings.changes),
+            "file": changes_lines(contents.changes),
         },
     )
     write_text(out / "report.html", page)

@@ -18,7 +18,7 @@ from pronlearn import limits
 from pronlearn.errors import InputError
 from pronlearn.formats import audio_streams, channels, telephone
 from pronlearn.formats.audio_lengths import CUT_SHORT
-from pronlearn.formats.audio_source import AudioSource, RawFormat, headerless_format
+from pronlearn.formats.audio_source import AudioSource, RawFormat, Samples, headerless_format
 
 __all__ = [
     "Audio",
@@ -55,15 +55,10 @@ class Audio:
 
 
 def read_audio(source: AudioSource) -> Audio:
-    with _naming(source), _open(source) as (sound, note):
-        rate = sound.samplerate
-        for value in (rate, source.rate or rate):
-            if not limits.MIN_SAMPLE_RATE <= value <= _MAX_RATE:
-                bounds = f"{limits.MIN_SAMPLE_RATE:,} to {_MAX_RATE:,} Hz"
-                raise InputError(f"the sample rate is {value:,} Hz, outside {bounds}")
-        frames = _frames(sound, source)
-        if not source.is_segment:
-            note = note or _shortfall(sound, len(frames))
+    with _naming(source):
+        frames, rate, note = (
+            _taken(source) if isinstance(source.held, Samples) else _decoded(source)
+        )
     peak = max(frames.max(), -frames.min())
     if not peak <= 2**31:
         raise InputError(f"{source}: the audio has samples that are not finite numbers")
@@ -72,6 +67,52 @@ def read_audio(source: AudioSource) -> Audio:
     separate = frames.shape[1] * channels.differ(frames, rate)
     audio = Audio(channels.mono(frames) * np.float32(scale), rate, note, separate)
     return resampled(audio, source.rate) if source.rate and source.rate < rate else audio
+
+
+def _decoded(source: AudioSource) -> tuple[NDArray[np.float32], int, str | None]:
+    """The frames, their rate, and what is amiss with the file."""
+    with _open(source) as (sound, note):
+        rate = sound.samplerate
+        _check_rates(rate, source.rate or rate)
+        frames = _frames(sound, source)
+        if not source.is_segment:
+            note = note or _shortfall(sound, len(frames))
+    return frames, rate, note
+
+
+def _taken(source: AudioSource) -> tuple[NDArray[np.float32], int, None]:
+    assert isinstance(source.held, Samples)
+    frames, rate = source.held
+    _check_rates(rate)
+    if len(frames) > (longest := _most_frames(rate, frames.shape[1])):
+        raise _too_long(longest / rate)
+    return frames[:, _columns(source, frames.shape[1])], rate, None
+
+
+def _check_rates(*rates: int) -> None:
+    for rate in rates:
+        if not limits.MIN_SAMPLE_RATE <= rate <= _MAX_RATE:
+            bounds = f"{limits.MIN_SAMPLE_RATE:,} to {_MAX_RATE:,} Hz"
+            raise InputError(f"the sample rate is {rate:,} Hz, outside {bounds}")
+
+
+def _most_frames(rate: int, channel_count: int) -> int:
+    return min(limits.MAX_RECORDING_SECONDS * rate, _MAX_SAMPLES // channel_count)
+
+
+def _too_long(most_seconds: float) -> InputError:
+    cause = f"the recording is longer than the limit of {most_seconds:.3g} s"
+    return InputError(cause, remedy="Cut the name out of it, or give its start and end.")
+
+
+def _columns(source: AudioSource, channel_count: int) -> slice:
+    """The channels that are wanted."""
+    channel = source.channel
+    if channel is None and channel_count > 1:
+        channel = source.default_channel
+    if channel is not None and not 0 <= channel < channel_count:
+        raise InputError(f"the audio has only {channel_count} channel(s), counted from 0")
+    return slice(None) if channel is None else slice(channel, channel + 1)
 
 
 @contextmanager
@@ -93,6 +134,10 @@ def _naming(source: AudioSource) -> Iterator[None]:
 
 def _stream(source: AudioSource) -> audio_streams.Stream:
     """The encoded audio, or the file that holds just that."""
+    if isinstance(source.held, bytes):
+        if not source.held:
+            raise InputError("the file is empty")
+        return audio_streams.Spool([source.held], in_memory=True)
     if source.command is not None:
         return audio_streams.command_output(source.command)
     assert source.path is not None
@@ -149,13 +194,9 @@ def _shortfall(sound: soundfile.SoundFile, frames: int) -> str | None:
 
 def _frames(sound: soundfile.SoundFile, source: AudioSource) -> NDArray[np.float32]:
     """The wanted part, as frames by channels. A header's length is not trusted."""
-    rate, channel = sound.samplerate, source.channel
-    if channel is None and sound.channels > 1:
-        channel = source.default_channel
-    if channel is not None and not 0 <= channel < sound.channels:
-        raise InputError(f"the audio has only {sound.channels} channel(s), counted from 0")
+    rate, columns = sound.samplerate, _columns(source, sound.channels)
     first = int((source.start or 0) * rate + 0.5)
-    longest = min(limits.MAX_RECORDING_SECONDS * rate, _MAX_SAMPLES // sound.channels)
+    longest = _most_frames(rate, sound.channels)
     wanted = longest + 1 if source.end is None else int(source.end * rate + 0.5) - first
     if first and first >= sound.frames:
         raise InputError(f"the audio ends at {sound.frames / rate:.2f} s, before the segment")
@@ -164,12 +205,10 @@ def _frames(sound: soundfile.SoundFile, source: AudioSource) -> NDArray[np.float
     else:
         for _ in _blocks(sound, first):
             pass
-    columns = slice(None) if channel is None else slice(channel, channel + 1)
     blocks = [block[:, columns] for block in _blocks(sound, min(wanted, longest + 1))]
     count = sum(map(len, blocks))
     if count > longest:
-        cause = f"the recording is longer than the limit of {longest / rate:.3g} s"
-        raise InputError(cause, remedy="Cut the name out of it, or give its start and end.")
+        raise _too_long(longest / rate)
     if not count:
         raise InputError("the recording has no samples")
     if source.end is not None and wanted - count > _MAX_OVERSHOOT_SECONDS * rate:
@@ -188,8 +227,10 @@ def _blocks(sound: soundfile.SoundFile, count: int) -> Iterator[NDArray[np.float
 def content_digest(source: AudioSource) -> str:
     """A hash of the encoded audio and of the part wanted. The file's name plays no part."""
     with _naming(source):
-        stream = _stream(source)
-        if not isinstance(stream, Path):
+        if isinstance(source.held, Samples):
+            frames, rate = source.held
+            whole = hashlib.sha256(frames.tobytes() + f"{frames.shape}{rate}".encode()).digest()
+        elif not isinstance(stream := _stream(source), Path):
             whole = stream.digest
         elif source.is_segment:
             whole = _remembered_digest(stream, audio_streams.file_version(stream))

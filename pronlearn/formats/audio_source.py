@@ -1,7 +1,11 @@
 """Where a recording's samples are."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    import numpy as np
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,9 +50,15 @@ def is_audio_name(name: str) -> bool:
     return bool(dot) and suffix.lower() in _AUDIO_SUFFIXES
 
 
+class Samples(NamedTuple):
+    frames: "np.ndarray"  # float32[frame, channel], at a full scale of 1
+    rate: int
+
+
 @dataclass(frozen=True, slots=True)
 class AudioSource:
-    """A file, a place in a Kaldi archive, or a shell command's output; whole, or a part of it.
+    """A file, a place in a Kaldi archive, a shell command's output or audio in memory; whole, or a
+    part of it.
 
     Example: AudioSource(Path("/calls/0036.flac"), start=0.365, end=0.8)
     """
@@ -62,12 +72,16 @@ class AudioSource:
     rate: int | None = None  # Hz, where a wav.scp pipe asks for resampling
     raw: RawFormat | None = None
     default_channel: int | None = None  # in the place of the mix, if there are several
+    # In place of `path`: a file's content, or samples, which are always taken whole.
+    held: bytes | Samples | None = field(default=None, repr=False)
 
     def __str__(self) -> str:
         return self.origin + self.part
 
     @property
     def origin(self) -> str:
+        if self.held is not None:
+            return "the audio"
         if self.command is not None:
             return f"{self.command} |"
         return str(self.path) if self.offset is None else f"{self.path}:{self.offset}"

@@ -39,8 +39,12 @@ class Spool:
 
     note: str | None = None  # what its maker complained of
 
-    def __init__(self, blocks: Iterable[bytes]) -> None:
-        self._file = tempfile.TemporaryFile()  # noqa: SIM115
+    def __init__(self, blocks: Iterable[bytes], in_memory: bool = False) -> None:
+        """With `in_memory` it needs no writable folder, where the system has such files."""
+        if in_memory and hasattr(os, "memfd_create"):
+            self._file: IO[bytes] = os.fdopen(os.memfd_create("audio"), "w+b")
+        else:
+            self._file = tempfile.TemporaryFile()  # noqa: SIM115
         weakref.finalize(self, self._file.close)
         self.size, digest = 0, hashlib.sha256()
         for block in blocks:

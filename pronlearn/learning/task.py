@@ -159,6 +159,7 @@ class Learned:
     counts: dict[str, int] = field(default_factory=dict)  # of the work done
     by_rule: frozenset[str] = frozenset()  # words changed without a recording
     beliefs: dict[Variant, Belief] = field(default_factory=dict)  # also of some that are not added
+    entry_beliefs: dict[Variant, float] = field(default_factory=dict)  # as probabilities
     withheld: set[Variant] = field(default_factory=set)  # for the sake of other names
     doubtful: set[Variant] = field(default_factory=set)  # not added, but offered to a person
     # Samples that were left out, or whose entry stays wrong: they are recognised only by luck.
@@ -176,3 +177,20 @@ class Learned:
         self.words[word] = scaled_to_one(
             {p: w for p, w in entry.items() if p not in baseline[word]}
         )
+
+
+def lexicon_counts(task: Task, learned: Learned) -> dict[str, Any]:
+    added = {
+        word: sum(phones not in task.lexicon[word] for phones in entry)
+        for word, entry in learned.words.items()
+    }
+    recorded = task.recorded_words
+    return {
+        "words": len(task.lexicon),
+        "recorded_words": len(recorded),
+        "changed_words": len(learned.words),
+        "added_variants": sum(added.values()),
+        "variants_per_recorded_word": sum(added.get(word, 0) for word in recorded)
+        / max(len(recorded), 1),
+        "entries": sum(map(len, learned.applied_to(task.lexicon).values())),
+    }

@@ -64,6 +64,11 @@ class Pronouncer:
     def __getstate__(self) -> dict[str, Any]:
         return {"_user": self._user, "_g2p_dir": self._g2p_dir}
 
+    @property
+    def given(self) -> Lexicon:
+        """The user's entries, by word key."""
+        return self._user
+
     def pronounce(self, word: str) -> Pronounced:
         key = word_key(word)
         if own := self._user.get(key) or self._own(without_accents(key)):

@@ -12,6 +12,10 @@ from pronlearn.acoustic.batches import spoken_words
 from pronlearn.acoustic.endpoints import find_speech
 from pronlearn.acoustic.loading import open_model
 from pronlearn.cache import CHUNK
+from pronlearn.core.channels import CHANNEL_REMEDY, channels_taken, with_channels
+from pronlearn.core.corpus import outside_grammar
+from pronlearn.core.lang import Lang, prepare_lang
+from pronlearn.core.sentences import NameFinder
 from pronlearn.decoding.sphinx import Sphinx
 from pronlearn.decoding.utterances import about_recording
 from pronlearn.errors import InputError, Problem, some_of
@@ -25,16 +29,13 @@ from pronlearn.learning.neighbours import homophones
 from pronlearn.phonetics.baseline import Pronouncer, pronouncer_for
 from pronlearn.phonetics.phones import ARPABET, Inventory
 from pronlearn.settings import Settings
-from pronlearn.workflows.channels import CHANNEL_REMEDY, channels_taken, with_channels
-from pronlearn.workflows.lang import Lang, prepare_lang
-from pronlearn.workflows.sentences import NameFinder
-from pronlearn.workflows.setup import Inputs, Setup, outside_grammar
+from pronlearn.workflows.inputs import Inputs, read_inputs
 
 T = TypeVar("T")
 
 
 @dataclass
-class Findings:
+class Checked:
     problems: list[Problem] = field(default_factory=list)
     notes: list[Problem] = field(default_factory=list)  # worth knowing, but nothing is left out
     read: list[str] = field(default_factory=list)
@@ -54,8 +55,8 @@ def check(
     recordings: Sequence[Path],
     allow_commands: bool,
     settings: Settings,
-) -> Findings:
-    found, encoding = Findings(), settings.encoding
+) -> Checked:
+    found, encoding = Checked(), settings.encoding
     inventory = ARPABET
     if model and (checked := found.attempt(lambda: _check_model(model, found))):
         inventory = checked
@@ -83,14 +84,14 @@ def check(
     return found
 
 
-def _check_model(name: Path, found: Findings) -> Inventory:
+def _check_model(name: Path, found: Checked) -> Inventory:
     model = open_model(None if Sphinx.find(name) else name)
     found.attempt(model.confusion)
     return model.phones.inventory
 
 
 def _check_names(
-    path: Path, pronouncer: Pronouncer, inventory: Inventory, settings: Settings, found: Findings
+    path: Path, pronouncer: Pronouncer, inventory: Inventory, settings: Settings, found: Checked
 ) -> Lang:
     grammar = read_grammar_with(settings, path, found.problems)
     found.notes += grammar.notes
@@ -110,7 +111,7 @@ def _check_transcripts(
     recordings: Sequence[Recording],
     lang: Lang | None,
     settings: Settings,
-    found: Findings,
+    found: Checked,
 ) -> None:
     if lang:
         finder = NameFinder(lang.names)
@@ -133,7 +134,7 @@ def _check_transcripts(
 
 
 def _check_audio(
-    recordings: Sequence[Recording], settings: Settings, found: Findings
+    recordings: Sequence[Recording], settings: Settings, found: Checked
 ) -> list[tuple[Recording, int]]:
     """Returns those whose channels differ, with the number of channels."""
     chunks = [recordings[at : at + CHUNK] for at in range(0, len(recordings), CHUNK)]
@@ -169,11 +170,9 @@ def _channels(
     """Which channels `learn` would take. That needs the names, and files without faults."""
     with tempfile.TemporaryDirectory() as scratch, suppress(InputError):
         if inputs.grammar:
-            setup = Setup.open(inputs, replace(settings, cache_dir=None), Path(scratch), quiet=True)
-            model = setup.models[inputs.data]
-            chosen = with_channels(
-                separate, setup.recogniser, model, setup.lang, settings.extra_words
-            )
+            uncached = replace(settings, cache_dir=None)
+            setup = read_inputs(inputs, uncached, Path(scratch), quiet=True).setup
+            chosen = with_channels(separate, setup, setup.models.main)
             return channels_taken(chosen, inputs.data)
     cause = (
         f"the channels hold different speakers or sounds in {some_of([r.id for r, _ in separate])}"

@@ -6,15 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from pronlearn.console import log
+from pronlearn.core.held_out import Evaluator, Result, summarise
+from pronlearn.core.tasks import make_task
 from pronlearn.evaluation.metrics import with_interval
 from pronlearn.evaluation.table import Table
 from pronlearn.evaluation.truthfulness import HEADER, Truthfulness, truthfulness
 from pronlearn.learning.methods import can_run, learn_pronunciations
+from pronlearn.learning.task import lexicon_counts
 from pronlearn.settings import Settings
-from pronlearn.workflows.held_out import Evaluator, Result, summarise
-from pronlearn.workflows.outputs import lexicon_counts, write_metrics, write_problems
-from pronlearn.workflows.setup import Inputs, Setup
-from pronlearn.workflows.tasks import make_task
+from pronlearn.workflows.inputs import Inputs, read_inputs
+from pronlearn.workflows.outputs import write_metrics, write_problems
 
 _SHOWN_GROUPS = {
     "seen_speakers": "Seen speakers",
@@ -32,10 +33,11 @@ def compare_methods(
     They may differ in how they learn, but share the reference's recogniser.
     """
     inputs.refuse_to_replace(out / f"comparison.{suffix}" for suffix in ("md", "csv", "tex"))
-    setup = Setup.open(inputs, methods[reference], out)
-    evaluator = Evaluator.of(setup)
+    materials = read_inputs(inputs, methods[reference], out)
+    setup = materials.setup
+    evaluator = Evaluator.of(setup, materials.data, materials.test, materials.bystanders)
     task = make_task(setup, evaluator.training)
-    truth = setup.truth()
+    truth = materials.read_truth()
     results: dict[str, list[Result]] = {}
     metrics: dict[str, dict[str, Any]] = {}
     for name, settings in methods.items():
@@ -63,7 +65,7 @@ def compare_methods(
     caption = f"{len(task.names.entries):,} names. {evaluator.caption(len(results[reference]))}"
     table = _table(metrics, reference, entries, caption)
     table.write(out)
-    write_problems(out, setup.problems)
+    write_problems(out, materials.warnings)
     summary = {
         "synthetic": evaluator.synthetic,
         "estimate": evaluator.estimate,

@@ -2,40 +2,77 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from pronlearn.acoustic.interface import AcousticModel
-from pronlearn.acoustic.loading import open_model, shipped_name
+from pronlearn.acoustic.loading import directory_of, open_model, shipped_name
+from pronlearn.acoustic.mishearing import load_mishearing
 from pronlearn.console import log
+from pronlearn.core.setup import Models
+from pronlearn.decoding.sphinx import Sphinx
 from pronlearn.errors import InputError
 from pronlearn.formats.audio import is_telephone_band, read_audio
-from pronlearn.formats.recordings import Recording, RecordingList
+from pronlearn.formats.recordings import Recording
+from pronlearn.phonetics.phones import ARPABET, Inventory
 from pronlearn.settings import Settings
 
 _BANDWIDTH_SAMPLE = 20
 
 
-def choose_models(
-    model: Path | None, listed: Mapping[Path, RecordingList]
-) -> dict[Path, AcousticModel]:
-    """One model hears every input, except that each gets the shipped GMM of its own band."""
-    if shipped_name(model) != "gmm":
-        return dict.fromkeys(listed, open_model(model))
-    bands = {path: _mostly_telephone(each.recordings) for path, each in listed.items()}
-    for path, telephone in bands.items():
+def open_models(
+    name: Path | None,
+    opinions: Sequence[Path],
+    settings: Settings,
+    collections: Mapping[Any, Sequence[Recording]],
+) -> Models:
+    """One model hears every collection, except that each gets the shipped GMM of its own band.
+    The first collection is the one that is learned from."""
+    sphinx = Sphinx.find(name)
+    is_gmm = shipped_name(name) == "gmm"
+    bands = {path: is_gmm and _mostly_telephone(each) for path, each in collections.items()}
+    for path, telephone in bands.items() if is_gmm else ():
         log.info("Using the %s GMM for %s", "telephone-band" if telephone else "wide-band", path)
-    models = {telephone: open_model(model, telephone) for telephone in set(bands.values())}
-    return {path: models[telephone] for path, telephone in bands.items()}
+    opened = {band: open_model(None if sphinx else name, band) for band in set(bands.values())}
+    main, *others = (opened[band] for band in bands.values())
+    second = _open_opinions(opinions, settings, next(iter(collections.values())), main)
+    return Models(main, load_mishearing(directory_of(name)), second, others, sphinx)
 
 
-def open_opinions(
-    names: Sequence[Path], settings: Settings, data: RecordingList, main: AcousticModel
+def open_without_sphinx(
+    name: Path | None, opinions: Sequence[Path], settings: Settings, data: Sequence[Recording]
+) -> Models:
+    _refuse_sphinx(name)
+    return open_models(name, opinions, settings, {"the recordings": data})
+
+
+def open_for_any_call(name: Path | None) -> Models:
+    """For recordings that are not known yet. The shipped GMM of the telephone band comes second."""
+    _refuse_sphinx(name)
+    others = [open_model(name, telephone=True)] if shipped_name(name) == "gmm" else []
+    return Models(open_model(name), load_mishearing(directory_of(name)), others=others)
+
+
+def _refuse_sphinx(name: Path | None) -> None:
+    if Sphinx.is_meant_by(name):
+        remedy = "Use pronlearn.learn or pronlearn.recognize, or another model."
+        raise InputError("PocketSphinx works only through files", remedy=remedy)
+
+
+def require_lexicon(inventory: Inventory, model: Path | None, is_given: bool) -> None:
+    if inventory != ARPABET and not is_given:
+        cause = "the model's phones are not the ARPAbet, so no shipped dictionary fits it"
+        raise InputError(cause, model, remedy="Give its own as --lexicon.")
+
+
+def _open_opinions(
+    names: Sequence[Path], settings: Settings, data: Sequence[Recording], main: AcousticModel
 ) -> list[AcousticModel]:
     if names and settings.method != "bayes":
         log.warning("warning: --second-opinion has no effect with method=%s", settings.method)
         return []
     models = {main.digest: main}
     for name in names:
-        model = open_model(name, shipped_name(name) == "gmm" and _mostly_telephone(data.recordings))
+        model = open_model(name, shipped_name(name) == "gmm" and _mostly_telephone(data))
         if model.phones.inventory != main.phones.inventory:
             raise InputError(f"--second-opinion {name} has other phones than the model in use")
         if models.setdefault(model.digest, model) is not model:

@@ -1,24 +1,32 @@
-"""Files that several commands write."""
+"""A run's files."""
 
 from __future__ import annotations
 
+import hashlib
+import itertools
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pronlearn.atomic import write_text
+from pronlearn.atomic import write_bytes, write_text
+from pronlearn.console import log
 from pronlearn.errors import Problem
+from pronlearn.formats.changes import Change, changes_text
 from pronlearn.formats.lexicon import write_lexicon
+from pronlearn.formats.spreadsheet import delimited
 from pronlearn.formats.text import read_text
 from pronlearn.phonetics.normalise import keyed
 from pronlearn.phonetics.phones import ARPABET, Inventory, Lexicon
 
 if TYPE_CHECKING:  # `export` then starts without numba
-    from pronlearn.learning.task import Learned, Task
-    from pronlearn.workflows.lang import Lang
+    from pronlearn.core.lang import Lang
+    from pronlearn.core.review import Collision
+    from pronlearn.evaluation.report import Doubt
 
 METRICS_VERSION = 1
+DOUBT_COLUMNS = ("word", "speakers", "candidate", "probability")
+COLLISION_COLUMNS = ("kind", "name", "other_name", "pronunciation", "distance")
 LEXICON_FILES = ("lexicon.txt", "lexiconp.txt", "learned.txt", "baseline.txt")
 PHONES_FILE = "own_phones.txt"
 SOURCE_FILE = "source_entries.txt"
@@ -79,18 +87,30 @@ def write_source_entries(out: Path, given: Lexicon, lang: Lang) -> None:
         (out / SOURCE_FILE).unlink(missing_ok=True)
 
 
-def lexicon_counts(task: Task, learned: Learned) -> dict[str, Any]:
-    added = {
-        word: sum(phones not in task.lexicon[word] for phones in entry)
-        for word, entry in learned.words.items()
-    }
-    recorded = task.recorded_words
-    return {
-        "words": len(task.lexicon),
-        "recorded_words": len(recorded),
-        "changed_words": len(learned.words),
-        "added_variants": sum(added.values()),
-        "variants_per_recorded_word": sum(added.get(word, 0) for word in recorded)
-        / max(len(recorded), 1),
-        "entries": sum(map(len, learned.applied_to(task.lexicon).values())),
-    }
+def write_doubts(out: Path, doubts: Sequence[Doubt]) -> None:
+    rows = [
+        (word, speakers, " ".join(phones), chance or "")
+        for word, speakers, phones, chance in doubts
+    ]
+    write_text(out / "record_next.tsv", "\ufeff" + delimited([DOUBT_COLUMNS, *rows]))
+
+
+def write_review(out: Path, changes: Sequence[Change], collisions: Sequence[Collision]) -> str:
+    """Returns the digest of changes.tsv, by which the next run can tell if it was edited."""
+    path, text = out / "changes.tsv", changes_text(changes)
+    if path.exists() and (old := path.read_bytes()) != text.encode() and _was_edited(old, out):
+        copies = (out / f"changes.edited-{number}.tsv" for number in itertools.count(1))
+        copy = next(each for each in copies if not each.exists())
+        write_bytes(copy, old)
+        log.warning("Your edited changes.tsv is now %s. Give it as --changes to honour it.", copy)
+    write_text(path, text)
+    write_text(out / "collisions.tsv", delimited([COLLISION_COLUMNS, *collisions]))
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _was_edited(content: bytes, out: Path) -> bool:
+    try:
+        written = json.loads((out / "metrics.json").read_bytes())["changes_sha256"]
+    except (OSError, ValueError, KeyError, TypeError):
+        return True
+    return bool(written != hashlib.sha256(content).hexdigest())

@@ -1,21 +1,20 @@
 """`pronlearn recognize`."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pronlearn.acoustic.interface import NAT
 from pronlearn.atomic import write_text
+from pronlearn.core.corpus import hear_corpus
 from pronlearn.decoding.abilities import Ranking
 from pronlearn.decoding.names import Names
 from pronlearn.evaluation.metrics import wilson_interval
 from pronlearn.formats.grammar.sentences import labelled
 from pronlearn.formats.spreadsheet import delimited
 from pronlearn.settings import Settings
+from pronlearn.workflows.inputs import Inputs, read_inputs
 from pronlearn.workflows.outputs import write_metrics, write_problems
-from pronlearn.workflows.setup import Inputs, Setup
 
 NO_MATCH = "<no-match>"
 _OUTPUTS = ("hyp.txt", "nbest.tsv", "metrics.json", "problems.txt")
@@ -24,12 +23,13 @@ _OUTPUTS = ("hyp.txt", "nbest.tsv", "metrics.json", "problems.txt")
 def recognize(inputs: Inputs, settings: Settings, out: Path) -> dict[str, Any]:
     """Returns the metrics, whose `ner` is None if no recording has a transcript in the grammar."""
     inputs.refuse_to_replace(out / name for name in _OUTPUTS)
-    setup = Setup.open(replace(inputs, test=None, bystanders=None), settings, out)
-    names, corpus = setup.lang.names, setup.corpus(inputs.data)
+    materials = read_inputs(replace(inputs, test=None, bystanders=None), settings, out)
+    setup = materials.setup
+    names, corpus = setup.lang.names, hear_corpus(setup, materials.data)
     rankings = setup.recogniser.recognise(
         corpus.utterances, names, setup.lang.lexicon, settings.nbest, "Recognising", as_call=True
     )
-    answers = [setup.answer(ranking) for ranking in rankings]
+    answers = [ranking.answer(names, settings.min_confidence) for ranking in rankings]
     ids = [utterance.recording.id for utterance in corpus.utterances]
     heard = [NO_MATCH if entry is None else names.entries[entry] for entry in answers]
     write_text(out / "hyp.txt", "".join(f"{a} {b}\n" for a, b in zip(ids, heard, strict=True)))
@@ -39,7 +39,7 @@ def recognize(inputs: Inputs, settings: Settings, out: Path) -> dict[str, Any]:
     for recording, ranking in zip(ids, rankings, strict=True):
         rows += [(recording, *row) for row in _nbest(ranking, names)]
     write_text(out / "nbest.tsv", delimited(rows))
-    write_problems(out, setup.problems)
+    write_problems(out, materials.warnings)
 
     wrong = [
         answer != names.entry_of[meant[0]]
@@ -64,9 +64,8 @@ def recognize(inputs: Inputs, settings: Settings, out: Path) -> dict[str, Any]:
 
 
 def _nbest(ranking: Ranking, names: Names) -> Iterator[tuple[object, ...]]:
-    odds = [math.exp((score - ranking.scores[0]) / NAT) for score in ranking.scores]
-    rows = zip(ranking.sentences, ranking.scores, odds, strict=True)
+    rows = zip(ranking.sentences, ranking.scores, ranking.posteriors(), strict=True)
     for rank, (sentence, score, share) in enumerate(rows, 1):
         entry = names.entry_of[sentence]
-        figures = f"{score:.2f}", f"{share / sum(odds):.4f}", f"{ranking.confidence:.4f}"
+        figures = f"{score:.2f}", f"{share:.4f}", f"{ranking.confidence:.4f}"
         yield rank, labelled(names.entries[entry], names.details.get(entry, "")), *figures

@@ -12,8 +12,8 @@ from pronlearn.evaluation.summary import how_measured
 from pronlearn.evaluation.table import Table
 from pronlearn.evaluation.truthfulness import HEADER, Truthfulness
 from pronlearn.settings import Settings, flattened
+from pronlearn.workflows.inputs import Inputs
 from pronlearn.workflows.learn import learn
-from pronlearn.workflows.setup import Inputs
 
 
 def run_once(inputs: Inputs, config: Any, cache: Path) -> float | None:

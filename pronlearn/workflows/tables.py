@@ -5,6 +5,8 @@ from pathlib import Path
 
 from pronlearn.atomic import write_text
 from pronlearn.console import log
+from pronlearn.core.held_out import Evaluator
+from pronlearn.core.nested import nested_runs
 from pronlearn.errors import InputError
 from pronlearn.evaluation import paper_tables, plots
 from pronlearn.evaluation.paper_tables import SizeResult
@@ -13,10 +15,8 @@ from pronlearn.evaluation.truthfulness import HEADER, Truthfulness, truthfulness
 from pronlearn.learning.paper.algorithm import candidate_generator, error_words
 from pronlearn.phonetics.phones import ARPABET
 from pronlearn.settings import Settings, warn_of_unused
-from pronlearn.workflows.held_out import Evaluator
-from pronlearn.workflows.nested import nested_runs
+from pronlearn.workflows.inputs import Inputs, read_inputs
 from pronlearn.workflows.outputs import write_metrics, write_problems
-from pronlearn.workflows.setup import Inputs, Setup
 
 _TABLES = ("databases", "results", "cost", "truth", "recovery", "paine_phones", "paine_candidates")
 
@@ -24,13 +24,14 @@ _TABLES = ("databases", "results", "cost", "truth", "recovery", "paine_phones", 
 def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
     inputs.refuse_to_replace(out / f"{name}.csv" for name in _TABLES)
     warn_of_unused(settings, also_read=("r0", "M_max", "void_cost"))
-    setup = Setup.open(inputs, settings, out)
-    evaluator = Evaluator.of(setup)
+    materials = read_inputs(inputs, settings, out)
+    setup = materials.setup
+    evaluator = Evaluator.of(setup, materials.data, materials.test, materials.bystanders)
     if evaluator.test is None:
         raise InputError("the tables need test recordings that differ from --data", inputs.test)
     results: list[SizeResult] = []
     scored: dict[int, Truthfulness] = {}
-    truth = setup.truth()
+    truth = materials.read_truth()
     for run in nested_runs(evaluator, evaluator.test, truth):
         if not results:
             task, lexicon = run.task, run.lexicon  # of the whole grammar
@@ -66,7 +67,7 @@ def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
     plots.plot_confusion(task.confusion, out / "confusion")
     figures = ["![NER by grammar size](ner.png)\n", "![The confusion matrix](confusion.png)\n"]
     write_text(out / "tables.md", "\n".join([table.markdown() for table in everything] + figures))
-    write_problems(out, setup.problems)
+    write_problems(out, materials.warnings)
     sizes = [asdict(each) | {"truth": truth and scored[each.size].as_json()} for each in results]
     write_metrics(
         out, {"method": settings.method, "synthetic": evaluator.synthetic, "sizes": sizes}

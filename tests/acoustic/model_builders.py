@@ -6,7 +6,7 @@ import numpy as np
 
 from pronlearn.acoustic.gmm.model import load_model, write_model
 from pronlearn.acoustic.gmm.training.steps import untrained_transitions
-from pronlearn.acoustic.gmm.tree import PDF_CLASS, Split, Table, Tree
+from pronlearn.acoustic.gmm.tree import PDF_CLASS, Fork, Split, Tree
 from pronlearn.phonetics.phones import PHONES, VOWELS
 
 NAMES = ("SIL", *PHONES)
@@ -82,13 +82,13 @@ def relabel(source, directory, *, word_position=False, stress=False, binary=True
 
 def _relabelled(nodes, old_of_new):
     node = next(nodes)
-    if not isinstance(node, Split | Table):
+    if not isinstance(node, Split | Fork):
         return [node]
     subtrees = [_relabelled(nodes, old_of_new) for _ in range(getattr(node, "size", 2))]
     if node.key != PDF_CLASS and isinstance(node, Split):
         node = Split(node.key, tuple(new for new, old in enumerate(old_of_new) if old in node.yes))
     elif node.key != PDF_CLASS:
-        node, subtrees = Table(node.key, len(old_of_new)), [subtrees[old] for old in old_of_new]
+        node, subtrees = Fork(node.key, len(old_of_new)), [subtrees[old] for old in old_of_new]
     return [node, *(part for subtree in subtrees for part in subtree)]
 
 

@@ -10,7 +10,7 @@ import pytest
 import soundfile
 
 from pronlearn.acoustic.ctc.scoring import CtcModel
-from pronlearn.acoustic.ctc.vocabulary import Vocabulary
+from pronlearn.acoustic.ctc.vocabulary import TokenTable
 from pronlearn.acoustic.endpoints import Speech
 from pronlearn.acoustic.interface import NAT
 from pronlearn.acoustic.loading import open_model
@@ -60,11 +60,11 @@ def test_tokens_are_read_as_wav2vec2_vocabularies_write_them():
         "ɾ̃": "N",
         "1": "-",
     }
-    writes = Vocabulary.of([*odd, *IPA.values()], Path("vocab.json")).writes
+    writes = TokenTable.of([*odd, *IPA.values()], Path("vocab.json")).writes
     names = np.array(["-", *PHONES])
     assert [" ".join(names[row > 0]) for row in writes] == [*odd.values(), *PHONES]
     with pytest.raises(InputError, match="no token writes"):
-        Vocabulary.of(["<pad>", *"ABCDEFGHIJKLMNOPQRSTUVWXYZ"], Path("vocab.json"))
+        TokenTable.of(["<pad>", *"ABCDEFGHIJKLMNOPQRSTUVWXYZ"], Path("vocab.json"))
 
 
 # As espeak-ng writes American English, which the espeak models of wav2vec2 were trained on.

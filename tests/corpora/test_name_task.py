@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from pronlearn.acoustic.gmm.model import load_model
 from pronlearn.corpora.librispeech import prepare
-from pronlearn.corpora.name_task import Token, deal, find_names, make_name_task
+from pronlearn.corpora.name_task import Occurrence, deal, find_names, make_name_task
 from pronlearn.errors import InputError
 from pronlearn.executor import Executor
 from pronlearn.formats.audio import AudioSource, read_audio
@@ -22,7 +22,7 @@ def sentence(speaker, text):
 
 
 def tokens_of(names):
-    return [Token(name, sentence("a", name), i, 0, 1) for i, name in enumerate(names)]
+    return [Occurrence(name, sentence("a", name), i, 0, 1) for i, name in enumerate(names)]
 
 
 def test_a_name_is_listed_or_unknown_and_said_by_few():

@@ -5,9 +5,9 @@ import pytest
 
 from pronlearn.acoustic.loading import open_model
 from pronlearn.decoding.kaldi_search import KaldiGraph
+from pronlearn.decoding.name_graph import compile_names
 from pronlearn.decoding.names import Names
 from pronlearn.decoding.phone_graph import lattice_graph
-from pronlearn.decoding.ranking import compile_names
 from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.decoding.search import EXACT, Pruning, search
 from pronlearn.decoding.state_graph import expand

@@ -5,7 +5,7 @@ import pytest
 
 import pronlearn
 from pronlearn.cli.main import main
-from pronlearn.evaluation.report import Confusion, Findings, write_report
+from pronlearn.evaluation.report import Confusion, Contents, write_report
 from pronlearn.evaluation.respelling import marked
 from pronlearn.formats.changes import Change
 from pronlearn.phonetics.phones import unstressed
@@ -130,7 +130,7 @@ def test_a_large_table_searches_sorts_and_keeps_text_as_text(page, run, tmp_path
         Change("keep", w, ("AH",), 1.0, "learned", recordings=n) for n, w in enumerate(words)
     ]
     write_report(
-        tmp_path, run[1], Findings(changes, {}, [], [Confusion(HOSTILE, "b", 1, 0)], []), 0
+        tmp_path, run[1], Contents(changes, {}, [], [Confusion(HOSTILE, "b", 1, 0)], []), 0
     )
     page.goto((tmp_path / "report.html").as_uri())
     assert len(column(page, 2)) == 50
@@ -153,7 +153,7 @@ def test_the_audio_can_be_left_out(run, tmp_path):
 def test_a_doubtful_variant_comes_unticked_and_nothing_is_claimed_unmeasured(page, run, tmp_path):
     doubt = Change("veto", "Aoife", ("IY", "F", "AH"), 1.0, "doubtful", probability=0.4)
     unmeasured = run[1] | {"estimate": None, "groups": {}}
-    write_report(tmp_path, unmeasured, Findings([doubt], {}, [], [], []), 0)
+    write_report(tmp_path, unmeasured, Contents([doubt], {}, [], [], []), 0)
     page.goto((tmp_path / "report.html").as_uri())
     assert not page.locator("#changes").get_by_role("checkbox").is_checked()
     assert column(page, 10) == ["In doubt: listen, and tick it if it is right"]

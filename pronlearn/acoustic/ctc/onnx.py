@@ -17,16 +17,17 @@ _SHORTEST_SECONDS = 0.1  # wav2vec2's convolutions fail on much less
 _FRAME_STEP = 0.005  # seconds; frame rates are rounded to it
 
 
-def find_onnx(directory: Path) -> Path | None:
+def _find_onnx(directory: Path) -> Path:
     found = sorted([*directory.glob("[!.]*.onnx"), *directory.glob("onnx/[!.]*.onnx")])
     chosen = [path for path in found if path.name == "model.onnx"][:1] or found
     if len(chosen) > 1:
         remedy = "Name the one to use model.onnx."
         raise InputError(f"there are {len(found)} ONNX models here", directory, remedy=remedy)
-    return chosen[0] if chosen else None
+    return chosen[0]
 
 
-def load_onnx(directory: Path, path: Path) -> CtcModel:
+def load_onnx(directory: Path) -> CtcModel:
+    path = _find_onnx(directory)
     names = ("vocab.json", "tokens.txt", "vocab.txt")
     vocabulary = next((directory / name for name in names if (directory / name).is_file()), None)
     if vocabulary is None:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import softmax
 
 from pronlearn.acoustic.calibration import Calibration, load_calibration
-from pronlearn.acoustic.ctc.vocabulary import Vocabulary
+from pronlearn.acoustic.ctc.vocabulary import TokenTable
 from pronlearn.acoustic.directories import SHIPPED_NETWORK, load_confusion
 from pronlearn.acoustic.endpoints import Speech
 from pronlearn.acoustic.frame_scores import DenseScores
@@ -41,7 +41,7 @@ class Emitter(Protocol):
 class CtcModel:
     directory: Path
     emitter: Emitter
-    vocabulary: Vocabulary
+    vocabulary: TokenTable
     phones: PhoneSet
     hmms: Hmms
     calibration: Calibration
@@ -50,7 +50,7 @@ class CtcModel:
     @classmethod
     def of(cls, emitter: Emitter, vocabulary: Path) -> "CtcModel":
         ids = {name: number for number, name in enumerate(("SIL", *PHONES), 1)}
-        tokens = Vocabulary.of(emitter.tokens, vocabulary)
+        tokens = TokenTable.of(emitter.tokens, vocabulary)
         directory, phones = vocabulary.parent, PhoneSet(ids, vocabulary)
         calibration = load_calibration(directory, _CALIBRATION)
         return cls(directory, emitter, tokens, phones, _hmms(), calibration)

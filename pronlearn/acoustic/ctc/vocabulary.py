@@ -28,12 +28,12 @@ _MERGED = {"AO": "AA", "AA": "AO", "ZH": "SH"}
 _AUDIBLE = 0.01  # the posterior at which a token of several phones gets frames for them all
 
 
-class Vocabulary(NamedTuple):
+class TokenTable(NamedTuple):
     writes: np.ndarray  # [token, pdf]: 1 where a token is, or starts with, that pdf
     tails: dict[tuple[int, ...], list[int]]  # the further pdfs of some tokens, and those tokens
 
     @classmethod
-    def of(cls, tokens: Sequence[str], path: Path) -> "Vocabulary":
+    def of(cls, tokens: Sequence[str], path: Path) -> "TokenTable":
         if not set(_BLANKS) & set(tokens):
             remedy = f"Name it one of {', '.join(_BLANKS)}."
             raise InputError("the vocabulary has no blank token", path, remedy=remedy)

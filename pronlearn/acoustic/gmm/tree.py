@@ -23,7 +23,7 @@ class Split(NamedTuple):
     yes: tuple[int, ...]
 
 
-class Table(NamedTuple):
+class Fork(NamedTuple):
     """A subtree follows for each value of the key below `size`."""
 
     key: int
@@ -31,7 +31,7 @@ class Table(NamedTuple):
 
 
 # An int is a leaf's pdf, and None a table's empty slot.
-Node: TypeAlias = Split | Table | int | None
+Node: TypeAlias = Split | Fork | int | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ class Tree:
                 yes, child[count] = subtrees.pop(), subtrees.pop()
                 child[count, [value for value in node.yes if value < values]] = yes
                 key[count] = node.key
-            elif isinstance(node, Table):
+            elif isinstance(node, Fork):
                 slots = [subtrees.pop() for _ in range(node.size)][:values]
                 child[count, : len(slots)] = slots
                 key[count] = node.key
@@ -153,13 +153,13 @@ def read_tree(reader: Reader, values: int) -> Tree:
     return Tree.from_nodes(width, centre, nodes, values)
 
 
-def _read_question(reader: Reader, kind: bytes, width: int) -> Split | Table:
+def _read_question(reader: Reader, kind: bytes, width: int) -> Split | Fork:
     key = reader.integer()
     reader.require(PDF_CLASS <= key < width, "a question is about an impossible position")
     if kind == b"TE":
         size = reader.count()
         reader.expect(b"(")
-        return Table(key, size)
+        return Fork(key, size)
     yes = reader.integer_vector()
     reader.require(
         not yes or (min(yes) >= 0 and max(yes) <= MAX_PHONE_ID),

@@ -43,7 +43,7 @@ class Affine(NamedTuple):
         return out
 
 
-@kernel(allocates=False)
+@kernel(allocates=False, nogil=True)
 def _multiply(rows: np.ndarray, panels: np.ndarray, silu: bool, out: np.ndarray) -> None:
     """Some rows at a time, with their sums in registers. The last row fills up the last group."""
     count, inputs = rows.shape

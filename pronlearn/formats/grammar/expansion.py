@@ -4,7 +4,7 @@ import math
 import sys
 
 from pronlearn.formats.grammar.meaning import Match, Step, Value, rule_value
-from pronlearn.formats.grammar.network import Call, Chain, Fork, Node, Phrase, Script
+from pronlearn.formats.grammar.network import Call, Chain, Fork, Node, Phrase, TagScript
 from pronlearn.formats.grammar.sentences import Findings, Sentence, quoted, single_spaced
 
 # A path through a node: its words; its log weight; the tags and rules it met; and the breadth and
@@ -46,7 +46,7 @@ def _paths(node: Node, breadth: int, tagged: bool) -> list[_Path]:
     match node:
         case Phrase():
             return [(node.text, 0.0, (), breadth, node.line)]
-        case Script():
+        case TagScript():
             return [("", 0.0, tuple(Step(each, breadth) for each in node.statements), -1, None)]
         case Chain():
             paths = _paths(node.parts[0], breadth, tagged) if node.parts else [_EMPTY]

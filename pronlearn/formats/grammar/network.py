@@ -47,7 +47,7 @@ class Phrase:
 
 
 @dataclass(slots=True)
-class Script:
+class TagScript:
     statements: tuple[Literal | Assignment, ...]
     size: Size
 
@@ -74,7 +74,7 @@ class Call:
     size: Size
 
 
-Node = Phrase | Script | Chain | Fork | Call
+Node = Phrase | TagScript | Chain | Fork | Call
 
 NULL = Chain((), Size())
 GARBAGE = Chain((), Size(order=Order.GARBAGE))
@@ -88,7 +88,7 @@ def phrase(text: str, line: int | None) -> Node:
 
 def script(statements: tuple[Literal | Assignment, ...]) -> Node:
     marks = sum(len(each.terms) if isinstance(each, Assignment) else 1 for each in statements)
-    return Script(statements, Size(marks=marks, tagged=True)) if statements else NULL
+    return TagScript(statements, Size(marks=marks, tagged=True)) if statements else NULL
 
 
 def chain(parts: Sequence[Node], most_paths: int) -> Node:

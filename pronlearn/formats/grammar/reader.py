@@ -13,7 +13,7 @@ from pronlearn.formats.grammar.foreign import refuse_foreign
 from pronlearn.formats.grammar.headings import Role, role_of
 from pronlearn.formats.grammar.name_list import list_sentences
 from pronlearn.formats.grammar.opening import opening
-from pronlearn.formats.grammar.sentences import Findings, Grammar, Sentence, gather
+from pronlearn.formats.grammar.sentences import Findings, Grammar, Sentence, gather, single_spaced
 from pronlearn.formats.grammar.spoken_forms import with_spoken_forms
 from pronlearn.formats.table import WORKBOOK, parse_rows, record_reader
 from pronlearn.formats.table.delimited import is_doubly_quoted
@@ -50,10 +50,24 @@ def read_grammar(
     with _collector_paused():
         if _has_rules(content, path):
             return _from_rules(content, rule, encoding, findings)
-        grammar = gather(_listed(content, encoding, columns, findings), findings)
-        if not spoken_forms:
-            return grammar
-        return gather(with_spoken_forms(grammar.sentences, surname_alone, findings), findings)
+        listed = _listed(content, encoding, columns, findings)
+        return _as_said(listed, spoken_forms, surname_alone, findings)
+
+
+def grammar_of(names: Iterable[str], settings: FileSettings) -> Grammar:
+    """As if they were the lines of a list."""
+    findings = Findings(Path("the names"))  # stands where messages name the file
+    listed = (Sentence(name, name) for name in map(single_spaced, names) if name)
+    return _as_said(listed, settings.spoken_forms, settings.surname_alone, findings)
+
+
+def _as_said(
+    listed: Iterable[Sentence], spoken_forms: bool, surname_alone: bool, findings: Findings
+) -> Grammar:
+    grammar = gather(listed, findings)
+    if not spoken_forms:
+        return grammar
+    return gather(with_spoken_forms(grammar.sentences, surname_alone, findings), findings)
 
 
 def read_grammar_with(

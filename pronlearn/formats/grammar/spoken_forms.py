@@ -16,7 +16,7 @@ _NOTES = re.compile(
     r"|they|finance|legal|support|marketing|retired"
 )
 _TITLES = re.compile(r"(?i)(dr|doctor|mr|mrs|ms|mx|miss|prof|professor|rev|sir|dame|fr|capt|sgt) ")
-_LESSER = 0.5  # the weight of a surname alone, and of a form that is another's whole name
+LESSER = 0.5  # the weight of a surname alone, and of a form that is another's whole name
 
 
 class _Parts(NamedTuple):
@@ -44,9 +44,9 @@ def with_spoken_forms(
     for sentence, (first, *others) in zip(sentences, forms, strict=True):
         yield sentence._replace(text=first)
         for text in others:
-            yield sentence._replace(text=text, weight=_LESSER if text.casefold() in whole else 1.0)
+            yield sentence._replace(text=text, weight=LESSER if text.casefold() in whole else 1.0)
         if surname_alone and (family := _surname(sentence.text)) not in ("", first, *others):
-            yield sentence._replace(text=family, weight=_LESSER)
+            yield sentence._replace(text=family, weight=LESSER)
 
 
 def spoken_forms(name: str) -> list[str]:

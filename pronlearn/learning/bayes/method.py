@@ -10,10 +10,10 @@ from pronlearn.console import track
 from pronlearn.learning.bayes.constants import Constants, load_constants
 from pronlearn.learning.bayes.misfiled import Misfiling, find_rivals, misfilings
 from pronlearn.learning.bayes.posterior import Posterior, posterior
-from pronlearn.learning.bayes.prior import estimate_shares, usual_shares
-from pronlearn.learning.bayes.words import Word, hear_closely, hear_words
+from pronlearn.learning.bayes.prior import KINDS, estimate_shares, usual_shares
+from pronlearn.learning.bayes.words import HeardWord, hear_closely, hear_words
 from pronlearn.learning.neighbours import Neighbourhood
-from pronlearn.learning.task import Belief, Learned, Suspicion, Task
+from pronlearn.learning.task import Belief, Learned, Suspicion, Task, Variant
 from pronlearn.phonetics.phones import Pronunciation
 from pronlearn.settings import Settings
 
@@ -51,9 +51,11 @@ def learn_by_bayes(task: Task, settings: Settings) -> Learned:
         is_taught = bool(kept.any())
         # What was left out teaches nothing, but a person may still want to hear it.
         weighed = word.of_tokens(kept) if is_taught else word
-        found = posterior(weighed.heard, learned.shares[task.source_of(key)], constants)
+        shares = learned.shares[task.source_of(key)]
+        found = posterior(weighed.heard, shares, constants)
         beliefs, is_refuted = _beliefs(task, key, weighed, found, misfiled)
         learned.beliefs |= {(key, phones): belief for phones, belief in beliefs.items()}
+        learned.entry_beliefs |= _entry_beliefs(task, key, weighed, found, misfiled, shares)
 
         least = settings.bayes.min_probability
         accepted = _accepted(beliefs, is_refuted, least) if is_taught else []
@@ -72,7 +74,7 @@ def learn_by_bayes(task: Task, settings: Settings) -> Learned:
 
 
 def shares_by_source(
-    words: Mapping[str, Word], source_of: Callable[[str], str], spelling: float
+    words: Mapping[str, HeardWord], source_of: Callable[[str], str], spelling: float
 ) -> dict[str, np.ndarray]:
     """Of each kind of entry, among the recorded words."""
     likelihoods = defaultdict(list)
@@ -85,7 +87,7 @@ def shares_by_source(
 
 
 def _doubt(
-    task: Task, key: str, word: Word, shares: Mapping[str, np.ndarray], constants: Constants
+    task: Task, key: str, word: HeardWord, shares: Mapping[str, np.ndarray], constants: Constants
 ) -> float:
     """The probability that the likeliest account of some recording of the word is wrong."""
     found = posterior(word.heard, shares[task.source_of(key)], constants)
@@ -112,7 +114,7 @@ def _leave_out(task: Task, misfiled: Mapping[int, Misfiling], learned: Learned) 
 
 
 def _beliefs(
-    task: Task, key: str, word: Word, found: Posterior, misfiled: Mapping[int, Misfiling]
+    task: Task, key: str, word: HeardWord, found: Posterior, misfiled: Mapping[int, Misfiling]
 ) -> tuple[_Beliefs, bool]:
     """Of the word's variants, and whether its entry is refuted. Candidates that sound the same
     are one variant, and those that sound like an entry are none."""
@@ -155,6 +157,24 @@ def _beliefs(
         )
     ranked = sorted(beliefs.items(), key=lambda pair: _rank(pair[1]), reverse=True)
     return dict(ranked), 1 - in_use(like_an_entry) >= _REFUTED
+
+
+def _entry_beliefs(
+    task: Task,
+    key: str,
+    word: HeardWord,
+    found: Posterior,
+    misfiled: Mapping[int, Misfiling],
+    shares: np.ndarray,
+) -> dict[Variant, float]:
+    """That people say each baseline pronunciation. Misfiled recordings leave it at its prior."""
+    entries = list(task.lexicon[key])
+    sounds = [task.sound_of(key, phones) for phones in word.heard.evidence.candidates]
+    own_sounds = [task.sound_of(key, task.inventory.unstressed(phones)) for phones in entries]
+    in_use = found.in_use(np.array([[sound == own for sound in sounds] for own in own_sounds]))
+    genuine = max(1 - misfiled[token.sample].probability for token in word.tokens)
+    chances = genuine * in_use + (1 - genuine) * shares[KINDS.index("right")] / len(entries)
+    return {(key, phones): float(p) for phones, p in zip(entries, chances, strict=True)}
 
 
 def _rank(belief: Belief) -> tuple[float, ...]:

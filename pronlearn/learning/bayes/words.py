@@ -27,18 +27,18 @@ _MOST_TOKENS = 40  # of one word; more would cost time and change little
 _Weighted = Sequence[tuple[Pronunciation, float]]
 
 
-class Word(NamedTuple):
+class HeardWord(NamedTuple):
     tokens: list[Token]
     question: Question
     heard: Heard
     screening: Screening  # of all the word's tokens
 
-    def of_tokens(self, kept: np.ndarray) -> "Word":
+    def of_tokens(self, kept: np.ndarray) -> "HeardWord":
         tokens = list(compress(self.tokens, kept))
         return self._replace(tokens=tokens, heard=self.heard.of_tokens(kept))
 
 
-def hear_words(task: Task, spelling: float, constants: Constants) -> dict[str, Word]:
+def hear_words(task: Task, spelling: float, constants: Constants) -> dict[str, HeardWord]:
     """Every recorded word. `spelling` is the setting `bayes.spelling`."""
     tokens, language = _tokens(task), task.language
     clues = _clues(task, list(tokens), spelling)
@@ -49,8 +49,8 @@ def hear_words(task: Task, spelling: float, constants: Constants) -> dict[str, W
 
 
 def hear_closely(
-    task: Task, words: Mapping[str, Word], spelling: float, constants: Constants
-) -> dict[str, Word]:
+    task: Task, words: Mapping[str, HeardWord], spelling: float, constants: Constants
+) -> dict[str, HeardWord]:
     """The same words, heard by the costly models too."""
     assert task.listen_closely
     numbers = sorted({token.sample for word in words.values() for token in word.tokens})
@@ -68,7 +68,7 @@ def _hear(
     utterances: Mapping[int, Sequence[Any]],  # by sample, under each model
     spelling: float,
     constants: Constants,
-) -> dict[str, Word]:
+) -> dict[str, HeardWord]:
     groups = [
         [utterance for token in own for utterance in utterances[token.sample]]
         for own, _ in asked.values()
@@ -82,7 +82,7 @@ def _hear(
         mishearing = task.mishearing.mixed(bands.mean())
         heard = Heard.of(question, Evidence.of(stored), bands, language, mishearing)
         shares = usual_shares(task.source_of(word), spelling)
-        words[word] = Word(own, question, heard, screen(heard, shares, constants))
+        words[word] = HeardWord(own, question, heard, screen(heard, shares, constants))
     return words
 
 

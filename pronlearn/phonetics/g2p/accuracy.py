@@ -13,7 +13,7 @@ HELD_OUT_WORDS = 5800  # as many as the paper tests on
 _SEED = 0
 
 
-class Split(NamedTuple):
+class WordSplit(NamedTuple):
     """Words with their unstressed pronunciations. No word is in two parts."""
 
     test: dict[str, list[Pronunciation]]
@@ -21,7 +21,7 @@ class Split(NamedTuple):
     training: dict[str, list[Pronunciation]]
 
 
-def split_cmudict() -> Split:
+def split_cmudict() -> WordSplit:
     entries = [
         (word, list(dict.fromkeys(map(unstressed, pronunciations))))
         for word, pronunciations in cmudict.entries().items()
@@ -30,7 +30,9 @@ def split_cmudict() -> Split:
     # A hash shuffles alike in every version of Python and NumPy.
     entries.sort(key=lambda entry: hashlib.sha256(f"{_SEED} {entry[0]}".encode()).digest())
     size = HELD_OUT_WORDS
-    return Split(dict(entries[:size]), dict(entries[size : 2 * size]), dict(entries[2 * size :]))
+    return WordSplit(
+        dict(entries[:size]), dict(entries[size : 2 * size]), dict(entries[2 * size :])
+    )
 
 
 def count_right(model: SpellingModel, words: Mapping[str, Sequence[Pronunciation]], n: int) -> int:

@@ -53,10 +53,10 @@ def test_alignments_hold_the_true_boundaries_and_a_rerun_keeps_them(aligned, ton
 
 def test_the_compiled_network_computes_what_pytorch_does(tmp_path):
     torch = pytest.importorskip("torch")
-    from pronlearn.acoustic.neural.training.network import Network
+    from pronlearn.acoustic.neural.training.network import TorchNetwork
 
     torch.manual_seed(0)
-    trained = Network(40, 44, 2)  # a width that fills no whole vector
+    trained = TorchNetwork(40, 44, 2)  # a width that fills no whole vector
     for weights in trained.parameters():  # as the file will round them
         weights.data = (weights + 0.05 * torch.randn_like(weights)).half().float()
     write_network(tmp_path, ["SIL", *PHONES], trained.arrays())

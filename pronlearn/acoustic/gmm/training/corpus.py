@@ -50,7 +50,7 @@ class AlignedBatch:
 
 
 @dataclass(frozen=True, eq=False)
-class Corpus:
+class TrainingSet:
     batches: list[StoredBatch]
     lexicon: Lexicon
     scratch: Path

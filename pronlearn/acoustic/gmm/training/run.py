@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 from pronlearn.acoustic.batches import report_skipped, transcript_problem
 from pronlearn.acoustic.gmm.model import KaldiModel, load_model, write_model
 from pronlearn.acoustic.gmm.training import steps
-from pronlearn.acoustic.gmm.training.corpus import Corpus
+from pronlearn.acoustic.gmm.training.corpus import TrainingSet
 from pronlearn.acoustic.gmm.training.features import FeatureStore, compute_features, open_features
 from pronlearn.acoustic.training_config import TrainConfig
 from pronlearn.errors import InputError
@@ -50,7 +50,7 @@ def train(
                 raise InputError("these are wide-band features", features_dir, remedy=remedy)
         usable = _shortest_first(store, lexicon)
         chosen = usable[: config.mono.recordings] if step == "mono" else usable
-        corpus = Corpus(store.batches(set(chosen)), lexicon, scratch, executor)
+        corpus = TrainingSet(store.batches(set(chosen)), lexicon, scratch, executor)
         if previous is None:
             model = steps.train_mono(corpus, store, inventory, config.mono)
         else:

@@ -19,7 +19,7 @@ from pronlearn.acoustic.gmm.training.adaptation import (
     speaker_transforms,
 )
 from pronlearn.acoustic.gmm.training.clustering import gather_contexts, grow_tree
-from pronlearn.acoustic.gmm.training.corpus import AlignedBatch, Corpus
+from pronlearn.acoustic.gmm.training.corpus import AlignedBatch, TrainingSet
 from pronlearn.acoustic.gmm.training.estimation import gather, re_estimate
 from pronlearn.acoustic.gmm.training.features import FeatureStore
 from pronlearn.acoustic.gmm.training.transforms import (
@@ -30,7 +30,7 @@ from pronlearn.acoustic.gmm.training.transforms import (
     transformed,
 )
 from pronlearn.acoustic.gmm.transitions import FINAL_STATE, HmmState, Topology, Transitions
-from pronlearn.acoustic.gmm.tree import PDF_CLASS, Node, Table, Tree
+from pronlearn.acoustic.gmm.tree import PDF_CLASS, Fork, Node, Tree
 from pronlearn.acoustic.training_config import MonophoneConfig, TriphoneConfig
 from pronlearn.console import log
 from pronlearn.phonetics.phones import Inventory
@@ -62,7 +62,7 @@ def standard_topology(phones: int) -> Topology:
 
 
 def train_mono(
-    corpus: Corpus, store: FeatureStore, inventory: Inventory, config: MonophoneConfig
+    corpus: TrainingSet, store: FeatureStore, inventory: Inventory, config: MonophoneConfig
 ) -> KaldiModel:
     model = _flat_model(store, inventory)
     corpus.align_equally(model)
@@ -73,13 +73,13 @@ def train_mono(
     return _iterate(corpus, replace(model, gmms=gmms), config, _MONO_REALIGN, ())
 
 
-def train_tri(corpus: Corpus, previous: KaldiModel, config: TriphoneConfig) -> KaldiModel:
+def train_tri(corpus: TrainingSet, previous: KaldiModel, config: TriphoneConfig) -> KaldiModel:
     corpus.align(previous)
     model = replace(previous, front_end=replace(previous.front_end, lda=None))
     return _iterate(corpus, _with_new_tree(corpus, model, config), config, _TRIPHONE_REALIGN, ())
 
 
-def train_lda_mllt(corpus: Corpus, previous: KaldiModel, config: TriphoneConfig) -> KaldiModel:
+def train_lda_mllt(corpus: TrainingSet, previous: KaldiModel, config: TriphoneConfig) -> KaldiModel:
     corpus.align(previous)
     model = replace(previous, front_end=replace(previous.front_end, splice=_SPLICE))
     lda = estimate_lda(_total(corpus, gather_lda, model, "LDA statistics"), _LDA_DIM)
@@ -89,7 +89,7 @@ def train_lda_mllt(corpus: Corpus, previous: KaldiModel, config: TriphoneConfig)
     return _iterate(corpus, model, config, _TRIPHONE_REALIGN, _MLLT_ITERATIONS)
 
 
-def train_sat(corpus: Corpus, previous: KaldiModel, config: TriphoneConfig) -> KaldiModel:
+def train_sat(corpus: TrainingSet, previous: KaldiModel, config: TriphoneConfig) -> KaldiModel:
     corpus.align(previous)
     corpus.adapt(speaker_transforms, previous)
     model = _with_new_tree(corpus, previous, config)
@@ -107,11 +107,11 @@ def untrained_transitions(topology: Topology, tree: Tree) -> Transitions:
 def _flat_model(store: FeatureStore, inventory: Inventory) -> KaldiModel:
     ids = {name: number for number, name in enumerate(("SIL", *inventory.phones), 1)}
     topology = standard_topology(len(ids))
-    nodes: list[Node] = [Table(0, max(topology) + 1), None]
+    nodes: list[Node] = [Fork(0, max(topology) + 1), None]
     pdfs = 0
     for phone in sorted(topology):
         states = len(topology[phone]) - 1
-        nodes += [Table(PDF_CLASS, states), *range(pdfs, pdfs + states)]
+        nodes += [Fork(PDF_CLASS, states), *range(pdfs, pdfs + states)]
         pdfs += states
     tree = Tree.from_nodes(1, 0, nodes, max(topology) + 1)
     front_end, transitions = store.front_end, untrained_transitions(topology, tree)
@@ -126,7 +126,7 @@ def _identical_gmms(pdfs: int, mean: np.ndarray, variance: np.ndarray) -> Gmms:
     return Gmms.from_moments(np.arange(pdfs + 1), np.ones(pdfs), means, variances)
 
 
-def _with_new_tree(corpus: Corpus, model: KaldiModel, config: TriphoneConfig) -> KaldiModel:
+def _with_new_tree(corpus: TrainingSet, model: KaldiModel, config: TriphoneConfig) -> KaldiModel:
     statistics = _total(corpus, gather_contexts, model, "Tree statistics")
     topology = model.transitions.topology
     tree, gmms = grow_tree(statistics, sorted(topology), config.leaves)
@@ -135,7 +135,7 @@ def _with_new_tree(corpus: Corpus, model: KaldiModel, config: TriphoneConfig) ->
 
 
 def _iterate(
-    corpus: Corpus,
+    corpus: TrainingSet,
     model: KaldiModel,
     config: MonophoneConfig | TriphoneConfig,
     realign: Container[int],
@@ -167,7 +167,7 @@ def _iterate(
 
 
 def _total(
-    corpus: Corpus,
+    corpus: TrainingSet,
     job: Callable[[KaldiModel, AlignedBatch], S],
     model: KaldiModel,
     title: str,

@@ -64,7 +64,7 @@ class Scoring(nn.Module):
         return torch.cat([self.silence, (self.phone + self.neighbour + self.pair).flatten(0, 2)])
 
 
-class Network(Scoring):
+class TorchNetwork(Scoring):
     """It starts with two convolutions over time and frequency."""
 
     def __init__(self, inventory: int, width: int, blocks: int) -> None:

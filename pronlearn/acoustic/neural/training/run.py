@@ -14,7 +14,7 @@ from pronlearn.acoustic.neural.network import write_network
 from pronlearn.acoustic.neural.training.alignments import open_alignments
 from pronlearn.acoustic.neural.training.encodings import Encodings
 from pronlearn.acoustic.neural.training.examples import ExampleSource
-from pronlearn.acoustic.neural.training.network import Head, Network, Scoring
+from pronlearn.acoustic.neural.training.network import Head, Scoring, TorchNetwork
 from pronlearn.acoustic.neural.training.trainer import Source, Trainer
 from pronlearn.acoustic.training_config import NetworkConfig
 from pronlearn.console import log
@@ -29,7 +29,7 @@ def train_network(alignments_dir: Path, out: Path, config: NetworkConfig, thread
     """Goes on from the checkpoint in `out`, if there is one. Returns the number of weights."""
     alignments = open_alignments(alignments_dir)
     log.info("Training on %.1f h of speech.", sum(alignments.seconds) / 3600)
-    return _train(ExampleSource(alignments), Network, out, config, threads)
+    return _train(ExampleSource(alignments), TorchNetwork, out, config, threads)
 
 
 def train_head(encodings_dir: Path, out: Path, config: NetworkConfig, threads: int) -> int:

@@ -30,6 +30,11 @@ class NameFinder:
         return sorted(found)
 
 
+def keys_of(recording: Recording, pronouncer: Pronouncer) -> list[str]:
+    """The transcript as keys of the lexicon."""
+    return list(map(word_key, pronouncer.words_of(recording.text or "")))
+
+
 def unknown_words(recordings: Iterable[Recording], pronouncer: Pronouncer, path: Path) -> Grammar:
     """The transcripts' words whose pronunciation is a guess, each as a name of its own."""
     spellings: dict[str, str] = {}

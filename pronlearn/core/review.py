@@ -1,26 +1,18 @@
 """What a person needs to judge a learned lexicon: its changes, collisions and doubts."""
 
-import hashlib
-import itertools
-import json
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 
-from pronlearn.atomic import write_bytes, write_text
-from pronlearn.console import log
+from pronlearn.core.lang import Lang
 from pronlearn.evaluation.report import Doubt
-from pronlearn.formats.changes import DOUBTFUL, Change, changes_text
-from pronlearn.formats.spreadsheet import delimited
+from pronlearn.formats.changes import DOUBTFUL, Change
 from pronlearn.learning.audit import Effect
 from pronlearn.learning.neighbours import NEAR, Neighbourhood, homophones
 from pronlearn.learning.task import Learned, Task, Variant
 from pronlearn.phonetics.normalise import word_key
 from pronlearn.phonetics.phones import Inventory, Pronunciation
-from pronlearn.workflows.lang import Lang
 
 Collision = tuple[str, str, str, str, float]
-COLLISION_COLUMNS = ("kind", "name", "other_name", "pronunciation", "distance")
 
 _DOUBTFUL = 0.3  # how near to one half a probability is
 
@@ -105,14 +97,6 @@ def list_doubts(task: Task, lang: Lang, learned: Learned) -> list[Doubt]:
     ]
 
 
-def write_doubts(out: Path, doubts: Sequence[Doubt]) -> None:
-    rows = [
-        (word, speakers, " ".join(phones), chance or "")
-        for word, speakers, phones, chance in doubts
-    ]
-    write_text(out / "record_next.tsv", "\ufeff" + delimited([Doubt._fields, *rows]))
-
-
 def sound_alikes(lang: Lang, learned: Learned, inventory: Inventory) -> list[Collision]:
     entries = lang.names.entries
     return [
@@ -124,27 +108,6 @@ def sound_alikes(lang: Lang, learned: Learned, inventory: Inventory) -> list[Col
     ]
 
 
-def write_review(out: Path, changes: Sequence[Change], collisions: Sequence[Collision]) -> str:
-    """Returns the digest of changes.tsv, by which the next run can tell if it was edited."""
-    path, text = out / "changes.tsv", changes_text(changes)
-    if path.exists() and (old := path.read_bytes()) != text.encode() and _was_edited(old, out):
-        copies = (out / f"changes.edited-{number}.tsv" for number in itertools.count(1))
-        copy = next(each for each in copies if not each.exists())
-        write_bytes(copy, old)
-        log.warning("Your edited changes.tsv is now %s. Give it as --changes to honour it.", copy)
-    write_text(path, text)
-    write_text(out / "collisions.tsv", delimited([COLLISION_COLUMNS, *collisions]))
-    return hashlib.sha256(text.encode()).hexdigest()
-
-
 def count_collisions(collisions: Sequence[Collision]) -> dict[str, int]:
     kinds = Counter(kind for kind, *_ in collisions)
     return {"homophones": kinds["homophone"], "near": kinds["near"]}
-
-
-def _was_edited(content: bytes, out: Path) -> bool:
-    try:
-        written = json.loads((out / "metrics.json").read_bytes())["changes_sha256"]
-    except (OSError, ValueError, KeyError, TypeError):
-        return True
-    return bool(written != hashlib.sha256(content).hexdigest())

@@ -1,6 +1,6 @@
 """A user's grammar and lexicon, as the recogniser's names with their baseline pronunciations."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,12 +10,16 @@ from pronlearn.decoding.extra_words import ExtraWords, Phrase
 from pronlearn.decoding.names import Names
 from pronlearn.errors import InputError, Problem
 from pronlearn.formats.grammar import Grammar
+from pronlearn.formats.grammar.sentences import labelled
+from pronlearn.formats.grammar.spoken_forms import LESSER
 from pronlearn.phonetics.baseline import Pronouncer, UnpronounceableError
 from pronlearn.phonetics.normalise import match_key, split_words, word_key
 from pronlearn.phonetics.phones import Lexicon, Pronunciation, scaled_to_one, without_stress
 from pronlearn.settings import ExtraWordSettings
 
 _MOST_READINGS = 3  # of a phrase around the name
+
+_EntryKey = tuple[tuple[str, ...] | str, str]  # its words, whatever their case, and its details
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +30,7 @@ class Lang:
     lexicon: Lexicon  # by word key
     spellings: dict[str, list[str]]  # each word key as the grammar spells it
     left_out: list[Problem]  # sentences that cannot be pronounced
+    entry_keys: Sequence[_EntryKey]  # [entry]
 
     def meant_by(self, transcript: str) -> list[int]:
         """The sentences a transcript may stand for: all of an entry's, or the one it spells."""
@@ -53,6 +58,48 @@ class Lang:
         """For each sentence, each word's pronunciations with their weights, as a job takes them."""
         words = (self.names.sentences[each] for each in sentences)
         return [[list(self.lexicon[word].items()) for word in each] for each in words]
+
+    def entries_called(self, name: str) -> list[int]:
+        """Those with this name; or the one with this name and its details in brackets."""
+        names, words = self.names, _keys(name) or name
+        alike = [entry for entry, (own, _) in enumerate(self.entry_keys) if own == words]
+        labels = (
+            (entry, labelled(names.entries[entry], own)) for entry, own in names.details.items()
+        )
+        return alike or [entry for entry, label in labels if label.casefold() == name.casefold()]
+
+    def joined(self, other: "Lang") -> "Lang":
+        """With the other's one entry at the end, unless it is here already."""
+        [key], old, new = other.entry_keys, self.names, other.names
+        if any(words == key[0] for words, _ in self.entry_keys):
+            return self
+        sentences, weights = [*old.sentences, *new.sentences], [*old.weights, *new.weights]
+        entry_of = [*old.entry_of, *[len(old.entries)] * len(new.sentences)]
+        # As in a list that is read whole, a shorter form gives way to someone's full name.
+        said = set(new.sentences)
+        shared = [at for at, words in enumerate(sentences) if words in said]
+        is_full = {at: at == 0 or entry_of[at - 1] != entry_of[at] for at in shared}
+        full_names = {sentences[at] for at in shared if is_full[at]}
+        for at in shared:
+            if sentences[at] in full_names and not is_full[at]:
+                weights[at] = min(weights[at], LESSER)
+        names = Names(sentences, weights, entry_of, [*old.entries, *new.entries], old.details)
+        lexicon, spellings = {**other.lexicon, **self.lexicon}, other.spellings | self.spellings
+        return Lang(names, lexicon, spellings, self.left_out, [*self.entry_keys, key])
+
+    def without(self, entries: Sequence[int]) -> "Lang":
+        """Their words stay in the lexicon."""
+        old, gone = self.names, set(entries)
+        kept = [entry for entry in range(len(old.entries)) if entry not in gone]
+        number = dict(zip(kept, range(len(kept)), strict=True))
+        rest = old.only([at for at, entry in enumerate(old.entry_of) if entry not in gone])
+        names = replace(
+            rest,
+            entry_of=[number[entry] for entry in rest.entry_of],
+            entries=[old.entries[entry] for entry in kept],
+            details={number[entry]: own for entry, own in old.details.items() if entry not in gone},
+        )
+        return replace(self, names=names, entry_keys=[self.entry_keys[entry] for entry in kept])
 
     def restricted_to(self, names: Names) -> "Lang":
         return replace(
@@ -88,13 +135,17 @@ class Lang:
 
 
 def prepare_lang(
-    grammar: Grammar, pronouncer: Pronouncer, fit: Callable[[Pronunciation], Pronunciation]
+    grammar: Grammar,
+    pronouncer: Pronouncer,
+    fit: Callable[[Pronunciation], Pronunciation],
+    known: Lexicon | None = None,
 ) -> Lang:
-    lexicon: dict[str, dict[Pronunciation, float]] = {}
+    """The entries of `known` stand in for the pronouncer's."""
+    lexicon = dict(known or {})
     spellings: dict[str, list[str]] = {}
     left_out = []
 
-    entry_numbers: dict[object, int] = {}
+    entry_numbers: dict[_EntryKey, int] = {}
     entries: list[str] = []
     details: dict[int, str] = {}
     weights: dict[tuple[tuple[str, ...], int], float] = {}
@@ -125,7 +176,8 @@ def prepare_lang(
         raise InputError(f"no name in the grammar can be pronounced{first}", grammar.path)
     sentences, entry_of = [keys for keys, _ in weights], [number for _, number in weights]
     names = Names(sentences, list(weights.values()), entry_of, entries, details)
-    return Lang(names, {word: lexicon[word] for word in names.words}, spellings, left_out)
+    in_use = {word: lexicon[word] for word in names.words}
+    return Lang(names, in_use, spellings, left_out, list(entry_numbers))
 
 
 def extra_words_of(
@@ -154,12 +206,21 @@ def fitted(
     """A word's baseline in the recogniser's symbols."""
     entry: dict[Pronunciation, float] = {}
     for phones, weight in pronouncer.pronounce(word).pronunciations.items():
-        written = fit(phones)
-        # The recogniser may want stress where there is none.
-        if written != phones == without_stress(phones):
-            written = fit(pronouncer.with_stress(word, phones))
+        written = in_symbols(word, phones, pronouncer, fit)
         entry[written] = max(weight, entry.get(written, 0.0))
     return scaled_to_one(entry)
+
+
+def in_symbols(
+    word: str,
+    phones: Pronunciation,
+    pronouncer: Pronouncer,
+    fit: Callable[[Pronunciation], Pronunciation],
+) -> Pronunciation:
+    """The recogniser may want stress where there is none."""
+    written = fit(phones)
+    lacks_stress = written != phones == without_stress(phones)
+    return fit(pronouncer.with_stress(word, phones)) if lacks_stress else written
 
 
 def _keys(text: str) -> tuple[str, ...]:

@@ -11,17 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from pronlearn.console import log
+from pronlearn.core.corpus import Corpus
+from pronlearn.core.held_out import Evaluator
+from pronlearn.core.tasks import make_task
 from pronlearn.decoding.abilities import Ranking
 from pronlearn.decoding.utterances import Utterance
 from pronlearn.evaluation.metrics import compare
 from pronlearn.evaluation.paper_tables import Phase, SizeResult
 from pronlearn.learning.methods import learn_pronunciations, needs_competitors
-from pronlearn.learning.task import Task
+from pronlearn.learning.task import Task, lexicon_counts
 from pronlearn.phonetics.phones import Lexicon, scaled_to_one
-from pronlearn.workflows.held_out import Evaluator
-from pronlearn.workflows.outputs import lexicon_counts
-from pronlearn.workflows.setup import Corpus
-from pronlearn.workflows.tasks import make_task
 
 
 class Run(NamedTuple):

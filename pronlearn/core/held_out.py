@@ -2,18 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pronlearn.console import log
+from pronlearn.core.corpus import Collection, Corpus, hear_labelled
+from pronlearn.core.setup import Setup
 from pronlearn.errors import InputError, Problem
 from pronlearn.evaluation.metrics import Comparison, compare
 from pronlearn.evaluation.summary import how_measured
 from pronlearn.learning.task import Learned, Task
 from pronlearn.phonetics.phones import Lexicon
-from pronlearn.workflows.setup import Corpus, Setup
 
 
 class Result(NamedTuple):
@@ -24,6 +24,11 @@ class Result(NamedTuple):
     after: int | None
     name_recorded: bool  # in what was learned from
     speaker_seen: bool | None  # None without speaker labels
+
+
+class Measurement(NamedTuple):
+    results: list[Result]
+    groups: dict[str, Any]  # summaries
 
 
 _GROUPS: dict[str, Callable[[Result], bool]] = {
@@ -52,21 +57,27 @@ class Evaluator:
     bystanders: Corpus | None
 
     @classmethod
-    def of(cls, setup: Setup) -> "Evaluator":
-        training = setup.labelled(setup.inputs.data, phrases=setup.settings.method == "bayes")
+    def of(
+        cls,
+        setup: Setup,
+        data: Collection,
+        test: Collection | None = None,
+        bystanders: Collection | None = None,
+    ) -> "Evaluator":
+        training = hear_labelled(setup, data, phrases=setup.settings.method == "bayes")
         known = {utterance.digest for utterance in (*training.utterances, *training.phrases)}
 
-        def unseen(path: Path | None) -> Corpus | None:
-            if path is None:
+        def unseen(collection: Collection | None) -> Corpus | None:
+            if collection is None:
                 return None
-            corpus = setup.labelled(path)
+            corpus = hear_labelled(setup, collection)
             fresh = [at for at, each in enumerate(corpus.utterances) if each.digest not in known]
             if repeats := len(corpus.utterances) - len(fresh):
                 cause = f"{repeats} recordings are also training recordings, and are not tested"
-                setup.warn([Problem(cause, path)])
+                setup.warn([Problem(cause, collection.path)])
             return corpus.subset(fresh) if fresh else None
 
-        return cls(setup, training, unseen(setup.inputs.test), unseen(setup.inputs.bystanders))
+        return cls(setup, training, unseen(test), unseen(bystanders))
 
     @property
     def estimate(self) -> str:
@@ -82,8 +93,8 @@ class Evaluator:
 
     def measure(
         self, task: Task, learned: Learned, learn: Callable[[Task], Learned]
-    ) -> tuple[list[Result], dict[str, Any]]:
-        """Results on the test set, or else by cross-validation, and their summaries by group."""
+    ) -> Measurement:
+        """On the test set, or else by cross-validation."""
         lexicon = learned.applied_to(task.lexicon)
         results = (
             self.evaluate(self.test, lexicon) if self.test else self.cross_validate(task, learn)
@@ -91,7 +102,8 @@ class Evaluator:
         groups = {name: list(filter(belongs, results)) for name, belongs in _GROUPS.items()}
         if self.bystanders:
             groups["bystanders"] = self.evaluate(self.bystanders, lexicon)
-        return results, {name: summarise(some).as_json() for name, some in groups.items() if some}
+        summaries = {name: summarise(some).as_json() for name, some in groups.items() if some}
+        return Measurement(results, summaries)
 
     def evaluate(self, test: Corpus, lexicon: Lexicon) -> list[Result]:
         return self._results(test, self.answers(test, None), lexicon, self.training)
@@ -131,7 +143,7 @@ class Evaluator:
             f"Testing the {called}" if lexicon else "Testing the baseline",
             as_call=True,
         )
-        return [setup.answer(ranking) for ranking in rankings]
+        return [each.answer(setup.lang.names, setup.settings.min_confidence) for each in rankings]
 
     def _results(
         self, test: Corpus, before: Sequence[int | None], lexicon: Lexicon, taught: Corpus

@@ -6,10 +6,12 @@ from functools import cache, partial
 
 from pronlearn.acoustic.directories import load_confusion, shipped_gmm
 from pronlearn.acoustic.interface import AcousticModel, Costly
-from pronlearn.acoustic.loading import directory_of
-from pronlearn.acoustic.mishearing import Mishearing, load_mishearing
+from pronlearn.acoustic.mishearing import Mishearing
+from pronlearn.core.corpus import Corpus
+from pronlearn.core.lang import fitted
+from pronlearn.core.sentences import NameFinder, keys_of
+from pronlearn.core.setup import Setup
 from pronlearn.decoding.calls import FindName
-from pronlearn.decoding.sphinx import SphinxRecogniser
 from pronlearn.decoding.utterances import Utterance
 from pronlearn.learning.task import Guesses, Sample, Task
 from pronlearn.phonetics import cmudict
@@ -18,9 +20,6 @@ from pronlearn.phonetics.language import language_of, load_language
 from pronlearn.phonetics.origins import readings_by_origin
 from pronlearn.phonetics.phones import ARPABET, Lexicon, without_stress
 from pronlearn.phonetics.sameness import sound_of
-from pronlearn.workflows.lang import fitted
-from pronlearn.workflows.sentences import NameFinder
-from pronlearn.workflows.setup import Corpus, Setup
 
 # How far an entry may be trusted, by where the pronouncer found it.
 _SOURCES = {
@@ -41,7 +40,9 @@ def make_task(setup: Setup, corpus: Corpus) -> Task:
     for phrase in corpus.phrases:
         # A word that cannot be pronounced is left to the garbage model.
         words = tuple(
-            w for w in setup.keys_of(phrase.recording) if w in context or w in setup.lang.lexicon
+            w
+            for w in keys_of(phrase.recording, setup.pronouncer)
+            if w in context or w in setup.lang.lexicon
         )
         said.append((words, finder.positions(words)))
     utterances = [*alone, *corpus.phrases]
@@ -57,24 +58,24 @@ def make_task(setup: Setup, corpus: Corpus) -> Task:
                 row.append(utterance)
         return table
 
-    costly: list[AcousticModel] = [each for each in setup.opinions if isinstance(each, Costly)]
-    cheap = [each for each in setup.opinions if each not in costly]
+    costly: list[AcousticModel] = [
+        each for each in setup.models.opinions if isinstance(each, Costly)
+    ]
+    cheap = [each for each in setup.models.opinions if each not in costly]
     opinions = heard_by(cheap, range(len(utterances)))
     samples = [
         Sample(words, targets, first.recording.speaker, [first, *others])
         for (words, targets), first, others in zip(said, utterances, opinions, strict=True)
     ]
     guesses, stress = cache(pronouncer.guesses), cache(pronouncer.with_stress)
-    if isinstance(setup.recogniser, SphinxRecogniser):  # a GMM, so it confuses what ours does
+    if setup.models.sphinx:  # a GMM, so it confuses what ours does
         confusion = load_confusion(shipped_gmm(telephone=False))
     else:
-        confusion = setup.models[setup.inputs.data].confusion()
+        confusion = setup.models.main.confusion()
     is_english = setup.recogniser.inventory == ARPABET
-    language = load_language() if is_english else language_of(setup.given, confusion.inventory)
+    language = load_language() if is_english else language_of(pronouncer.given, confusion.inventory)
     near = language.near
-    mishearing = (
-        load_mishearing(directory_of(setup.inputs.model)) if is_english else Mishearing(near, near)
-    )
+    mishearing = setup.models.mishearing if is_english else Mishearing(near, near)
     readings: dict = {}
 
     def read(words: Sequence[str]) -> Guesses:
@@ -114,7 +115,7 @@ def _source_of(pronouncer: Pronouncer, word: str) -> str:
 def _context(setup: Setup, phrases: Sequence[Utterance]) -> Lexicon:
     context = {}
     for word in {
-        w for each in phrases for w in setup.keys_of(each.recording)
+        w for each in phrases for w in keys_of(each.recording, setup.pronouncer)
     } - setup.lang.lexicon.keys():
         with suppress(UnpronounceableError):
             context[word] = fitted(word, setup.pronouncer, setup.recogniser.fit)

@@ -7,34 +7,30 @@ from dataclasses import replace
 from pathlib import Path
 
 from pronlearn.acoustic.interface import AcousticModel
+from pronlearn.core.setup import Setup
 from pronlearn.decoding.calls import FindName
 from pronlearn.decoding.recogniser import HmmRecogniser
 from pronlearn.decoding.utterances import Utterance, load_utterances
 from pronlearn.errors import Problem, some_of
 from pronlearn.formats.recordings import Recording
-from pronlearn.settings import ExtraWordSettings
-from pronlearn.workflows.lang import Lang
 
 CHANNEL_REMEDY = "channel=0 or channel=1 decides."
 
 
 def with_channels(
-    separate: Sequence[tuple[Recording, int]],
-    recogniser: HmmRecogniser,
-    model: AcousticModel,
-    lang: Lang,
-    extra_words: ExtraWordSettings,
+    separate: Sequence[tuple[Recording, int]], setup: Setup, model: AcousticModel
 ) -> dict[str, Recording]:
     """By id, on the channel that best fits its transcript, or without one the grammar.
 
     `separate` has each recording with its number of channels.
     """
+    recogniser, lang, extra_words = setup.recogniser, setup.lang, setup.settings.extra_words
     trials = [
         replace(each, audio=replace(each.audio, channel=channel), speaker=None)
         for each, count in separate
         for channel in range(count)
     ]
-    heard = load_utterances(trials, model, recogniser.cache).utterances
+    heard = load_utterances(trials, model, recogniser.runner).utterances
     meant = {each.id: lang.meant_among(each.text or "", extra_words) for each, _ in separate}
     told = [each for each in heard if meant[each.recording.id]]
     untold = [each for each in heard if not meant[each.recording.id]]
@@ -53,7 +49,7 @@ def with_channels(
     return {each.id: replace(each, audio=best.get(each.id, each.audio)) for each, _ in separate}
 
 
-def channels_taken(chosen: dict[str, Recording], path: Path) -> Problem:
+def channels_taken(chosen: dict[str, Recording], path: Path | None) -> Problem:
     ids = defaultdict(list)
     for recording in chosen.values():
         ids[recording.audio.channel or 0].append(recording.id)

@@ -1,0 +1,102 @@
+"""Recordings, heard by a model and matched with the grammar."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from pronlearn.acoustic.interface import AcousticModel
+from pronlearn.core.channels import channels_taken, with_channels
+from pronlearn.core.sentences import NameFinder, keys_of
+from pronlearn.core.setup import Setup
+from pronlearn.decoding.utterances import Loaded, Utterance
+from pronlearn.errors import InputError, Problem
+from pronlearn.formats.recordings import Recording, RecordingList
+
+
+class Collection(NamedTuple):
+    """One of a run's sets of recordings."""
+
+    listed: RecordingList
+    model: AcousticModel  # that hears it
+    path: Path | None = None
+    synthetic: bool = False
+
+
+@dataclass(frozen=True)
+class Corpus:
+    """Readable recordings, and the sentences that each one's transcript may stand for."""
+
+    utterances: list[Utterance]
+    meant: list[list[int]]  # empty without a transcript in the grammar
+    skipped: dict[str, int]
+    synthetic: bool
+    phrases: Sequence[Utterance] = ()  # others, whose transcripts have names among other words
+
+    def subset(self, places: Iterable[int]) -> "Corpus":
+        kept = list(places)
+        utterances = [self.utterances[place] for place in kept]
+        return replace(self, utterances=utterances, meant=[self.meant[place] for place in kept])
+
+
+def hear_corpus(setup: Setup, collection: Collection, phrases: bool = False) -> Corpus:
+    """With `phrases`, a transcript may have its names among other words."""
+    listed, _, path, synthetic = collection
+    loaded, unreadable, partial = _load_callers(setup, collection)
+    finder = NameFinder(setup.lang.names) if phrases else None
+    utterances, meant, within, outside = [], [], [], []
+    for utterance in loaded:
+        recording = utterance.recording
+        sentences = setup.lang.meant_among(recording.text or "", setup.settings.extra_words)
+        if finder and not sentences and finder.positions(keys_of(recording, setup.pronouncer)):
+            within.append(utterance)
+            continue
+        if recording.text and not sentences:
+            outside.append(outside_grammar(recording, path))
+        utterances.append(utterance)
+        meant.append(sentences)
+    setup.warn([*listed.problems, *unreadable, *partial])
+    setup.warn(outside)
+    if not loaded:
+        raise InputError("no usable recording: none could be read", path)
+    skipped = {
+        "unreadable": len(listed.problems) + len(unreadable),
+        "outside_grammar": len(outside),
+        "without_transcript": sum(not each.recording.text for each in loaded),
+    }
+    within.sort(key=lambda each: each.digest)
+    return Corpus(utterances, meant, skipped, synthetic, within)
+
+
+def hear_labelled(setup: Setup, collection: Collection, phrases: bool = False) -> Corpus:
+    """The recordings with a transcript in the grammar, in an order that their content fixes."""
+    corpus, path = hear_corpus(setup, collection, phrases), collection.path
+    places = [place for place, sentences in enumerate(corpus.meant) if sentences]
+    usable = [*corpus.subset(places).utterances, *corpus.phrases]
+    if not any(utterance.has_speech for utterance in usable):
+        cause = "no usable recording: none has both speech and a transcript in the grammar"
+        raise InputError(cause, path, remedy="`pronlearn check` lists what is wrong.")
+    bare = [each.recording.id for each in corpus.utterances if not each.recording.text]
+    setup.warn([Problem(f"recording {each} has no transcript", path) for each in bare])
+    entry_of = setup.lang.names.entry_of
+    places.sort(key=lambda at: (entry_of[corpus.meant[at][0]], corpus.utterances[at].digest))
+    return corpus.subset(places)
+
+
+def outside_grammar(recording: Recording, path: Path | None) -> Problem:
+    return Problem(f"recording {recording.id}: {recording.text!r} is not in the grammar", path)
+
+
+def _load_callers(setup: Setup, collection: Collection) -> Loaded:
+    recordings, model = collection.listed.recordings, collection.model
+    loaded = setup.load(recordings, model)
+    separate = [
+        (each.recording, each.separate_channels)
+        for each in loaded.utterances
+        if each.separate_channels
+    ]
+    if not separate:
+        return loaded
+    chosen = with_channels(separate, setup, model)
+    setup.warn([channels_taken(chosen, collection.path)])
+    return setup.load([chosen.get(each.id, each) for each in recordings], model)

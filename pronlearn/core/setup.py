@@ -1,0 +1,63 @@
+"""What recognising and learning both start from: the models, and the names with their baseline."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from pronlearn.acoustic.interface import AcousticModel
+from pronlearn.acoustic.mishearing import Mishearing
+from pronlearn.core.lang import Lang, extra_words_of, prepare_lang
+from pronlearn.decoding.recogniser import HmmRecogniser
+from pronlearn.decoding.second_pass import adapted
+from pronlearn.decoding.sphinx import Sphinx, SphinxRecogniser
+from pronlearn.decoding.utterances import Loaded, load_utterances
+from pronlearn.errors import Problem
+from pronlearn.formats.grammar import Grammar
+from pronlearn.formats.recordings import Recording
+from pronlearn.phonetics.baseline import Pronouncer
+from pronlearn.runner import Runner
+from pronlearn.settings import Settings
+
+
+class Models(NamedTuple):
+    main: AcousticModel  # hears the recordings that are learned from
+    mishearing: Mishearing  # the main model's
+    opinions: Sequence[AcousticModel] = ()
+    others: Sequence[AcousticModel] = ()  # that hear test recordings
+    sphinx: Sphinx | None = None  # recognises in their place
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    settings: Settings
+    models: Models
+    recogniser: HmmRecogniser
+    lang: Lang
+    pronouncer: Pronouncer
+    warn: Callable[[Sequence[Problem]], None]  # is told what is left out, as soon as it is known
+
+    @classmethod
+    def of(
+        cls,
+        grammar: Grammar,
+        pronouncer: Pronouncer,
+        models: Models,
+        settings: Settings,
+        runner: Runner | None = None,
+        warn: Callable[[Sequence[Problem]], None] = lambda problems: None,
+    ) -> "Setup":
+        every_model = [models.main, *models.others, *models.opinions]
+        parts = every_model, settings.search, runner or Runner(), settings.keep_stress
+        sphinx = models.sphinx
+        recogniser = SphinxRecogniser(*parts, sphinx=sphinx) if sphinx else HmmRecogniser(*parts)
+        lang = prepare_lang(grammar, pronouncer, recogniser.fit)
+        extra_words = extra_words_of(settings.extra_words, grammar, pronouncer, recogniser.fit)
+        recogniser = replace(recogniser, extra_words=extra_words)
+        return cls(settings, models, recogniser, lang, pronouncer, warn)
+
+    def load(self, recordings: Sequence[Recording], model: AcousticModel) -> Loaded:
+        loaded = load_utterances(recordings, model, self.recogniser.runner)
+        names, lexicon = self.lang.names, self.lang.lexicon
+        return loaded._replace(
+            utterances=adapted(loaded.utterances, model, self.recogniser, names, lexicon)
+        )

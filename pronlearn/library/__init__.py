@@ -1,0 +1,1 @@
+"""The public classes and functions that work in memory. `pronlearn` itself exports them."""

@@ -1,0 +1,120 @@
+"""Reads a command's files, once, into the values that the core works on."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from pronlearn.cache import Cache
+from pronlearn.console import log
+from pronlearn.core.corpus import Collection
+from pronlearn.core.sentences import NameFinder, keys_of, unknown_words
+from pronlearn.core.setup import Setup
+from pronlearn.decoding.first_run import announce_compiling
+from pronlearn.errors import InputError, Problem
+from pronlearn.executor import Executor
+from pronlearn.formats.grammar import read_grammar_with
+from pronlearn.formats.lexicon import read_lexicon_in
+from pronlearn.formats.recordings import RecordingList, read_recordings
+from pronlearn.phonetics.baseline import pronouncer_for
+from pronlearn.phonetics.normalise import keyed
+from pronlearn.phonetics.phones import Lexicon
+from pronlearn.settings import Settings
+from pronlearn.workflows.models import open_models, require_lexicon
+
+_PROBLEMS_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class Inputs:
+    grammar: Path | None  # None for the words of the transcripts that the dictionaries lack
+    data: Path
+    lexicon: Path | None = None
+    model: Path | None = None
+    test: Path | None = None
+    bystanders: Path | None = None
+    allow_commands: bool = False
+    second_opinion: Sequence[Path] = ()
+
+    def refuse_to_replace(self, outputs: Iterable[Path], *also: Path | None) -> None:
+        inputs = [self.grammar, self.data, self.lexicon, self.test, self.bystanders, *also]
+        for output in filter(Path.exists, outputs):
+            for each in inputs:
+                if each and each.exists() and output.samefile(each):
+                    remedy = "Choose another --out."
+                    raise InputError("the output would replace this input", each, remedy=remedy)
+
+
+class Warnings(list[Problem]):
+    """All of a run's, for problems.txt. The first few of each kind are shown at once."""
+
+    def __call__(self, problems: Sequence[Problem], label: str = "warning") -> None:
+        self.extend(problems)
+        for problem in problems[:_PROBLEMS_SHOWN]:
+            log.warning("%s: %s", label, problem)
+        if len(problems) > _PROBLEMS_SHOWN:
+            log.warning("%s: and %d more; see problems.txt", label, len(problems) - _PROBLEMS_SHOWN)
+
+
+class Materials(NamedTuple):
+    setup: Setup
+    data: Collection
+    test: Collection | None
+    bystanders: Collection | None
+    warnings: Warnings
+
+    def read_truth(self) -> Lexicon | None:
+        """What is really said, if a truth.txt lies beside the recordings. For scoring only."""
+        assert self.data.path
+        if not (path := _beside(self.data.path, "truth.txt")).is_file():
+            return None
+        try:
+            return keyed(read_lexicon_in(path, self.setup.recogniser.inventory))
+        except InputError as error:
+            self.warnings([error.problem], "note: not scoring against the truth")
+            return None
+
+
+def read_inputs(inputs: Inputs, settings: Settings, out: Path, quiet: bool = False) -> Materials:
+    """Reads every list first, so that bad input stops the run before any long work."""
+    if out.exists() and not out.is_dir():
+        raise InputError("the output must be a directory", out)
+    announce_compiling()
+    grammar = inputs.grammar and read_grammar_with(settings, inputs.grammar)
+    listed = {
+        path: read_recordings(path, settings.encoding, inputs.allow_commands, settings.channel)
+        for path in (inputs.data, inputs.test, inputs.bystanders)
+        if path
+    }
+    groups = {path: each.recordings for path, each in listed.items()}
+    models = open_models(inputs.model, inputs.second_opinion, settings, groups)
+    inventory = models.main.phones.inventory
+    require_lexicon(inventory, inputs.model, bool(inputs.lexicon))
+    given = read_lexicon_in(inputs.lexicon, inventory, settings.encoding) if inputs.lexicon else {}
+    pronouncer, warnings = pronouncer_for(inventory, given), Warnings()
+    grammar = grammar or unknown_words(listed[inputs.data].recordings, pronouncer, inputs.data)
+    cache_dir = Path(settings.cache_dir or out / "cache").absolute()
+    cache = Cache(cache_dir, Executor(settings.nj, settings.dask))
+    setup = Setup.of(grammar, pronouncer, models, settings, cache, warnings)
+    if not quiet:
+        warnings(grammar.notes, label="note")
+        warnings([note for each in listed.values() for note in each.notes], label="note")
+        warnings(setup.lang.left_out)
+    if inputs.grammar is None:
+        listed = {path: _with_names(each, setup) for path, each in listed.items()}
+    collections: dict[Path | None, Collection] = {
+        path: Collection(each, model, path, _beside(path, "SYNTHETIC").is_file())
+        for (path, each), model in zip(listed.items(), (models.main, *models.others), strict=True)
+    }
+    test, bystanders = collections.get(inputs.test), collections.get(inputs.bystanders)
+    return Materials(setup, collections[inputs.data], test, bystanders, warnings)
+
+
+def _with_names(listed: RecordingList, setup: Setup) -> RecordingList:
+    finder = NameFinder(setup.lang.names)
+    kept = [r for r in listed.recordings if finder.positions(keys_of(r, setup.pronouncer))]
+    return replace(listed, recordings=kept)
+
+
+def _beside(data: Path, name: str) -> Path:
+    return data.absolute().parent / name
