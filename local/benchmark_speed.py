@@ -46,6 +46,9 @@ def main() -> None:
         for turn, (label, command) in enumerate(others.items()):
             runs[label] = measure_python(command)
             repeats.append(measure_python([*ours, scratch / f"out{turn}"]))
+        write_data_dir(scratch / "one", recordings[:1])
+        alone = [scratch / "one" if word == scratch / "data" else word for word in ours]
+        singles = sorted(measure_python([*alone, scratch / f"one{turn}"]) for turn in range(5))
     repeats.sort(key=lambda run: run.cpu_seconds)
     runs = {"pronlearn": repeats[len(repeats) // 2]} | runs
     rows = []
@@ -66,7 +69,8 @@ def main() -> None:
     caption = (
         f"{len(recordings):,} recordings, {speech:.0f} s of speech, one core. pronlearn's is the "
         f"median of {len(repeats)} runs, from {repeats[0].cpu_seconds:.1f} to "
-        f"{repeats[-1].cpu_seconds:.1f} CPU s."
+        f"{repeats[-1].cpu_seconds:.1f} CPU s. One recording takes it "
+        f"{singles[2].wall_seconds:.2f} s, the median of five."
     )
     print(Table("speed", caption, header, rows).markdown())
 

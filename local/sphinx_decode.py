@@ -8,7 +8,7 @@ words that --lexicon lacks, as a truth.txt does.
 
 import argparse
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -20,19 +20,15 @@ from pronlearn.formats.audio import read_audio
 from pronlearn.formats.grammar import read_grammar
 from pronlearn.formats.lexicon import read_lexicon, write_lexicon
 from pronlearn.formats.recordings import Recording, read_recordings
+from pronlearn.phonetics.phones import Lexicon
 
 RATE = 16000
 # Its default beams lose many names in a grammar this large.
 SEARCH = {"beam": 1e-80, "pbeam": 1e-80, "wbeam": 1e-60, "bestpath": False}
 
 
-def mistakes(
-    names: Sequence[str], lexicons: Sequence[Path], recordings: Sequence[Recording]
-) -> np.ndarray:
-    """Each word is as the last of the lexicons that has it says."""
-    lexicon = {word: entry for path in lexicons for word, entry in read_lexicon(path).items()}
-    if missing := {word for name in names for word in name.split()} - set(lexicon):
-        raise SystemExit(f"{lexicons[-1]} lacks {len(missing)} words, such as {min(missing)}")
+def loaded(names: Sequence[str], lexicon: Lexicon) -> Callable[[np.ndarray, int], str | None]:
+    """From samples on the int16 scale, and their rate, to the name heard."""
     with tempfile.TemporaryDirectory() as scratch:
         dictionary = Path(scratch) / "names.dict"
         write_lexicon(dictionary, lexicon, "sphinx")
@@ -47,15 +43,30 @@ def mistakes(
         ]
     decoder.add_fsg("names", decoder.create_fsg("names", 0, 1, transitions))
     decoder.activate_search("names")
-    wrong = []
-    for recording in recordings:
-        audio = read_audio(recording.audio)
-        samples = np.clip(soxr.resample(audio.samples, audio.rate, RATE), -32768, 32767)
+
+    def recognise(samples: np.ndarray, rate: int) -> str | None:
+        wave = samples if rate == RATE else soxr.resample(samples.astype(np.float32), rate, RATE)
         decoder.start_utt()
-        decoder.process_raw(samples.astype("<i2").tobytes(), full_utt=True)
+        decoder.process_raw(wave.clip(-32768, 32767).astype("<i2").tobytes(), full_utt=True)
         decoder.end_utt()
         heard = decoder.hyp()
-        wrong.append(heard is None or heard.hypstr.lower() != (recording.text or "").lower())
+        return heard and heard.hypstr
+
+    return recognise
+
+
+def mistakes(
+    names: Sequence[str], lexicons: Sequence[Path], recordings: Sequence[Recording]
+) -> np.ndarray:
+    """Each word is as the last of the lexicons that has it says."""
+    lexicon = {word: entry for path in lexicons for word, entry in read_lexicon(path).items()}
+    if missing := {word for name in names for word in name.split()} - set(lexicon):
+        raise SystemExit(f"{lexicons[-1]} lacks {len(missing)} words, such as {min(missing)}")
+    recognise, wrong = loaded(names, lexicon), []
+    for recording in recordings:
+        audio = read_audio(recording.audio)
+        heard = recognise(audio.samples, audio.rate)
+        wrong.append(heard is None or heard.lower() != (recording.text or "").lower())
     return np.array(wrong)
 
 

@@ -24,7 +24,26 @@ def learn(
 ) -> dict[str, Any]:
     """Do what `pronlearn learn` does, and return the content of metrics.json.
 
-    `settings` are overrides such as `["method=paper", "K1=2"]`. Bad input raises InputError.
+    Args:
+        grammar: The names. Without it, the transcripts' words that no dictionary has.
+        data: The recordings to learn from.
+        out: The directory for the lexicon, the report and the rest.
+        lexicon: Your pronunciations. CMUdict and the spelling supply the rest.
+        model: As `--model`. The default is the shipped network.
+        test: Other recordings to measure on. Without them, it cross-validates.
+        bystanders: Recordings of names that `data` lacks, to measure the harm.
+        changes: An edited changes.tsv, which is honoured.
+        second_opinion: One model or more to listen as well, such as "wav2vec2".
+        allow_commands: Whether to run the shell commands that a wav.scp may hold.
+        settings: Overrides of conf/config.yaml, such as `["method=paper", "K1=2"]`.
+
+    Raises:
+        InputError: A file or a setting is wrong.
+
+    Example:
+        >>> metrics = pronlearn.learn(grammar="names.csv", data="recordings", out="exp/names")
+        >>> metrics["lexicon"]["added_variants"]
+        1
     """
     from pronlearn.settings import load_settings
     from pronlearn.workflows.inputs import Inputs
@@ -54,7 +73,29 @@ def recognize(
     allow_commands: bool = False,
     settings: Sequence[str] = (),
 ) -> dict[str, Any]:
-    """Do what `pronlearn recognize` does, and return its metrics. The names are in out/hyp.txt."""
+    """Do what `pronlearn recognize` does, and return its metrics.
+
+    To recognise one call at a time, use `Recognizer`.
+
+    Args:
+        grammar: The names.
+        data: The recordings. Those with transcripts are scored.
+        out: The directory for hyp.txt, which has the names heard, and nbest.tsv.
+        lexicon: Your pronunciations. CMUdict and the spelling supply the rest.
+        model: As `--model`. The default is the shipped network.
+        allow_commands: Whether to run the shell commands that a wav.scp may hold.
+        settings: Overrides of conf/config.yaml, such as `["nbest=3"]`.
+
+    Raises:
+        InputError: A file or a setting is wrong.
+
+    Example:
+        >>> metrics = pronlearn.recognize(
+        ...     grammar="names.csv", data="recordings", lexicon="lexiconp.txt", out="exp/calls"
+        ... )
+        >>> metrics["errors"], metrics["recordings"]
+        (0, 3)
+    """
     from pronlearn.settings import load_settings
     from pronlearn.workflows.inputs import Inputs
     from pronlearn.workflows.recognize import recognize

@@ -1,7 +1,9 @@
 """Hydra composition, checked against typed schemas. Every default lives in conf/."""
 
 import difflib
+import threading
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -15,15 +17,27 @@ DATA_DIR = _PACKAGE / "data"
 # Beside the package in a checkout, inside it in a wheel.
 CONF_DIR = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 
+_composing = threading.Lock()  # Hydra's state is global
+
 
 def load_config(schema: type[Schema], name: str, overrides: Sequence[str] = ()) -> Schema:
     """conf/`name`.yaml with Hydra's `key=value` overrides, as the dataclass `schema`."""
+    from pronlearn.plain_config import NotPlainError, load_plainly
+
+    check_keys(schema, overrides)
+    with suppress(NotPlainError):
+        return cast(Schema, load_plainly(schema, CONF_DIR / f"{name}.yaml", overrides))
+    with _composing:
+        return composed(schema, name, overrides)
+
+
+def composed(schema: type[Schema], name: str, overrides: Sequence[str]) -> Schema:
+    """By Hydra itself."""
     from hydra import compose, initialize_config_dir
     from hydra.core.global_hydra import GlobalHydra
     from hydra.errors import HydraException
     from omegaconf.errors import OmegaConfBaseException
 
-    check_keys(schema, overrides)
     callers = GlobalHydra.instance().hydra  # the caller may be a Hydra app itself
     GlobalHydra.instance().clear()
     try:

@@ -1,6 +1,7 @@
 """The one-way imports of docs/architecture.md, and the boundary for acoustic models."""
 
 import ast
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -58,3 +59,19 @@ def test_only_training_and_the_pretrained_encoder_need_pytorch():
     users = {file for file, name in imports("**/*.py") if name.startswith("torch")}
     outside_training = {file for file in users if not file.startswith("acoustic/neural/training/")}
     assert outside_training == {"acoustic/pretrained/encoder.py"}
+
+
+def test_the_core_reads_no_list_and_writes_no_file():
+    edge = ("atomic.", "executor.", "cache.Cache", ".read_grammar", ".read_lexicon", ".write_")
+    edge += (".read_recordings", ".read_changes", ".open_model")
+    assert [each for each in imports("core/*.py") if any(part in each[1] for part in edge)] == []
+
+
+def test_a_class_name_has_one_meaning():
+    classes = Counter(
+        node.name
+        for path in PACKAGE.glob("**/*.py")
+        for node in ast.parse(path.read_text()).body
+        if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
+    )
+    assert [name for name, count in classes.items() if count > 1] == []

@@ -166,7 +166,8 @@ def prepare_lang(
             if word not in spellings.setdefault(key, []):
                 spellings[key].append(word)
         # Entries that differ only in letter case are one entry, in its first spelling.
-        number = entry_numbers.setdefault((_keys(entry) or entry, detail), len(entries))
+        entry_words = keys if entry == text and len(keys) == text.count(" ") + 1 else _keys(entry)
+        number = entry_numbers.setdefault((entry_words or entry, detail), len(entries))
         if number == len(entries):
             entries.append(entry)
             details |= {number: detail} if detail else {}

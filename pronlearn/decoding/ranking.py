@@ -84,8 +84,10 @@ class Rank:
         wanted, top = min(self.nbest, len(self.names.entries)), outcome.scores[0]
         for found in chain([outcome], (self._search(scorer, margins, each) for each in _WIDER)):
             for label, score in zip(found.labels.tolist(), found.scores.tolist(), strict=True):
-                if len(best) < wanted and score <= top:
+                if score <= top:
                     best.setdefault(self.names.entry_of[label], (label, score))
+                if len(best) == wanted:
+                    break
             if len(best) == wanted:
                 break
         ranked = sorted(best.values(), key=lambda pair: -pair[1])

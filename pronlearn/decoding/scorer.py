@@ -86,9 +86,10 @@ class HmmScorer:
         return self.model.calibration.misfit(shortfall / NAT / self.speech_seconds(start, end))
 
     def speech_seconds(self, start: int = 0, end: int | None = None) -> float:
-        speech = np.flatnonzero(self.is_speech[start:end])
+        speech = self.is_speech[start:end].nonzero()[0]
         # A CTC model is silent between its phones too.
-        gaps = np.minimum(np.diff(speech) * self.model.frame_seconds, self.model.calibration.gap)
+        steps = (speech[1:] - speech[:-1]) * self.model.frame_seconds
+        gaps = np.minimum(steps, self.model.calibration.gap)
         return max(float(gaps.sum()) + self.model.frame_seconds, _LEAST_SPEECH_SECONDS)
 
     def word(self, words: Sequence[Entry], position: int, garbage: Garbage | None) -> HmmWordSearch:

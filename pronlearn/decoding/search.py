@@ -57,6 +57,8 @@ def search(
         margins.before[0] = margins.after[-1] = 0
     slot = _scratch.slots(len(graph.tag))
     labels, scores, states = _viterbi(graph, slot, heard, margins, beam, max_active, trace)
+    if len(labels) < 2:
+        return Outcome(labels, scores, states)
     order = np.lexsort((labels, -scores))
     firsts = np.sort(np.unique(labels[order], return_index=True)[1])
     return Outcome(labels[order[firsts]], scores[order[firsts]], states)

@@ -136,7 +136,9 @@ def _expand(graph: PhoneGraph, hmms: Hmms) -> tuple[np.ndarray, ...]:
     entries = [np.int32(0)][:0]
     entry_range = np.zeros((len(left), 2), np.int32)
     digests = np.zeros(len(left), np.int64)
-    widest = np.max(first_step[1:] - first_step[:-1])
+    widest = 0  # not by np.max, for which every run would import SciPy's linear algebra
+    for node in range(len(first_step) - 1):
+        widest = max(widest, first_step[node + 1] - first_step[node])
     rows = np.empty((widest, transition.shape[1]), np.int32)
     states = np.empty_like(rows)
     for arc in range(len(phones)):

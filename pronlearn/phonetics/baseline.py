@@ -91,6 +91,8 @@ class Pronouncer:
     def words_of(self, text: str) -> tuple[str, ...]:
         """As `split_words`, but words stay together where the user has an entry for them all."""
         words, joined = split_words(text), []
+        if self._most_words == 1:
+            return words
         while words:
             sizes = range(min(len(words), self._most_words), 1, -1)
             size = next((n for n in sizes if word_key(" ".join(words[:n])) in self._user), 1)

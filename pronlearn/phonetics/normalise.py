@@ -51,8 +51,10 @@ def keyed(
     """The entries by `key`. A pronunciation listed twice keeps its greater weight."""
     merged: dict[str, dict[Pronunciation, float]] = {}
     for word, entry in lexicon.items():
-        known = merged.setdefault(key(word), {})
-        known.update({phones: max(w, known.get(phones, w)) for phones, w in entry.items()})
+        if (known := merged.get(own := key(word))) is None:
+            merged[own] = dict(entry)
+        else:
+            known.update({phones: max(w, known.get(phones, w)) for phones, w in entry.items()})
     return merged
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from pronlearn.acoustic.gmm.model import load_model, write_model
 from pronlearn.acoustic.gmm.training.steps import untrained_transitions
-from pronlearn.acoustic.gmm.tree import PDF_CLASS, Fork, Split, Tree
+from pronlearn.acoustic.gmm.tree import PDF_CLASS, Split, TableNode, Tree
 from pronlearn.phonetics.phones import PHONES, VOWELS
 
 NAMES = ("SIL", *PHONES)
@@ -82,13 +82,13 @@ def relabel(source, directory, *, word_position=False, stress=False, binary=True
 
 def _relabelled(nodes, old_of_new):
     node = next(nodes)
-    if not isinstance(node, Split | Fork):
+    if not isinstance(node, Split | TableNode):
         return [node]
     subtrees = [_relabelled(nodes, old_of_new) for _ in range(getattr(node, "size", 2))]
     if node.key != PDF_CLASS and isinstance(node, Split):
         node = Split(node.key, tuple(new for new, old in enumerate(old_of_new) if old in node.yes))
     elif node.key != PDF_CLASS:
-        node, subtrees = Fork(node.key, len(old_of_new)), [subtrees[old] for old in old_of_new]
+        node, subtrees = TableNode(node.key, len(old_of_new)), [subtrees[old] for old in old_of_new]
     return [node, *(part for subtree in subtrees for part in subtree)]
 
 

@@ -23,7 +23,7 @@ class Split(NamedTuple):
     yes: tuple[int, ...]
 
 
-class Fork(NamedTuple):
+class TableNode(NamedTuple):
     """A subtree follows for each value of the key below `size`."""
 
     key: int
@@ -31,7 +31,7 @@ class Fork(NamedTuple):
 
 
 # An int is a leaf's pdf, and None a table's empty slot.
-Node: TypeAlias = Split | Fork | int | None
+Node: TypeAlias = Split | TableNode | int | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ class Tree:
                 yes, child[count] = subtrees.pop(), subtrees.pop()
                 child[count, [value for value in node.yes if value < values]] = yes
                 key[count] = node.key
-            elif isinstance(node, Fork):
+            elif isinstance(node, TableNode):
                 slots = [subtrees.pop() for _ in range(node.size)][:values]
                 child[count, : len(slots)] = slots
                 key[count] = node.key
@@ -153,13 +153,13 @@ def read_tree(reader: Reader, values: int) -> Tree:
     return Tree.from_nodes(width, centre, nodes, values)
 
 
-def _read_question(reader: Reader, kind: bytes, width: int) -> Split | Fork:
+def _read_question(reader: Reader, kind: bytes, width: int) -> Split | TableNode:
     key = reader.integer()
     reader.require(PDF_CLASS <= key < width, "a question is about an impossible position")
     if kind == b"TE":
         size = reader.count()
         reader.expect(b"(")
-        return Fork(key, size)
+        return TableNode(key, size)
     yes = reader.integer_vector()
     reader.require(
         not yes or (min(yes) >= 0 and max(yes) <= MAX_PHONE_ID),

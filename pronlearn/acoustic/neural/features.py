@@ -57,7 +57,8 @@ def of_audio(audio: Audio) -> tuple[np.ndarray, np.ndarray]:
     """As `log_bands`. Frame t is centred on the middle of the t-th 10 ms, as in training."""
     samples = resampled(audio, SAMPLE_RATE).samples
     starts = np.arange(len(samples) // SHIFT) * SHIFT
-    padded = np.pad(samples, (WINDOW - SHIFT) // 2, "reflect")
+    margin = (WINDOW - SHIFT) // 2
+    padded = np.concatenate([samples[margin:0:-1], samples, samples[-2 : -margin - 2 : -1]])
     return log_bands(power_spectra(padded, starts) @ mel_bank())
 
 

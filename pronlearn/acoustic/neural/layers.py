@@ -32,7 +32,8 @@ class Affine(NamedTuple):
         return cls(panels, outputs)
 
     def __call__(self, rows: np.ndarray, silu: bool = False) -> np.ndarray:
-        return np.ascontiguousarray(self.padded(rows, silu)[:, : self.outputs])
+        out = self.padded(rows, silu)
+        return out if out.shape[1] == self.outputs else out[:, : self.outputs].copy()
 
     def padded(self, rows: np.ndarray, silu: bool = False) -> np.ndarray:
         """With spare columns."""

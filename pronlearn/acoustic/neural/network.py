@@ -13,7 +13,6 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from pronlearn.acoustic.directories import HEAD_FILE, NETWORK_FILE
 from pronlearn.acoustic.neural.features import BANDS
@@ -88,9 +87,12 @@ class Network:
         (frames, bands, channels), (early, low) = maps.shape, padding
         padded = np.zeros((frames + 2 * early, bands + 2 * low, channels), np.float32)
         padded[early:-early, low:-low] = maps
-        window = (*self.weights[f"{layer}.weight"].shape[2:], channels)
-        patches = sliding_window_view(padded, window)[:: stride[0], :: stride[1]]
-        frames, bands = patches.shape[:2]
+        height, width = self.weights[f"{layer}.weight"].shape[2:]
+        frames = (frames + 2 * early - height) // stride[0] + 1
+        bands = (bands + 2 * low - width) // stride[1] + 1
+        by_frame, by_band, by_channel = padded.strides
+        steps = by_frame * stride[0], by_band * stride[1], by_frame, by_band, by_channel
+        patches = np.ndarray((frames, bands, height, width, channels), np.float32, padded, 0, steps)
         rows = self._layers[layer](patches.reshape(frames * bands, -1), silu=True)
         return rows.reshape(frames, bands, -1)
 

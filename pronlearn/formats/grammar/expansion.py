@@ -3,13 +3,13 @@
 import math
 import sys
 
-from pronlearn.formats.grammar.meaning import Match, Step, Value, rule_value
+from pronlearn.formats.grammar.meaning import RuleMatch, Step, Value, rule_value
 from pronlearn.formats.grammar.network import Call, Chain, Fork, Node, Phrase, TagScript
 from pronlearn.formats.grammar.sentences import Findings, Sentence, quoted, single_spaced
 
 # A path through a node: its words; its log weight; the tags and rules it met; and the breadth and
 # line of its phrase from the longest list, which is the name. A plain tuple, as there are millions.
-_Path = tuple[str, float, tuple[Match | Step, ...], int, int | None]
+_Path = tuple[str, float, tuple[RuleMatch | Step, ...], int, int | None]
 _EMPTY: _Path = ("", 0.0, (), -1, None)
 
 
@@ -22,7 +22,7 @@ def rule_sentences(network: Node, findings: Findings) -> list[Sentence]:
     sentences = []
     while paths:  # emptied as it goes, to halve the peak of memory
         text, log_weight, events, _, line = paths.pop()
-        value = events[0].value if events and isinstance(events[0], Match) else None
+        value = events[0].value if events and isinstance(events[0], RuleMatch) else None
         entry = single_spaced(value.text) if value else text
         weight = max(math.exp(log_weight - likeliest), sys.float_info.min)
         sentences.append(Sentence(text, entry or text, weight, line))
@@ -89,4 +89,4 @@ def _matched(path: _Path, call: Call) -> _Path:
     value = rule_value(events, words) if events else None
     if not value and call.body.size.tagged:  # an untagged name in a list of tagged ones
         value = words
-    return text, weight, (Match(call.rule, words, value),), breadth, line or call.line
+    return text, weight, (RuleMatch(call.rule, words, value),), breadth, line or call.line

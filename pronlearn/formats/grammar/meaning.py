@@ -24,7 +24,7 @@ class Value(NamedTuple):
     fields: dict[str, "Value"] | None = None
 
 
-class Match(NamedTuple):
+class RuleMatch(NamedTuple):
     """A rule that a sentence went through."""
 
     rule: str
@@ -39,11 +39,11 @@ class Step(NamedTuple):
     breadth: int
 
 
-def rule_value(events: Sequence[Match | Step], words: Value) -> Value | None:
+def rule_value(events: Sequence[RuleMatch | Step], words: Value) -> Value | None:
     """The value of a rule that matched `words`, from its tags and the rules within it."""
     scope = _Scope(words)
     for event in events:
-        if isinstance(event, Match):
+        if isinstance(event, RuleMatch):
             scope.matches[event.rule] = scope.matches["latest()"] = event
             scope.offers.append((event.rule, event.value or event.words))
             if event.value:
@@ -63,7 +63,7 @@ class _Scope:
         self.out: Value | None = None
         self.fields: dict[str, Value] = {}
         self.variables: dict[str, Value] = {}
-        self.matches: dict[str, Match] = {}
+        self.matches: dict[str, RuleMatch] = {}
         self.offers: list[tuple[str, Value]] = []  # each rule within, tagged or not
         self.tagged: list[Value] = []
         self.settled = False  # by its own fields, so that the rules within have no further say

@@ -42,7 +42,7 @@ def with_spoken_forms(
         cause = f"names said otherwise than written: {len(changed):,} ({some_of(changed, 10)})"
         findings.note(cause, remedy="spoken_forms=false takes names literally.")
     for sentence, (first, *others) in zip(sentences, forms, strict=True):
-        yield sentence._replace(text=first)
+        yield sentence if first == sentence.text else sentence._replace(text=first)
         for text in others:
             yield sentence._replace(text=text, weight=LESSER if text.casefold() in whole else 1.0)
         if surname_alone and (family := _surname(sentence.text)) not in ("", first, *others):

@@ -10,7 +10,7 @@ from pronlearn.acoustic.gmm.gmms import Gmms
 from pronlearn.acoustic.gmm.mixture_kernels import with_squares
 from pronlearn.acoustic.gmm.model import KaldiModel
 from pronlearn.acoustic.gmm.training.corpus import ARC, STATE, AlignedBatch
-from pronlearn.acoustic.gmm.tree import PDF_CLASS, Fork, Node, Split, Tree
+from pronlearn.acoustic.gmm.tree import PDF_CLASS, Node, Split, TableNode, Tree
 
 _VARIANCE_FLOOR = 0.01
 _MIN_LEAF_FRAMES = 50
@@ -89,7 +89,7 @@ def grow_tree(statistics: ContextStatistics, phones: list[int], leaves: int) -> 
         for child in branch.children:
             consider(child)
 
-    nodes: list[Node] = [Fork(_CENTRE, values)]
+    nodes: list[Node] = [TableNode(_CENTRE, values)]
     leaf_sums: list[np.ndarray] = []
     pending = [roots.get(phone) for phone in reversed(range(values))]
     while pending:

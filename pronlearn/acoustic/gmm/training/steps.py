@@ -30,7 +30,7 @@ from pronlearn.acoustic.gmm.training.transforms import (
     transformed,
 )
 from pronlearn.acoustic.gmm.transitions import FINAL_STATE, HmmState, Topology, Transitions
-from pronlearn.acoustic.gmm.tree import PDF_CLASS, Fork, Node, Tree
+from pronlearn.acoustic.gmm.tree import PDF_CLASS, Node, TableNode, Tree
 from pronlearn.acoustic.training_config import MonophoneConfig, TriphoneConfig
 from pronlearn.console import log
 from pronlearn.phonetics.phones import Inventory
@@ -107,11 +107,11 @@ def untrained_transitions(topology: Topology, tree: Tree) -> Transitions:
 def _flat_model(store: FeatureStore, inventory: Inventory) -> KaldiModel:
     ids = {name: number for number, name in enumerate(("SIL", *inventory.phones), 1)}
     topology = standard_topology(len(ids))
-    nodes: list[Node] = [Fork(0, max(topology) + 1), None]
+    nodes: list[Node] = [TableNode(0, max(topology) + 1), None]
     pdfs = 0
     for phone in sorted(topology):
         states = len(topology[phone]) - 1
-        nodes += [Fork(PDF_CLASS, states), *range(pdfs, pdfs + states)]
+        nodes += [TableNode(PDF_CLASS, states), *range(pdfs, pdfs + states)]
         pdfs += states
     tree = Tree.from_nodes(1, 0, nodes, max(topology) + 1)
     front_end, transitions = store.front_end, untrained_transitions(topology, tree)
