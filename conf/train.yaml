@@ -37,14 +37,14 @@ nnet:
   seed: 0
 
 encode:
-  examples: 32000 # cuts of one to five words
-  layers: [7, 9, 10] # of wav2vec2's 12
+  examples: 20000 # cuts of one to five words; 5 h of speech, and 3.6 GB
+  layers: [4, 7, 9, 10] # of wav2vec2's 12
   seed: 0
 
 head: # on wav2vec2; the keys are nnet's
-  width: 256
+  width: 192
   blocks: 3
-  rounds: 30
+  rounds: 24
   examples: 5120
   learning_rate: 0.008
   weight_decay: 0.05

@@ -1,5 +1,6 @@
 """Finds the speech in a recording, so that silence, noise and tones are not heard as names."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -31,17 +32,16 @@ class Speech(NamedTuple):
 
 
 def find_speech(audio: Audio) -> Speech | None:
-    sounding = np.flatnonzero(audio.samples)
-    hop = round(audio.rate * _HOP_SECONDS)
-    if len(sounding) == 0 or sounding[-1] - sounding[0] < hop * _CLICK_HOPS:
+    is_sound, hop = audio.samples != 0, round(audio.rate * _HOP_SECONDS)
+    if not is_sound.any():
         return None
-    samples = audio.samples[sounding[0] : sounding[-1] + 1]
+    samples = audio.samples[is_sound.argmax() : len(is_sound) - is_sound[::-1].argmax()]
+    if len(samples) <= hop * _CLICK_HOPS:
+        return None
     hops = len(samples) // hop
     level = 10 * np.log10(samples[: hops * hop].reshape(hops, hop).var(axis=1) + 1e-3)
-    around = np.clip(
-        np.arange(hops)[:, None] + np.arange(_CLICK_HOPS) - _CLICK_HOPS // 2, 0, hops - 1
-    )
-    smooth = np.sort(level[around], axis=1)[:, _CLICK_HOPS // 2]
+    around = np.arange(hops)[:, None] + np.arange(_CLICK_HOPS) - _CLICK_HOPS // 2
+    smooth = np.sort(level.take(around, mode="clip"), axis=1)[:, _CLICK_HOPS // 2]
     peak = smooth.max()
     if peak < _SILENT_DB or peak - smooth.min() < _STEADY_DB:
         return None
@@ -69,12 +69,21 @@ def _is_noise_or_tone(samples: np.ndarray, rate: int) -> bool:
         return True
     blocks = np.diff(samples)[: count * size].reshape(count, size)
     edges = [round(hertz * _BLOCK_SECONDS) for hertz in _BAND_EDGES_HZ]
-    power = np.abs(np.fft.rfft(blocks * np.hanning(size))[:, : edges[-1]]) ** 2 + 1e-6
+    spectra = np.fft.rfft(blocks * _taper(size), norm="ortho")[:, : edges[-1]]
+    power = size * (spectra.real**2 + spectra.imag**2) + 1e-6
     level = power.sum(axis=1)
     power = power[level > level.max() * _LOUD_RANGE]
     peaks = np.sort(power, axis=1)[:, -_TONE_BINS:].sum(axis=1) / power.sum(axis=1)
+    if np.count_nonzero(peaks > _TONE_SHARE) > _TONE_BLOCKS * len(peaks):
+        return True
+    if count < _LONGEST_STEADY_BLOCKS:
+        return False
     bands = np.add.reduceat(power, edges[:-1], axis=1)
     shape = 10 * np.log10(bands[1:] + bands[:-1] if len(bands) > 1 else bands)
     movement = np.sqrt((shape - shape.mean(axis=1, keepdims=True)).var(axis=0).mean())
-    steady = count >= _LONGEST_STEADY_BLOCKS and movement < _LEAST_MOVEMENT_DB
-    return bool(steady or np.mean(peaks > _TONE_SHARE) > _TONE_BLOCKS)
+    return bool(movement < _LEAST_MOVEMENT_DB)
+
+
+@lru_cache(maxsize=8)
+def _taper(size: int) -> np.ndarray:
+    return np.hanning(size).astype(np.float32)

@@ -51,6 +51,7 @@ class PhoneSet:
         self._with_stress: dict[str, str] = {}
         for symbol in self.inventory.index:
             self._look_up(symbol, ids, path)
+        self._inside = {symbol: own[INSIDE] for symbol, own in self.by_position.items()}
 
     def _look_up(self, symbol: str, ids: Mapping[str, int], path: Path) -> None:
         inventory, suffixes = self.inventory, _POSITION_SUFFIXES if self.positional else ("",) * 4
@@ -75,6 +76,8 @@ class PhoneSet:
 
     def ids(self, pronunciation: Pronunciation) -> list[int]:
         table = self.by_position
+        if not self.positional:
+            return list(map(self._inside.__getitem__, pronunciation))
         if len(pronunciation) == 1:
             return [table[pronunciation[0]][ALONE]]
         ids = [table[phone][INSIDE] for phone in pronunciation]

@@ -163,8 +163,8 @@ def prepare_lang(
             left_out.append(Problem(cause, grammar.path, line, error.problem.remedy))
             continue
         for word, key in zip(words, keys, strict=True):
-            if word not in spellings.setdefault(key, []):
-                spellings[key].append(word)
+            if word not in (own := spellings.setdefault(key, [])):
+                own.append(word)
         # Entries that differ only in letter case are one entry, in its first spelling.
         entry_words = keys if entry == text and len(keys) == text.count(" ") + 1 else _keys(entry)
         number = entry_numbers.setdefault((entry_words or entry, detail), len(entries))
@@ -206,7 +206,8 @@ def fitted(
 ) -> dict[Pronunciation, float]:
     """A word's baseline in the recogniser's symbols."""
     entry: dict[Pronunciation, float] = {}
-    for phones, weight in pronouncer.pronounce(word).pronunciations.items():
+    listed = pronouncer.given.get(word_key(word))  # much the quicker way to a long lexicon
+    for phones, weight in (listed or pronouncer.pronounce(word).pronunciations).items():
         written = in_symbols(word, phones, pronouncer, fit)
         entry[written] = max(weight, entry.get(written, 0.0))
     return scaled_to_one(entry)

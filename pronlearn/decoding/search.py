@@ -57,11 +57,8 @@ def search(
         margins.before[0] = margins.after[-1] = 0
     slot = _scratch.slots(len(graph.tag))
     labels, scores, states = _viterbi(graph, slot, heard, margins, beam, max_active, trace)
-    if len(labels) < 2:
-        return Outcome(labels, scores, states)
     order = np.lexsort((labels, -scores))
-    firsts = np.sort(np.unique(labels[order], return_index=True)[1])
-    return Outcome(labels[order[firsts]], scores[order[firsts]], states)
+    return Outcome(labels[order], scores[order], states)
 
 
 class _Scratch(threading.local):
@@ -134,7 +131,27 @@ def _viterbi(
             break
         states[frame] = history[frame][0][last_token]
         last_token = history[frame][1][last_token]
-    return np.array(labels), np.array(totals), states
+    distinct, scores = _best_of_each(labels, totals)
+    return distinct, scores, states
+
+
+@kernel()
+def _best_of_each(
+    labels: list[np.int32], totals: list[np.float32]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each label once, with its best total."""
+    size = 0
+    for label in labels:
+        size = max(size, int(label) + 1)
+    place, count = np.full(size, -1, np.int32), 0
+    kept, best = np.empty(len(labels), np.int32), np.empty(len(labels), np.float32)
+    for at in range(len(labels)):
+        if place[labels[at]] < 0:
+            place[labels[at]], kept[count], best[count] = count, labels[at], totals[at]
+            count += 1
+        own = place[labels[at]]
+        best[own] = max(best[own], totals[at])
+    return kept[:count], best[:count]
 
 
 @kernel(allocates=False)

@@ -39,7 +39,11 @@ class Inventory:
         }
 
     def unstressed(self, pronunciation: Pronunciation) -> Pronunciation:
-        return tuple([self.phones[self.index[phone]] for phone in pronunciation])
+        return tuple(map(self._plain.__getitem__, pronunciation))
+
+    @cached_property
+    def _plain(self) -> dict[str, str]:
+        return {symbol: self.phones[number] for symbol, number in self.index.items()}
 
     def with_stress_of(self, phone: str, replaced: str) -> str:
         """A vowel inherits the stress digit of the vowel that it replaces."""

@@ -6,7 +6,6 @@ Training's augmentation works on the powers that the first functions here give.
 from functools import cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from pronlearn.formats.audio import Audio, resampled
 
@@ -25,7 +24,9 @@ _PRIOR_FRAMES = 40  # a mean from few frames says more about the word than the s
 
 def power_spectra(samples: np.ndarray, starts: np.ndarray) -> np.ndarray:
     """float32[frame, bin] of the windows that begin at `starts`."""
-    frames = np.asarray(sliding_window_view(samples, WINDOW)[starts], np.float32)
+    samples = np.ascontiguousarray(samples)
+    shape, steps = (len(samples) - WINDOW + 1, WINDOW), 2 * samples.strides
+    frames = np.asarray(np.ndarray(shape, samples.dtype, samples, 0, steps)[starts], np.float32)
     frames -= frames.mean(axis=1, keepdims=True)
     padded = np.zeros((len(frames), _FFT_SIZE), np.float32)
     np.multiply(frames, _taper(), out=padded[:, :WINDOW])

@@ -1,0 +1,159 @@
+"""The real encoder. It is downloaded only where the real speech to try it on is at hand."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from pronlearn.acoustic.directories import SHIPPED_HEAD, SHIPPED_NETWORK
+from pronlearn.acoustic.loading import open_model
+from pronlearn.acoustic.pretrained.weights import REPOSITORY, WEIGHTS_FILE, find_weights
+from pronlearn.errors import InputError
+from pronlearn.formats.audio import read_audio, resampled
+from pronlearn.formats.recordings import read_recordings, write_data_dir
+from tests.cli.test_learn import flags, metrics
+
+torch = pytest.importorskip("torch")
+pytest.importorskip("huggingface_hub")
+
+WORDS = 40
+
+
+@pytest.fixture(scope="module")
+def weights(shared_data):
+    try:
+        return find_weights()
+    except InputError as error:
+        if os.environ.get("PRONLEARN_REQUIRE_SHARED"):
+            raise
+        pytest.skip(str(error))
+
+
+@pytest.fixture(scope="module")
+def task(shared_data, tmp_path_factory):
+    """One recording of each of some words, and the flags that name them."""
+    source, task = shared_data / "spoken-words", tmp_path_factory.mktemp("words")
+    words = (source / "names.txt").read_text().split()[:WORDS]
+    one_each = {r.text: r for r in read_recordings(source / "phase1").recordings if r.text in words}
+    write_data_dir(task / "phase1", list(one_each.values()))
+    (task / "names.txt").write_text("\n".join(words))
+    for file in ("truth.txt", "lexicon.txt"):
+        shutil.copy(source / file, task)
+    return task
+
+
+@pytest.fixture(scope="module")
+def sounds(task):
+    recordings = read_recordings(task / "phase1").recordings[:12]
+    return [resampled(read_audio(each.audio), 16000).samples for each in recordings]
+
+
+def test_a_batch_gives_what_transformers_gives_for_each_recording(weights, sounds):
+    transformers = pytest.importorskip("transformers")
+    from pronlearn.acoustic.pretrained.encoder import Encoder
+
+    theirs, layers = transformers.Wav2Vec2Model.from_pretrained(REPOSITORY).eval(), (1, 7, 10)
+    with torch.inference_mode():
+        for samples, found in zip(
+            sounds, Encoder(weights, layers).states(sounds[:3]), strict=False
+        ):
+            wave = torch.tensor((samples - samples.mean()) / samples.std())[None]
+            states = theirs(wave, output_hidden_states=True).hidden_states
+            normalised = [torch.nn.functional.layer_norm(states[n][0], (768,)) for n in layers]
+            np.testing.assert_allclose(found, torch.cat(normalised, dim=1), atol=0.02)
+
+
+def test_a_long_recording_is_heard_in_pieces_that_join_up(weights, sounds, monkeypatch):
+    from pronlearn.acoustic.pretrained import encoder
+
+    samples, hear = np.concatenate(sounds[:4]), encoder.encoder_at(weights, (1,))
+    [whole] = hear([samples])
+    monkeypatch.setattr(encoder, "_PIECE", 25)
+    monkeypatch.setattr(encoder, "_BATCH", 100)
+    shortest, pieced = hear([samples[:800], samples])
+    assert len(shortest) == 2 and len(pieced) == len(whole) == -(-(len(samples) // 160) // 3)
+    likeness = [np.sum(whole * np.roll(pieced, shift, axis=0)) for shift in (-1, 0, 1)]
+    assert likeness[1] > 1.1 * max(likeness[0], likeness[2])
+
+
+def test_it_teaches_more_and_hears_only_doubtful_words(pronlearn, weights, task, tmp_path):
+    def learn(name, *more):
+        common = "--lexicon", task / "lexicon.txt", "folds=0", f"cache_dir={tmp_path / 'cache'}"
+        status, out, _ = pronlearn("learn", *flags(task, tmp_path / name), *common, *more)
+        assert status == 0
+        return metrics(tmp_path / name), "--second-opinion wav2vec2" in out
+
+    alone, is_advised = learn("alone")
+    both, is_advised_again = learn("both", "--second-opinion", "wav2vec2")
+    everywhere, _ = learn("everywhere", "--second-opinion", "wav2vec2", "bayes.min_doubt=0")
+    assert is_advised and not is_advised_again
+    counts = both["truth"]
+    assert counts["mended"] >= max(alone["truth"]["mended"] + 2, 0.7 * counts["wrong_entries"])
+    assert counts["true"] >= 0.8 * counts["additions"]
+    assert counts["mended"] == everywhere["truth"]["mended"]
+    heard = [each["work"]["words_heard_closely"] for each in (both, everywhere)]
+    assert heard[0] < heard[1] == WORDS
+
+
+def test_it_recognises_from_a_users_folder(pronlearn, weights, task, tmp_path, monkeypatch):
+    monkeypatch.setattr("pronlearn.acoustic.pretrained.weights._from_hub", None)
+    (folder := tmp_path / "model").mkdir()
+    (folder / WEIGHTS_FILE).symlink_to(weights)
+    more = "--lexicon", task / "truth.txt", "--model", folder
+    assert pronlearn("recognize", *flags(task, tmp_path), *more)[0] == 0
+    assert metrics(tmp_path)["errors"] <= 1
+
+
+def test_a_head_is_trained_in_steps_that_resume(pronlearn, weights, shared_data, tmp_path):
+    sentences = read_recordings(shared_data / "wrong-entries/phase1-phrases").recordings[:20]
+    write_data_dir(tmp_path / "data", sentences)
+    words = {word for each in sentences for word in each.text.split()}
+    (tmp_path / "lexicon.txt").write_text("".join(f"{word} AH T\n" for word in words))
+    corpus = "--data", tmp_path / "data", "--lexicon", tmp_path / "lexicon.txt"
+    assert pronlearn("train", "align", *corpus, "--from", "gmm", "--out", tmp_path / "ali")[0] == 0
+
+    encode = "train", "encode", "--from", tmp_path / "ali", "--out", tmp_path / "encoded"
+    small = "encode.examples=12", "encode.layers=[1,2]", "nj=1"
+    assert pronlearn(*encode, *small)[0] == 0
+    [part] = (tmp_path / "encoded").glob("*.npy")
+    written = part.stat().st_mtime_ns
+    assert pronlearn(*encode, *small)[0] == 0 and part.stat().st_mtime_ns == written
+
+    head = "train", "head", "--from", tmp_path / "encoded", "--out", tmp_path / "head"
+    assert pronlearn(*head, "head.rounds=2", "head.width=32", "nj=1")[0] == 0
+    assert open_model(tmp_path / "head").head.encoder_layers == (1, 2)
+    part.write_bytes(part.read_bytes()[:999])
+    status, _, err = pronlearn(*head)
+    assert status == 2 and f"{part}: missing or damaged" in err
+
+
+def test_other_weights_are_refused(tmp_path):
+    (tmp_path / WEIGHTS_FILE).write_bytes(b"cut short")
+    with pytest.raises(InputError, match=f"damaged, or not the weights of {REPOSITORY}"):
+        open_model(tmp_path)
+
+
+def test_without_the_extra_it_says_what_to_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "torch", None)
+    with pytest.raises(InputError, match=r"\[pretrained\] extra"):
+        open_model(Path("wav2vec2"))
+
+
+def test_without_the_hub_it_says_what_to_do(tmp_path):
+    offline = {"HF_HUB_OFFLINE": "1", "HF_HUB_CACHE": str(tmp_path)}
+    command = sys.executable, "-m", "pronlearn", "check", "--model", "wav2vec2"
+    done = subprocess.run(command, env=os.environ | offline, capture_output=True, text=True)
+    said = done.stdout + done.stderr
+    assert done.returncode == 2 and "Traceback" not in said
+    assert "could not be downloaded" in said and "name that folder" in said
+
+
+def test_the_shipped_head_has_its_own_tables():
+    assert json.loads((SHIPPED_HEAD / "calibration.json").read_text())["weight"] > 1
+    own, other = (each / "confusion.txt" for each in (SHIPPED_HEAD, SHIPPED_NETWORK))
+    assert own.read_bytes() != other.read_bytes()
