@@ -44,7 +44,7 @@ encode:
 head: # on wav2vec2; the keys are nnet's
   width: 192
   blocks: 3
-  rounds: 24
+  rounds: 10 # more only teach it the examples by heart
   examples: 5120
   learning_rate: 0.008
   weight_decay: 0.05

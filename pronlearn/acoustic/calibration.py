@@ -20,7 +20,6 @@ class Calibration(NamedTuple):
     doubtful: float  # the one at which a transcript is as likely wrong as right
     gap: float  # the most seconds of speech that a frame of speech stands for
     scale: float = 1.0  # from the model's own log-likelihoods to nats
-    weight: float = 1.0  # of its evidence, beside that of other models
 
     def misfit(self, shortfall: float) -> float:
         """On the scale that all models share: 0 is usual, and 1 doubtful."""

@@ -7,7 +7,6 @@ from pathlib import Path
 from pronlearn.acoustic.directories import (
     HEAD_FILE,
     NETWORK_FILE,
-    SHIPPED_HEAD,
     SHIPPED_NETWORK,
     shipped_gmm,
 )
@@ -21,11 +20,6 @@ def shipped_name(model: Path | None) -> str | None:
     if model is None:
         return "neural"
     return str(model) if str(model) in _BY_NAME and not model.is_dir() else None
-
-
-def directory_of(model: Path | None) -> Path | None:
-    """Where to look for a model's own tables."""
-    return SHIPPED_HEAD if shipped_name(model) == "wav2vec2" else model
 
 
 def open_model(model: Path | None, telephone: bool = False) -> AcousticModel:

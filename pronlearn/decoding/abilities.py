@@ -86,10 +86,6 @@ class WordSearch(Protocol):
 class Scorer(Protocol):
     """One recording."""
 
-    @property
-    def weight(self) -> float:
-        """Of its model's evidence, beside that of other models."""
-
     def best_score(self, words: Sequence[Sequence[Lattice]]) -> float:
         """Of one sentence, each word a union of lattices. -inf if none fits."""
 

@@ -29,7 +29,6 @@ _LEAST_SPEECH_SECONDS = 0.3
 class HmmScorer:
     def __init__(self, model: AcousticModel, encoded: np.ndarray, beam: float) -> None:
         self.model, self.encoded = model, encoded
-        self.weight = model.calibration.weight
         self.heard = model.frame_scores(encoded)
         self._pruning = Pruning(beam, math.inf)
 

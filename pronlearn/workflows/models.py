@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from pronlearn.acoustic.interface import AcousticModel
-from pronlearn.acoustic.loading import directory_of, open_model, shipped_name
+from pronlearn.acoustic.loading import open_model, shipped_name
 from pronlearn.acoustic.mishearing import load_mishearing
 from pronlearn.console import log
 from pronlearn.core.setup import Models
@@ -35,7 +35,7 @@ def open_models(
     opened = {band: open_model(None if sphinx else name, band) for band in set(bands.values())}
     main, *others = (opened[band] for band in bands.values())
     second = _open_opinions(opinions, settings, next(iter(collections.values())), main)
-    return Models(main, load_mishearing(directory_of(name)), second, others, sphinx)
+    return Models(main, load_mishearing(name), second, others, sphinx)
 
 
 def open_without_sphinx(
@@ -49,7 +49,7 @@ def open_for_any_call(name: Path | None) -> Models:
     """For recordings that are not known yet. The shipped GMM of the telephone band comes second."""
     _refuse_sphinx(name)
     others = [open_model(name, telephone=True)] if shipped_name(name) == "gmm" else []
-    return Models(open_model(name), load_mishearing(directory_of(name)), others=others)
+    return Models(open_model(name), load_mishearing(name), others=others)
 
 
 def _refuse_sphinx(name: Path | None) -> None:

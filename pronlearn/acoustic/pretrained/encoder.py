@@ -4,6 +4,7 @@ Transformers pads a batch, and with this model padding changes the result. Here 
 to end, and only the steps that look along time take them one by one.
 """
 
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -24,6 +25,8 @@ _CONVOLUTIONS, _HEADS, _POSITION_GROUPS = 7, 12, 16
 # In output frames. Memory grows with length, so a long recording is heard in pieces.
 _PIECE, _CONTEXT, _BATCH = 300, 30, 400
 
+_global_settings = threading.Lock()  # PyTorch's
+
 
 def device() -> str:
     return "cuda" if torch.cuda.is_available() else "cpu"
@@ -40,7 +43,7 @@ class Encoder:
 
     def __init__(self, path: Path, layers: Sequence[int]) -> None:
         self._layers, self._device = layers, device()
-        with _one_thread(), safe_open(path, "pt", self._device) as stored:
+        with _frugally(), safe_open(path, "pt", self._device) as stored:
             names = stored.keys()
             self._weights = {
                 name.removeprefix("wav2vec2."): stored.get_tensor(name) for name in names
@@ -65,7 +68,7 @@ class Encoder:
             batch.append(piece)
             if at < len(pieces) and sum(len(each[0]) for each in batch) < _BATCH * _OUTPUT_HOP:
                 continue
-            with _one_thread(), torch.inference_mode():
+            with _frugally(), torch.inference_mode():
                 outputs = self._hear([samples for samples, _, _ in batch])
             for output, (_, kept, is_last) in zip(outputs, batch, strict=True):
                 heard.append(output[kept])
@@ -89,7 +92,8 @@ class Encoder:
         lengths = [len(each) for each in convolved]
         hidden = self._norm("feature_projection.layer_norm", torch.cat(convolved))
         hidden = self._linear("feature_projection.projection", hidden)
-        hidden = self._norm("encoder.layer_norm", hidden + self._positions(hidden, lengths))
+        positions = torch.cat([self._positions(own) for own in hidden.split(lengths)])
+        hidden = self._norm("encoder.layer_norm", hidden + positions)
         kept = []
         for layer in range(1, max(self._layers) + 1):
             hidden = self._transform(f"encoder.layers.{layer - 1}", hidden, lengths)
@@ -111,16 +115,13 @@ class Encoder:
             hidden = functional.gelu(functional.linear(windows.contiguous(), weight))
         return hidden
 
-    def _positions(self, hidden: Tensor, lengths: list[int]) -> Tensor:
-        padded = torch.nn.utils.rnn.pad_sequence(list(hidden.split(lengths)), batch_first=True)
+    def _positions(self, hidden: Tensor) -> Tensor:
+        """Of one recording."""
+        bias, width = self._weights["encoder.pos_conv_embed.conv.bias"], self._position.shape[2]
         mixed = functional.conv1d(
-            padded.transpose(1, 2),
-            self._position,
-            self._weights["encoder.pos_conv_embed.conv.bias"],
-            padding=self._position.shape[2] // 2,
-            groups=_POSITION_GROUPS,
-        ).transpose(1, 2)
-        return functional.gelu(torch.cat([own[:n] for own, n in zip(mixed, lengths, strict=True)]))
+            hidden.T, self._position, bias, padding=width // 2, groups=_POSITION_GROUPS
+        )
+        return functional.gelu(mixed.T[: len(hidden)])
 
     def _transform(self, layer: str, hidden: Tensor, lengths: list[int]) -> Tensor:
         queries, keys, values = (
@@ -171,11 +172,15 @@ def _at_output_frames(states: np.ndarray, count: int) -> np.ndarray:
 
 
 @contextmanager
-def _one_thread() -> Iterator[None]:
-    """The executor spreads the work, and a process that has started threads cannot fork."""
-    threads = torch.get_num_threads()
-    torch.set_num_threads(1)
-    try:
-        yield
-    finally:
-        torch.set_num_threads(threads)
+def _frugally() -> Iterator[None]:
+    """On one thread, since the executor spreads the work and a process with threads cannot fork.
+    And without oneDNN, which is no faster and keeps megabytes for each length that it has met."""
+    with _global_settings:
+        threads, uses_onednn = torch.get_num_threads(), torch.backends.mkldnn.enabled
+        torch.set_num_threads(1)
+        torch.backends.mkldnn.enabled = False  # type: ignore[assignment]
+        try:
+            yield
+        finally:
+            torch.set_num_threads(threads)
+            torch.backends.mkldnn.enabled = uses_onednn

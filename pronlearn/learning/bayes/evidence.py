@@ -20,20 +20,16 @@ class Evidence(NamedTuple):
     gains: np.ndarray  # [token, model, candidate then garbage]: nats over the best entry
     misfits: np.ndarray  # [token, model]: of the candidate that fits best
     spans: np.ndarray  # [token]: where that candidate starts and ends, in seconds
-    weights: np.ndarray = np.ones(1)  # [model], which sum to 1
 
     def as_json(self) -> list[Any]:
-        rounded = (each.round(2).tolist() for each in (self.gains, self.misfits, self.spans))
-        return [self.candidates, *rounded, self.weights.tolist()]
+        return [self.candidates, *(each.round(2).tolist() for each in self[1:])]
 
     @classmethod
     def of(cls, stored: Sequence[Any]) -> "Evidence":
         return cls(list(map(tuple, stored[0])), *(np.array(each) for each in stored[1:]))
 
     def of_tokens(self, kept: np.ndarray) -> "Evidence":
-        return self._replace(
-            gains=self.gains[kept], misfits=self.misfits[kept], spans=self.spans[kept]
-        )
+        return Evidence(self.candidates, *(each[kept] for each in self[1:]))
 
 
 def gather_evidence(
@@ -51,4 +47,4 @@ def gather_evidence(
     first_models = tokens.words[:: tokens.models]
     spans = [word.span(candidates[at]) for word, at in zip(first_models, best_fits, strict=True)]
     misfit_table = np.minimum(misfits, _WORST_MISFIT).reshape(-1, tokens.models)
-    return Evidence(candidates, gains, misfit_table, np.array(spans), tokens.weights)
+    return Evidence(candidates, gains, misfit_table, np.array(spans))

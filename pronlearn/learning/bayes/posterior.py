@@ -97,7 +97,7 @@ def posterior(heard: Heard, shares: np.ndarray, constants: Constants) -> Posteri
 
 def trust_in(heard: Heard, constants: Constants) -> np.ndarray:
     """(5) β [token, model]."""
-    candidates, gains, misfits, spans, weights = heard.evidence
+    candidates, gains, misfits, spans = heard.evidence
     by_band = np.where(heard.is_telephone, constants.telephone_trust, constants.wide_trust)
     best_fits = gains[:, 0, :-1].argmax(axis=1)
     seconds = (spans[:, 1] - spans[:, 0]).clip(0.01)
@@ -106,7 +106,7 @@ def trust_in(heard: Heard, constants: Constants) -> np.ndarray:
     by_fit = 1 / (1 + constants.misfit_distrust * (misfits - _BEST_MISFIT).clip(0))
     by_speakers = len(set(heard.speakers)) ** -constants.steadiness
     # Models that hear one recording are between one witness and several.
-    by_models = weights * np.sqrt(len(weights))
+    by_models = 1 / np.sqrt(gains.shape[1])
     return np.asarray((by_band * by_pace)[:, None] * by_fit * by_speakers * by_models)
 
 

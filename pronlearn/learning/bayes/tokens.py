@@ -32,8 +32,6 @@ class Tokens:
 
     def __init__(self, scorers: Sequence[Scorer], question: Question) -> None:
         self.models = len(scorers) // len(question.tokens)
-        weights = np.array([scorer.weight for scorer in scorers[: self.models]])
-        self.weights = weights / weights.sum()
         self.words = [
             scorer.word([dict(entry) for entry in sentence], position, GARBAGE)
             for at, (sentence, position) in enumerate(question.tokens)
@@ -59,7 +57,7 @@ class Tokens:
 
     def speaker_gains(self, scores: Any) -> np.ndarray:
         """[speaker, pronunciation]: the mean over their tokens and the models."""
-        return np.asarray(self._speaker_means @ (self.weights @ self.gains(scores)))
+        return np.asarray(self._speaker_means @ self.gains(scores).mean(axis=1))
 
     def free_decodes(self, language: Language) -> Iterator[Pronunciation]:
         """Of tokens spread evenly from the one that the entries fit worst to the best."""
