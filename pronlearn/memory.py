@@ -23,11 +23,16 @@ def cap_megabytes() -> int | None:
     return min((cap >> 20 for cap in caps if cap != resource.RLIM_INFINITY), default=None)
 
 
+def refuse_a_small_cap() -> None:
+    """Before NumPy is imported, if possible: OpenBLAS ends the process where it finds no room."""
+    if (cap := cap_megabytes()) and cap < _LEAST_MEGABYTES:
+        raise MemoryError
+
+
 def reserve_blas_buffers() -> None:
     """Under a cap, while there is room: OpenBLAS hangs or exits if it finds none later."""
-    if cap := cap_megabytes():
-        if cap < _LEAST_MEGABYTES:
-            raise MemoryError
+    refuse_a_small_cap()
+    if cap_megabytes():
         import numpy as np
         from scipy.linalg import blas
 

@@ -1,4 +1,6 @@
 import os
+import runpy
+import sys
 from pathlib import Path
 
 import pytest
@@ -7,6 +9,7 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 
+LOCAL = Path(__file__).resolve().parents[1] / "local"
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
@@ -50,5 +53,22 @@ def pronlearn(capsys):
         capsys.readouterr()
         status = main([str(argument) for argument in arguments])
         return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def script(monkeypatch, capsys):
+    """Runs a script of local/, and returns its output."""
+    monkeypatch.syspath_prepend(LOCAL)
+
+    def run(name, *arguments):
+        monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
+        capsys.readouterr()
+        try:
+            runpy.run_path(str(LOCAL / name), run_name="__main__")
+        except SystemExit as ended:
+            assert not ended.code
+        return capsys.readouterr().out
 
     return run

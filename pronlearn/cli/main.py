@@ -13,7 +13,7 @@ from concurrent.futures import BrokenExecutor
 
 from pronlearn.console import log
 from pronlearn.errors import InputError
-from pronlearn.memory import is_out_of_memory, memory_message
+from pronlearn.memory import is_out_of_memory, memory_message, refuse_a_small_cap
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
@@ -33,6 +33,7 @@ COMMANDS = {
     "train": "train an acoustic model",
     "confusion": "build a model's confusion matrix",
 }
+_WITHOUT_MODELS = ("apply", "export", "grammar", "pronounce")  # these get by on less memory
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -78,6 +79,8 @@ def _dispatch(arguments: list[str]) -> int:
     if not arguments or arguments[0] not in COMMANDS:
         _overview().parse_args(arguments[:1] or ["--help"])
     name = arguments[0]
+    if name not in _WITHOUT_MODELS:
+        refuse_a_small_cap()
     command = importlib.import_module(f"pronlearn.cli.{name}")
     parser = argparse.ArgumentParser(
         f"pronlearn {name}",

@@ -1,31 +1,12 @@
 """Names that are far from their spelling, and recordings that are not of their name."""
 
-import runpy
 import shutil
-import sys
-from pathlib import Path
 
 import pytest
 
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.learning.bayes.constants import Constants
 from tests.cli.test_learn import metrics, rows
-
-LOCAL = Path(__file__).resolve().parents[2] / "local"
-
-
-@pytest.fixture
-def script(monkeypatch, capsys):
-    def run(name, *arguments):
-        monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
-        capsys.readouterr()
-        try:
-            runpy.run_path(str(LOCAL / name), run_name="__main__")
-        except SystemExit as ended:
-            assert not ended.code
-        return capsys.readouterr().out
-
-    return run
 
 
 @pytest.fixture

@@ -7,7 +7,8 @@ import pytest
 
 from pronlearn.acoustic.neural.topology import pdf_count, pdf_of
 from pronlearn.acoustic.neural.training import lfmmi
-from pronlearn.acoustic.neural.training.examples import UNKNOWN, Example
+from pronlearn.acoustic.neural.training.cuts import UNKNOWN
+from pronlearn.acoustic.neural.training.examples import Example
 from pronlearn.acoustic.neural.training.objective import Objective
 
 PHONES, FRAMES = 3, 4  # silence and two others
