@@ -1,5 +1,6 @@
-"""The plainest settings, read without Hydra, which takes longer to start than a call takes.
+"""Reads the settings without Hydra, which is slow to start, if every override is a plain value.
 
+A plain value is a simple number, a lower-case word, true, false or null.
 Anything else, and anything wrong, is left to Hydra and its messages.
 """
 

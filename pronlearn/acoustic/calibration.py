@@ -21,6 +21,10 @@ class Calibration(NamedTuple):
     gap: float  # the most seconds of speech that a frame of speech stands for
     scale: float = 1.0  # from the model's own log-likelihoods to nats
 
+    def added_to(self, digest: str) -> str:
+        """A model's digest must change with its calibration, since its cached answers do."""
+        return f"{digest}{tuple(self)}"
+
     def misfit(self, shortfall: float) -> float:
         """On the scale that all models share: 0 is usual, and 1 doubtful."""
         return (shortfall - self.usual) / (self.doubtful - self.usual)

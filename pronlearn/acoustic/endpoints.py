@@ -35,7 +35,8 @@ def find_speech(audio: Audio) -> Speech | None:
     is_sound, hop = audio.samples != 0, round(audio.rate * _HOP_SECONDS)
     if not is_sound.any():
         return None
-    samples = audio.samples[is_sound.argmax() : len(is_sound) - is_sound[::-1].argmax()]
+    leading_zeros, trailing_zeros = is_sound.argmax(), is_sound[::-1].argmax()
+    samples = audio.samples[leading_zeros : len(is_sound) - trailing_zeros]
     if len(samples) <= hop * _CLICK_HOPS:
         return None
     hops = len(samples) // hop
@@ -69,6 +70,7 @@ def _is_noise_or_tone(samples: np.ndarray, rate: int) -> bool:
         return True
     blocks = np.diff(samples)[: count * size].reshape(count, size)
     edges = [round(hertz * _BLOCK_SECONDS) for hertz in _BAND_EDGES_HZ]
+    # Scaled, and scaled back, since NumPy would otherwise work in double precision.
     spectra = np.fft.rfft(blocks * _taper(size), norm="ortho")[:, : edges[-1]]
     power = size * (spectra.real**2 + spectra.imag**2) + 1e-6
     level = power.sum(axis=1)

@@ -48,8 +48,11 @@ class EncodeConfig:
 
     def __post_init__(self) -> None:
         require(1 <= self.examples <= 10**7, "encode.examples", self.examples, "from 1 to 10**7")
-        is_rising = bool(self.layers) and self.layers == sorted({*self.layers} & {*range(1, 13)})
-        require(is_rising, "encode.layers", self.layers, "rising numbers from 1 to 12")
+        is_rising = self.layers == sorted(set(self.layers))
+        all_exist = bool(self.layers) and all(1 <= layer <= 12 for layer in self.layers)
+        require(
+            is_rising and all_exist, "encode.layers", self.layers, "rising numbers from 1 to 12"
+        )
         require(self.seed >= 0, "encode.seed", self.seed, "0 or more")
 
 

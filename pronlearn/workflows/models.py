@@ -30,8 +30,10 @@ def open_models(
     sphinx = Sphinx.find(name)
     is_gmm = shipped_name(name) == "gmm"
     bands = {path: is_gmm and _mostly_telephone(each) for path, each in collections.items()}
-    for path, telephone in bands.items() if is_gmm else ():
-        log.info("Using the %s GMM for %s", "telephone-band" if telephone else "wide-band", path)
+    if is_gmm:
+        for path, telephone in bands.items():
+            band_name = "telephone-band" if telephone else "wide-band"
+            log.info("Using the %s GMM for %s", band_name, path)
     opened = {band: open_model(None if sphinx else name, band) for band in set(bands.values())}
     main, *others = (opened[band] for band in bands.values())
     second = _open_opinions(opinions, settings, next(iter(collections.values())), main)

@@ -57,7 +57,7 @@ class CtcModel:
 
     @property
     def digest(self) -> str:
-        return f"{self.emitter.digest}{tuple(self.calibration)}"
+        return self.calibration.added_to(self.emitter.digest)
 
     @property
     def frame_seconds(self) -> float:

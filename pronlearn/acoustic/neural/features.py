@@ -25,8 +25,10 @@ _PRIOR_FRAMES = 40  # a mean from few frames says more about the word than the s
 def power_spectra(samples: np.ndarray, starts: np.ndarray) -> np.ndarray:
     """float32[frame, bin] of the windows that begin at `starts`."""
     samples = np.ascontiguousarray(samples)
-    shape, steps = (len(samples) - WINDOW + 1, WINDOW), 2 * samples.strides
-    frames = np.asarray(np.ndarray(shape, samples.dtype, samples, 0, steps)[starts], np.float32)
+    # As sliding_window_view, whose checks are slow beside the work on a short recording.
+    shape, steps = (len(samples) - WINDOW + 1, WINDOW), (samples.itemsize, samples.itemsize)
+    every_window = np.ndarray(shape, samples.dtype, samples, strides=steps)
+    frames = np.asarray(every_window[starts], np.float32)
     frames -= frames.mean(axis=1, keepdims=True)
     padded = np.zeros((len(frames), _FFT_SIZE), np.float32)
     np.multiply(frames, _taper(), out=padded[:, :WINDOW])
@@ -59,7 +61,8 @@ def of_audio(audio: Audio) -> tuple[np.ndarray, np.ndarray]:
     samples = resampled(audio, SAMPLE_RATE).samples
     starts = np.arange(len(samples) // SHIFT) * SHIFT
     margin = (WINDOW - SHIFT) // 2
-    padded = np.concatenate([samples[margin:0:-1], samples, samples[-2 : -margin - 2 : -1]])
+    mirrored_start, mirrored_end = samples[margin:0:-1], samples[-2 : -margin - 2 : -1]
+    padded = np.concatenate([mirrored_start, samples, mirrored_end])
     return log_bands(power_spectra(padded, starts) @ mel_bank())
 
 

@@ -90,6 +90,7 @@ class Network:
         height, width = self.weights[f"{layer}.weight"].shape[2:]
         frames = (frames + 2 * early - height) // stride[0] + 1
         bands = (bands + 2 * low - width) // stride[1] + 1
+        # A view of every patch, as sliding_window_view would give it, but without its slow checks.
         by_frame, by_band, by_channel = padded.strides
         steps = by_frame * stride[0], by_band * stride[1], by_frame, by_band, by_channel
         patches = np.ndarray((frames, bands, height, width, channels), np.float32, padded, 0, steps)

@@ -43,7 +43,7 @@ class NeuralModel:
 
     @property
     def digest(self) -> str:
-        return f"{self.network.digest}{tuple(self.calibration)}"
+        return self.calibration.added_to(self.network.digest)
 
     def confusion(self) -> ConfusionMatrix:
         return load_confusion(self.directory, SHIPPED_NETWORK, self.phones.inventory)
@@ -61,8 +61,12 @@ class NeuralModel:
         return self.network.encode(mel.network_input(features, adaptation[0], adaptation[1:]))
 
     def frame_scores(self, encoded: np.ndarray) -> DenseScores:
-        values = self.network.scores(encoded * np.float32(self.calibration.scale * NAT))
-        return DenseScores(values, len(encoded), np.zeros(len(encoded), np.float32))
+        return scores_of(self.network, self.calibration, encoded)
+
+
+def scores_of(network: Network, calibration: Calibration, encoded: np.ndarray) -> DenseScores:
+    values = network.scores(encoded * np.float32(calibration.scale * NAT))
+    return DenseScores(values, len(encoded), np.zeros(len(encoded), np.float32))
 
 
 def phones_of(network: Network, path: Path) -> PhoneSet:

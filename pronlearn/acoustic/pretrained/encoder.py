@@ -19,11 +19,14 @@ from torch.nn import functional
 from pronlearn.acoustic.neural.features import SHIFT
 from pronlearn.acoustic.neural.topology import STRIDE
 
-_HOP, _SPAN = 320, 400  # samples from one of the encoder's frames to the next, and under one
+_HOP = 320  # samples from one of the encoder's frames to the next
+_SPAN = 400  # samples that one of its frames covers
 _OUTPUT_HOP = STRIDE * SHIFT
 _CONVOLUTIONS, _HEADS, _POSITION_GROUPS = 7, 12, 16
 # In output frames. Memory grows with length, so a long recording is heard in pieces.
-_PIECE, _CONTEXT, _BATCH = 300, 30, 400
+_PIECE = 300
+_CONTEXT = 30  # heard on each side of a piece, and then dropped
+_BATCH = 400  # pieces are heard together once they are this long in all
 
 _global_settings = threading.Lock()  # PyTorch's
 

@@ -11,10 +11,16 @@ from pronlearn.acoustic.directories import HEAD_FILE, SHIPPED_HEAD, load_confusi
 from pronlearn.acoustic.endpoints import Speech
 from pronlearn.acoustic.frame_scores import DenseScores
 from pronlearn.acoustic.hmms import Hmms
-from pronlearn.acoustic.interface import NAT, Extracted
+from pronlearn.acoustic.interface import Extracted
 from pronlearn.acoustic.neural.features import SAMPLE_RATE
 from pronlearn.acoustic.neural.network import Network, read_head
-from pronlearn.acoustic.neural.scoring import CALIBRATION, NeuralModel, hmms_of, phones_of
+from pronlearn.acoustic.neural.scoring import (
+    CALIBRATION,
+    NeuralModel,
+    hmms_of,
+    phones_of,
+    scores_of,
+)
 from pronlearn.acoustic.phone_set import PhoneSet
 from pronlearn.acoustic.pretrained.weights import find_weights
 from pronlearn.formats.audio import resampled
@@ -45,7 +51,7 @@ class PretrainedModel:
 
     @property
     def digest(self) -> str:
-        return f"{self.head.digest}{tuple(self.calibration)}"
+        return self.calibration.added_to(self.head.digest)
 
     def confusion(self) -> ConfusionMatrix:
         return load_confusion(self.directory, SHIPPED_HEAD, self.phones.inventory)
@@ -71,5 +77,4 @@ class PretrainedModel:
         return device() != "cpu"
 
     def frame_scores(self, encoded: np.ndarray) -> DenseScores:
-        values = self.head.scores(encoded * np.float32(self.calibration.scale * NAT))
-        return DenseScores(values, len(encoded), np.zeros(len(encoded), np.float32))
+        return scores_of(self.head, self.calibration, encoded)

@@ -89,13 +89,16 @@ def shares_by_source(
 def _doubt(
     task: Task, key: str, word: HeardWord, shares: Mapping[str, np.ndarray], constants: Constants
 ) -> float:
-    """The probability that the likeliest account of some recording of the word is wrong."""
+    """For the word's least certain recording: the probability that it is other speech, or does
+    not say the candidate that is likeliest for it."""
     found = posterior(word.heard, shares[task.source_of(key)], constants)
     says = found.uses @ found.said.T  # [token, candidate]
     sounds = [task.sound_of(key, phones) for phones in word.heard.evidence.candidates]
     are_alike = np.array([[one == other for other in sounds] for one in sounds])
     is_genuine = expit(-word.screening.other_odds)
-    return float(np.clip(1 - ((says @ are_alike).max(axis=1) * is_genuine).min(), 0, 1))
+    likeliest_sound = (says @ are_alike).max(axis=1)  # [token]: its probability
+    least_sure = (likeliest_sound * is_genuine).min()
+    return float(np.clip(1 - least_sure, 0, 1))
 
 
 def _leave_out(task: Task, misfiled: Mapping[int, Misfiling], learned: Learned) -> None:

@@ -26,8 +26,7 @@ _MORE_WORDS = np.array([0.6, 0.9])  # chances of no more than none and one, on e
 
 class Cut(NamedTuple):
     shard: Shard
-    words: range  # in the shard
-    sentence: range  # the words of their recording
+    sentence: range  # the shard's words that are in the same recording
     phones: np.ndarray  # with a margin of silence at either end
     source: np.ndarray  # phone i lies from sample source[i] to source[i + 1] of the shard
     bounds: np.ndarray  # and from input frame bounds[i] to bounds[i + 1] of the example
@@ -90,15 +89,16 @@ def _isolation(shard: Shard) -> np.ndarray:
     phones, starts, ends = shard.phones.T
     is_pause = np.append((phones == SILENCE) & (ends - starts > _SHORTEST_PAUSE), True)
     previous, following = shard.words[:, 0] - 1, shard.words[:, 1]
-    return np.where(is_pause[following], _BEFORE_PAUSE, 1) * np.where(
-        is_pause[previous], _AFTER_PAUSE, 1
-    )
+    for_its_end = np.where(is_pause[following], _BEFORE_PAUSE, 1)
+    for_its_start = np.where(is_pause[previous], _AFTER_PAUSE, 1)
+    return for_its_end * for_its_start
 
 
 def _cut_around(shard: Shard, word: int, rng: np.random.Generator) -> Cut | None:
     sentence = range(*np.searchsorted(shard.words[:, 2], shard.words[word, 2] + np.arange(2)))
     before, after = np.searchsorted(_MORE_WORDS, rng.random(2))
     previous, following = shard.words[word, 0] - 1, shard.words[word, 1]
+    # No more words are taken on a side where there is a pause.
     before *= shard.phones[previous, 0] != SILENCE
     after *= shard.phones[following % len(shard.phones), 0] != SILENCE
     words = range(max(word - before, sentence.start), min(word + after + 1, sentence.stop))
@@ -117,7 +117,7 @@ def _cut_around(shard: Shard, word: int, rng: np.random.Generator) -> Cut | None
     if not max(_SHORTEST, len(phones)) <= outputs <= _LONGEST:
         return None
     quiet_margins = lead_is_quiet, tail_is_quiet
-    return Cut(shard, words, sentence, phones, source, bounds, outputs, padded, quiet_margins)
+    return Cut(shard, sentence, phones, source, bounds, outputs, padded, quiet_margins)
 
 
 def _margin(

@@ -1,6 +1,6 @@
 """A head's training examples: cuts as the encoder hears them, stored in parts.
 
-The encoder takes a hundred times as long as a step of training, so it hears each cut once.
+The encoder is far slower than training the head, so it hears each cut only once.
 """
 
 import hashlib
@@ -34,7 +34,7 @@ def store_encodings(
     from pronlearn.acoustic.pretrained.encoder import device  # training a head needs no encoder
 
     (directory / _INDEX).unlink(missing_ok=True)
-    # Each word of the corpus can be heard only once or twice, so rare words go first.
+    # Only a part of the corpus is encoded, so rare words are strongly preferred.
     cuts = CutSource(alignments, common=3, damping=0.7)
     inputs = json.dumps([_VERSION, alignments.digest, config.layers, config.seed])
     prefix = f"part-{hashlib.sha256(inputs.encode()).hexdigest()[:12]}"
