@@ -44,7 +44,9 @@ class Example(NamedTuple):
 
 def examples_of(folder: Path, scratch: Path) -> Iterator[Example]:
     lexicon, settings = folder / "lexicon.txt", load_settings()
-    inputs = Inputs(folder / "names.txt", folder / "phase1", lexicon if lexicon.exists() else None)
+    inputs = Inputs(
+        folder / "names.txt", [folder / "phase1"], lexicon if lexicon.exists() else None
+    )
     materials = read_inputs(inputs, settings, scratch)
     setup = materials.setup
     if not (truth := materials.read_truth()):

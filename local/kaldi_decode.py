@@ -28,7 +28,7 @@ def main() -> None:
     parser.add_argument("--max-active", type=int, default=7000, help="default: decode.sh's")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        inputs = Inputs(args.grammar, args.data, args.lexicon, args.model)
+        inputs = Inputs(args.grammar, [args.data], args.lexicon, args.model)
         setup, data, *_ = read_inputs(inputs, load_settings("nj=1"), Path(scratch))
         corpus, model = hear_labelled(setup, data), data.model
         if not isinstance(model, GmmModel):

@@ -6,19 +6,21 @@ from pathlib import Path
 from typing import Any
 
 _Path = str | PathLike[str]
+_Paths = _Path | Sequence[_Path] | None
 
 
 def learn(
     *,
     grammar: _Path | None = None,
-    data: _Path,
+    data: _Paths = None,
+    calls: _Paths = None,
     out: _Path,
     lexicon: _Path | None = None,
     model: _Path | None = None,
-    test: _Path | None = None,
-    bystanders: _Path | None = None,
+    test: _Paths = None,
+    bystanders: _Paths = None,
     changes: _Path | None = None,
-    second_opinion: _Path | Sequence[_Path] = (),
+    second_opinion: _Paths = (),
     allow_commands: bool = False,
     settings: Sequence[str] = (),
 ) -> dict[str, Any]:
@@ -26,7 +28,8 @@ def learn(
 
     Args:
         grammar: The names. Without it, the transcripts' words that no dictionary has.
-        data: The recordings to learn from.
+        data: The recordings to learn from: one path, or a list of them.
+        calls: Recordings without transcripts, likewise. With them, `data` is optional.
         out: The directory for the lexicon, the report and the rest.
         lexicon: Your pronunciations. CMUdict and the spelling supply the rest.
         model: As `--model`. The default is the shipped network.
@@ -49,16 +52,16 @@ def learn(
     from pronlearn.workflows.inputs import Inputs
     from pronlearn.workflows.learn import learn
 
-    opinions = [second_opinion] if isinstance(second_opinion, str | PathLike) else second_opinion
     inputs = Inputs(
         _optional(grammar),
-        Path(data),
+        _listed(data),
         _optional(lexicon),
         _optional(model),
-        _optional(test),
-        _optional(bystanders),
+        _listed(test),
+        _listed(bystanders),
         allow_commands,
-        list(map(Path, opinions)),
+        _listed(second_opinion),
+        _listed(calls),
     )
     return learn(inputs, load_settings(*settings), Path(out), _optional(changes))
 
@@ -66,7 +69,7 @@ def learn(
 def recognize(
     *,
     grammar: _Path,
-    data: _Path,
+    data: _Path | Sequence[_Path],
     out: _Path,
     lexicon: _Path | None = None,
     model: _Path | None = None,
@@ -102,7 +105,7 @@ def recognize(
 
     inputs = Inputs(
         Path(grammar),
-        Path(data),
+        _listed(data),
         _optional(lexicon),
         _optional(model),
         allow_commands=allow_commands,
@@ -112,3 +115,7 @@ def recognize(
 
 def _optional(path: _Path | None) -> Path | None:
     return None if path is None else Path(path)
+
+
+def _listed(paths: _Paths) -> list[Path]:
+    return [Path(paths)] if isinstance(paths, str | PathLike) else list(map(Path, paths or ()))

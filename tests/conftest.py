@@ -1,5 +1,6 @@
 import os
 import runpy
+import shutil
 import sys
 from pathlib import Path
 
@@ -72,3 +73,43 @@ def script(monkeypatch, capsys):
         return capsys.readouterr().out
 
     return run
+
+
+SAID = {
+    "laura": ("slt", "L AO1 R AH0", "W AO1 L SH"),
+    "aoife-1": ("rms", "IY1 F AH0", "B ER1 N"),
+    "aoife-2": ("slt", "IY1 F AH0", "B ER1 N"),
+    "aoife-3": ("awb", "IY1 F AH0", "B ER1 N"),
+}
+
+
+@pytest.fixture(scope="session")
+def said(tmp_path_factory):
+    """A folder with the synthetic recordings that the examples name."""
+    import soundfile
+
+    from pronlearn.corpora import channel, flite
+    from pronlearn.corpora.takes import Speaker, Take
+
+    if not shutil.which("flite"):
+        pytest.skip("needs flite")
+    folder = tmp_path_factory.mktemp("said")
+    for file, (voice, *words) in SAID.items():
+        speaker = Speaker(voice, voice, "", 1, 1, 1, snr_db=30, packet_loss=0, tilt=0)
+        take = Take(file, file, tuple(tuple(word.split()) for word in words), 1, 0)
+        [(samples, rate)] = flite.speak(speaker, [take])
+        sound = channel.record(samples, rate, speaker, take.seed)
+        soundfile.write(folder / f"{file}.wav", sound, channel.SAMPLE_RATE)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    """Starts a browser with these flags."""
+    api = pytest.importorskip("playwright.sync_api")
+    programs = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
+    if not (path := next(filter(None, programs), None)):
+        pytest.skip("needs Chromium on PATH")
+    with api.sync_playwright() as playwright:
+        quiet = ["--disable-quic", "--disable-background-networking"]
+        yield lambda *flags: playwright.chromium.launch(executable_path=path, args=[*quiet, *flags])

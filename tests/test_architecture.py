@@ -18,6 +18,7 @@ LAYERS = [
     "core",
     "workflows",
     "library",
+    "web",
     "cli",
 ]
 

@@ -22,7 +22,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     out, changes = args.out or args.run, args.changes or args.run / "changes.tsv"
-    counts = apply_changes(args.run, changes, out, load_settings(*args.settings).encoding)
+    applied = apply_changes(args.run, changes, out, load_settings(*args.settings).encoding)
+    counts = applied.actions
     print(f"Kept {counts['keep']:,}, vetoed {counts['veto']:,} and added {counts['add']:,}.")
-    print("metrics.json and report.html describe the lexicon as it was learned.")
+    if not applied.found_edits:
+        print(f"No edit found: {changes} gives the lexicon that the run already has.")
+        print("If a browser saved your edits elsewhere, give that file as --changes.")
+    elif applied.is_in_report:
+        print("report.html shows your decisions. Its figures are still those of the last `learn`.")
+    else:
+        print("metrics.json and report.html describe the lexicon as it was learned.")
     print(f"Lexicon: {out / 'lexicon.txt'} (with weights: lexiconp.txt)")

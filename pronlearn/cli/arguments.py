@@ -2,13 +2,18 @@
 
 import argparse
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 
 from pronlearn.workflows.inputs import Inputs
 
 _HELP = {
     "grammar": ("FILE", "the names: a list, a CSV, TSV or xlsx export, SRGS or JSGF"),
-    "data": ("PATH", "recordings: a Kaldi data directory, a manifest, or a folder for each name"),
+    "data": (
+        "PATH",
+        "recordings: a folder for each name, a manifest, a voicemail spool or Kaldi data",
+    ),
+    "calls": ("PATH", "recordings without transcripts: a folder, or a manifest with destinations"),
     "out": ("DIR", "where to write"),
     "test": ("PATH", "other recordings, to measure the gain on"),
     "bystanders": ("PATH", "recordings of names that --data lacks, to measure the harm on"),
@@ -16,6 +21,7 @@ _HELP = {
     "model": ("MODEL", "neural (the default), gmm, wav2vec2, sphinx, hama, or a model's directory"),
     "changes": ("FILE", "an edited changes.tsv, whose vetoes, additions and weights are honoured"),
 }
+_REPEATABLE = ("data", "calls", "test", "bystanders")
 
 
 def add_paths(parser: argparse.ArgumentParser, required: str, optional: str) -> None:
@@ -23,7 +29,11 @@ def add_paths(parser: argparse.ArgumentParser, required: str, optional: str) -> 
     for name in (*required.split(), *optional.split()):
         metavar, text = _HELP[name]
         needed = name in required.split()
-        parser.add_argument(f"--{name}", type=Path, required=needed, metavar=metavar, help=text)
+        add = partial(parser.add_argument, f"--{name}", type=Path, required=needed, metavar=metavar)
+        if name in _REPEATABLE:
+            add(action="append", default=[], help=f"{text}; may be repeated")
+        else:
+            add(help=text)
     parser.add_argument(
         "--allow-commands", action="store_true", help="run any shell command that wav.scp holds"
     )

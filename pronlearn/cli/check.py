@@ -12,15 +12,23 @@ from pronlearn.workflows.check import check
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_paths(parser, "", "grammar data lexicon model test bystanders")
+    add_paths(parser, "", "grammar data calls lexicon model test bystanders")
 
 
 def run(args: argparse.Namespace) -> int:
-    recordings = [path for path in (args.data, args.test, args.bystanders) if path]
-    if not (args.grammar or args.lexicon or args.model or recordings):
+    recordings = [*args.data, *args.test, *args.bystanders]
+    if not (args.grammar or args.lexicon or args.model or recordings or args.calls):
         raise InputError("nothing to check", remedy="Give --grammar, --data, --lexicon or --model.")
     settings = load_settings(*args.settings)
-    found = check(args.grammar, args.lexicon, args.model, recordings, args.allow_commands, settings)
+    found = check(
+        args.grammar,
+        args.lexicon,
+        args.model,
+        recordings,
+        args.allow_commands,
+        settings,
+        args.calls,
+    )
     for label, lines in (("note", found.notes), ("problem", found.problems), ("read", found.read)):
         for line in lines:
             print(f"{label}: {line}")

@@ -24,7 +24,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def demo_inputs(task: Path, settings: Settings) -> Inputs:
     log.info("The demo's speech is synthetic: espeak-ng says the names, into %s", task)
     make_demo_task(task, Executor(settings.nj))
-    return Inputs(task / "names.txt", task / "phase1", task / "lexicon.txt", test=task / "phase2")
+    return Inputs(
+        task / "names.txt", [task / "phase1"], task / "lexicon.txt", test=[task / "phase2"]
+    )
 
 
 def run(args: argparse.Namespace) -> None:

@@ -75,6 +75,7 @@ def _absolute(inputs: Inputs) -> Inputs:
     """A launcher may start its jobs in another directory."""
     values = {field.name: getattr(inputs, field.name) for field in fields(inputs)}
     paths: dict[str, Any] = {k: v.absolute() for k, v in values.items() if isinstance(v, Path)}
+    paths |= {k: [each.absolute() for each in values[k]] for k in ("data", "test", "bystanders")}
     if inputs.model and not inputs.model.is_dir():  # a model's name
         paths.pop("model", None)
     return replace(inputs, **paths)

@@ -1,12 +1,15 @@
 """Learn how the names in your recordings are said, and write a better lexicon.
 
   pronlearn learn --grammar names.txt --data recordings/ --out exp/names
+  pronlearn learn --grammar staff.csv --calls calls/ --out exp/names
+
+--data has transcripts, or is a voicemail spool. --calls needs none.
 
 The names may stand within transcribed sentences. Without --grammar, it learns the words of the
 transcripts that the dictionaries lack.
 
 Without --test, the gain is estimated by cross-validation. To build on an earlier run, give its
-lexiconp.txt as --lexicon.
+lexiconp.txt as --lexicon. Its vetoes then hold too.
 """
 
 import argparse
@@ -18,7 +21,7 @@ from pronlearn.workflows.learn import learn
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_paths(parser, "data out", "grammar lexicon model test bystanders changes")
+    add_paths(parser, "out", "grammar data calls lexicon model test bystanders changes")
     add_second_opinion(parser)
 
 

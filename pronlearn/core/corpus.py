@@ -11,7 +11,11 @@ from pronlearn.core.sentences import NameFinder, keys_of
 from pronlearn.core.setup import Setup
 from pronlearn.decoding.utterances import Loaded, Utterance
 from pronlearn.errors import InputError, Problem
+from pronlearn.formats.grammar.extensions import extension_in
 from pronlearn.formats.recordings import Recording, RecordingList
+
+NOTHING_TO_LEARN = "no usable recording: none has both speech and a transcript in the grammar"
+_SKIPPED = ("unreadable", "outside_grammar", "without_transcript")
 
 
 class Collection(NamedTuple):
@@ -42,6 +46,8 @@ class Corpus:
 def hear_corpus(setup: Setup, collection: Collection, phrases: bool = False) -> Corpus:
     """With `phrases`, a transcript may have its names among other words."""
     listed, _, path, synthetic = collection
+    if not listed.recordings and not listed.problems:
+        return Corpus([], [], dict.fromkeys(_SKIPPED, 0), synthetic)
     loaded, unreadable, partial = _load_callers(setup, collection)
     finder = NameFinder(setup.lang.names) if phrases else None
     utterances, meant, within, outside = [], [], [], []
@@ -59,11 +65,9 @@ def hear_corpus(setup: Setup, collection: Collection, phrases: bool = False) -> 
     setup.warn(outside)
     if not loaded:
         raise InputError("no usable recording: none could be read", path)
-    skipped = {
-        "unreadable": len(listed.problems) + len(unreadable),
-        "outside_grammar": len(outside),
-        "without_transcript": sum(not each.recording.text for each in loaded),
-    }
+    bare = sum(not each.recording.text for each in loaded)
+    counts = len(listed.problems) + len(unreadable), len(outside), bare
+    skipped = dict(zip(_SKIPPED, counts, strict=True))
     within.sort(key=lambda each: each.digest)
     return Corpus(utterances, meant, skipped, synthetic, within)
 
@@ -73,9 +77,8 @@ def hear_labelled(setup: Setup, collection: Collection, phrases: bool = False) -
     corpus, path = hear_corpus(setup, collection, phrases), collection.path
     places = [place for place, sentences in enumerate(corpus.meant) if sentences]
     usable = [*corpus.subset(places).utterances, *corpus.phrases]
-    if not any(utterance.has_speech for utterance in usable):
-        cause = "no usable recording: none has both speech and a transcript in the grammar"
-        raise InputError(cause, path, remedy="`pronlearn check` lists what is wrong.")
+    if collection.listed.recordings and not any(each.has_speech for each in usable):
+        raise InputError(NOTHING_TO_LEARN, path, remedy=remedy_for(collection.listed.recordings))
     bare = [each.recording.id for each in corpus.utterances if not each.recording.text]
     setup.warn([Problem(f"recording {each} has no transcript", path) for each in bare])
     entry_of = setup.lang.names.entry_of
@@ -83,8 +86,16 @@ def hear_labelled(setup: Setup, collection: Collection, phrases: bool = False) -
     return corpus.subset(places)
 
 
+def remedy_for(unusable: Sequence[Recording]) -> str:
+    if any(each.text for each in unusable):
+        return "`pronlearn check` lists what is wrong."
+    return "Put each name's recordings in a folder of that name, or give them as --calls."
+
+
 def outside_grammar(recording: Recording, path: Path | None) -> Problem:
-    return Problem(f"recording {recording.id}: {recording.text!r} is not in the grammar", path)
+    cause = f"recording {recording.id}: {recording.text!r} is not in the grammar"
+    remedy = "If it is an extension, give a directory that has it in a column headed Extension."
+    return Problem(cause, path, remedy=remedy if extension_in(recording.text or "") else None)
 
 
 def _load_callers(setup: Setup, collection: Collection) -> Loaded:

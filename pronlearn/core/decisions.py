@@ -36,7 +36,7 @@ def decided(
         words[word] = {p: weight for p, weight in words[word].items() if p not in lines}
         if not words[word]:
             cause = f"every pronunciation of {word!r} is vetoed"
-            raise InputError(cause, path, max(lines.values()), "Keep or add one.")
+            raise InputError(cause, path, max(lines.values()) if path else None, "Keep or add one.")
     return {word: scaled_to_one(entry) for word, entry in words.items()}
 
 
@@ -62,12 +62,11 @@ def honour(review: Review, path: Path | None, task: Task, learned: Learned) -> l
     reviewed = {word_key(each.word) for each in review.changes.values() if each.action == "keep"}
     for word, entry in learned.words.items():
         for phones in entry.keys() - task.lexicon[word].keys():
-            offered = (
-                word in reviewed if review.offered is None else mark(word, phones) in review.offered
-            )
-            if offered and (word, phones) not in rows:  # its row was deleted
+            was_deleted = mark(word, phones) in review.deleted
+            was_deleted |= review.lacks_marks and word in reviewed
+            if was_deleted and (word, phones) not in rows:
                 decisions.append(Change("veto", word, phones, 1.0))
-                changes[-len(decisions)] = decisions[-1]
+                changes[min([0, *changes]) - 1] = decisions[-1]
     for word, entry in decided(start, changes, path, fit).items():
         replaced = {
             p for p in task.lexicon[word] if p not in lexicon[word] and (word, p) not in rows

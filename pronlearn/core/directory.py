@@ -9,7 +9,7 @@ import numpy as np
 from pronlearn.acoustic.interface import AcousticModel
 from pronlearn.core.lang import Lang, prepare_lang
 from pronlearn.core.setup import Setup
-from pronlearn.decoding.abilities import Entry, Ranking
+from pronlearn.decoding.abilities import Ranking
 from pronlearn.decoding.name_graph import RETIRED, NameGraph
 from pronlearn.decoding.ranking import Rank
 from pronlearn.decoding.scorer import HmmScorer
@@ -50,13 +50,14 @@ class Directory:
         stays = ~np.isin(old.names.entry_of, entries)
         return self._changed(old.without(entries), np.where(stays, stays.cumsum() - 1, RETIRED))
 
-    def with_word(self, word: str, entry: Entry) -> "Directory":
-        old, edited = self.setup.lang, replace(self, edited={**self.edited, word: entry})
-        if word not in old.lexicon:
+    def with_words(self, entries: Lexicon) -> "Directory":
+        old, edited = self.setup.lang, replace(self, edited={**self.edited, **entries})
+        in_use = {word: entry for word, entry in entries.items() if word in old.lexicon}
+        if not in_use:
             return edited
-        lacks_it = [word not in words for words in old.names.sentences]
-        lang = replace(old, lexicon={**old.lexicon, word: entry})
-        return edited._changed(lang, np.where(lacks_it, np.arange(len(lacks_it)), RETIRED))
+        lacks_them = [in_use.keys().isdisjoint(words) for words in old.names.sentences]
+        lang = replace(old, lexicon={**old.lexicon, **in_use})
+        return edited._changed(lang, np.where(lacks_them, np.arange(len(lacks_them)), RETIRED))
 
     def _changed(self, lang: Lang, new_numbers: np.ndarray) -> "Directory":
         graphs = {

@@ -9,6 +9,7 @@ import numpy as np
 from pronlearn.console import log
 from pronlearn.core.corpus import Collection, Corpus, hear_labelled
 from pronlearn.core.setup import Setup
+from pronlearn.decoding.utterances import Utterance
 from pronlearn.errors import InputError, Problem
 from pronlearn.evaluation.metrics import Comparison, compare
 from pronlearn.evaluation.summary import how_measured
@@ -63,9 +64,12 @@ class Evaluator:
         data: Collection,
         test: Collection | None = None,
         bystanders: Collection | None = None,
+        calls: Sequence[Utterance] = (),
     ) -> "Evaluator":
         training = hear_labelled(setup, data, phrases=setup.settings.method == "bayes")
-        known = {utterance.digest for utterance in (*training.utterances, *training.phrases)}
+        known = {
+            utterance.digest for utterance in (*training.utterances, *training.phrases, *calls)
+        }
 
         def unseen(collection: Collection | None) -> Corpus | None:
             if collection is None:

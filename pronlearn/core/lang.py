@@ -123,11 +123,8 @@ class Lang:
     def _index(
         self, sentence_keys: Iterable[object], entry_keys: Iterable[object]
     ) -> dict[object, list[int]]:
-        sentences_of: list[list[int]] = [[] for _ in self.names.entries]
-        for sentence, entry in enumerate(self.names.entry_of):
-            sentences_of[entry].append(sentence)
         index: dict[object, list[int]] = {}
-        for key, sentences in zip(entry_keys, sentences_of, strict=True):
+        for key, sentences in zip(entry_keys, self.names.sentences_of, strict=True):
             index.setdefault(key, sentences)
         for sentence, key in enumerate(sentence_keys):
             index.setdefault(key, [sentence])

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from pronlearn.core.lang import Lang
 from pronlearn.evaluation.report import Doubt
-from pronlearn.formats.changes import DOUBTFUL, Change
+from pronlearn.formats.changes import CONFIRMED, DOUBTFUL, WITHHELD, Change
 from pronlearn.learning.audit import Effect
 from pronlearn.learning.neighbours import NEAR, Neighbourhood, homophones
 from pronlearn.learning.task import Learned, Task, Variant
@@ -27,11 +27,9 @@ def list_changes(
     """A row for each pronunciation of each word with news, and the names that now sound alike."""
     names, lexicon = task.names, learned.applied_to(task.lexicon)
     neighbourhood = Neighbourhood(names, task.lexicon, task.confusion)
-    actions = {
-        (word_key(d.word), task.recogniser.fit(d.pronunciation)): d.action for d in decisions
-    }
+    decided = {(word_key(d.word), task.recogniser.fit(d.pronunciation)): d for d in decisions}
     others: dict[str, list[Pronunciation]] = {word: [] for word in learned.words}
-    for word, phones in [*actions, *sorted(learned.withheld | learned.doubtful)]:
+    for word, phones in [*decided, *sorted(learned.withheld | learned.doubtful)]:
         others.setdefault(word, []).append(phones)
     collisions = sound_alikes(lang, learned, task.inventory)
     changes = []
@@ -42,7 +40,9 @@ def list_changes(
             if in_use:
                 origin = "rule" if word in learned.by_rule else "learned"
             else:
-                origin = DOUBTFUL if variant in learned.doubtful else "withheld"
+                origin = DOUBTFUL if variant in learned.doubtful else WITHHELD
+            if decision := decided.get(variant):
+                origin = CONFIRMED if decision.origin == CONFIRMED and in_use else "user"
             near = list(neighbourhood.near(word, phones, NEAR)) if is_new else []
             near.sort(key=lambda neighbour: neighbour.distance)
             pairs = [[names.entries[names.entry_of[s]] for s in each[:2]] for each in near]
@@ -55,11 +55,11 @@ def list_changes(
             gains = list(effect.gains.values())
             changes.append(
                 Change(
-                    actions.get(variant, "keep") if in_use else "veto",
+                    (decision.action if decision else "keep") if in_use else "veto",
                     lang.spellings[word][0],
                     phones,
                     lexicon[word].get(phones, belief.weight if belief else 1.0),
-                    "baseline" if not is_new else "user" if variant in actions else origin,
+                    origin if is_new else "baseline",
                     task.recorded_words[word],
                     len(gains),
                     round(sum(gains) / len(gains), 1) + 0.0 if gains else 0.0,

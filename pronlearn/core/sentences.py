@@ -35,7 +35,9 @@ def keys_of(recording: Recording, pronouncer: Pronouncer) -> list[str]:
     return list(map(word_key, pronouncer.words_of(recording.text or "")))
 
 
-def unknown_words(recordings: Iterable[Recording], pronouncer: Pronouncer, path: Path) -> Grammar:
+def unknown_words(
+    recordings: Iterable[Recording], pronouncer: Pronouncer, path: Path | None
+) -> Grammar:
     """The transcripts' words whose pronunciation is a guess, each as a name of its own."""
     spellings: dict[str, str] = {}
     for recording in recordings:
@@ -49,7 +51,7 @@ def unknown_words(recordings: Iterable[Recording], pronouncer: Pronouncer, path:
             else "there are no transcripts"
         )
         raise InputError(cause, path, remedy="Give the words to learn as --grammar.")
-    return Grammar(path, tuple(Sentence(word, word) for word in unknown))
+    return Grammar(path or Path("the transcripts"), tuple(Sentence(word, word) for word in unknown))
 
 
 def _is_guessed(word: str, pronouncer: Pronouncer) -> bool:

@@ -31,7 +31,7 @@ _SOURCES = {
 
 def make_task(setup: Setup, corpus: Corpus) -> Task:
     names, pronouncer = setup.lang.names, setup.pronouncer
-    alone, spoken = _names_alone(setup, corpus.utterances, corpus.meant)
+    alone, spoken = names_alone(setup, corpus.utterances, corpus.meant)
     context = _context(setup, corpus.phrases)
     said: list[tuple[tuple[str, ...], Sequence[int]]] = [
         (names.sentences[each], range(len(names.sentences[each]))) for each in spoken
@@ -53,7 +53,7 @@ def make_task(setup: Setup, corpus: Corpus) -> Task:
         table: list[list[Utterance]] = [[] for _ in numbers]
         for model in models:
             heard = setup.load([utterances[each].recording for each in numbers], model).utterances
-            heard[: len(meant)] = _names_alone(setup, heard[: len(meant)], meant)[0]
+            heard[: len(meant)] = names_alone(setup, heard[: len(meant)], meant)[0]
             for row, utterance in zip(table, heard, strict=True):
                 row.append(utterance)
         return table
@@ -122,7 +122,7 @@ def _context(setup: Setup, phrases: Sequence[Utterance]) -> Lexicon:
     return context
 
 
-def _names_alone(
+def names_alone(
     setup: Setup, utterances: Sequence[Utterance], meant: Sequence[Sequence[int]]
 ) -> tuple[list[Utterance], list[int]]:
     """The recordings without the words around their names, and the sentence that each says.

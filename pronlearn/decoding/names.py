@@ -52,6 +52,14 @@ class Names:
                 index[word].append(number)
         return index
 
+    @cached_property
+    def sentences_of(self) -> list[list[int]]:
+        """[entry]"""
+        index: list[list[int]] = [[] for _ in self.entries]
+        for sentence, entry in enumerate(self.entry_of):
+            index[entry].append(sentence)
+        return index
+
     def readings(self, sentence: int, lexicon: Lexicon) -> Iterator[Pronunciation]:
         """Pronunciations of a whole sentence."""
         combinations = product(*(lexicon[word] for word in self.sentences[sentence]))

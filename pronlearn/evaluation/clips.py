@@ -1,9 +1,8 @@
-"""The sounds of the report, as data URLs: callers, and pronunciations spoken by espeak-ng."""
+"""Sounds for a person to hear: callers, and pronunciations spoken by espeak-ng."""
 
 import base64
 import io
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 import soundfile
@@ -15,7 +14,7 @@ from pronlearn.corpora.takes import Speaker, Take
 from pronlearn.errors import InputError
 from pronlearn.executor import Executor
 from pronlearn.formats.audio import Audio, read_audio, resampled
-from pronlearn.formats.recordings import Recording
+from pronlearn.formats.examples import Clip
 from pronlearn.phonetics.phones import Pronunciation
 
 _LONGEST_SECONDS, _MARGIN_SECONDS = 4, 0.3
@@ -24,31 +23,35 @@ _VOICE = Speaker("report", "m3", espeak.ENGLISH, 1.0, 1.0, 1.0, np.inf, 0.0, 0.0
 _SPEED = 0.75
 
 
-class Clip(NamedTuple):
-    recording: Recording
-    span: tuple[float, ...] | None = None  # of one word, in seconds from the start of the speech
+def heard_in(clip: Clip) -> Audio:
+    audio = read_audio(clip.audio)
+    audio = speech.audio if (speech := find_speech(audio)) else audio
+    start, end = clip.span or (0, _LONGEST_SECONDS)
+    first, last = max(start - _MARGIN_SECONDS, 0) * audio.rate, (end + _MARGIN_SECONDS) * audio.rate
+    return Audio(audio.samples[round(first) : round(last)], audio.rate)
+
+
+def spoken(words: Sequence[Pronunciation]) -> Audio:
+    [(samples, rate)] = espeak.speak(_VOICE, [Take("", "", tuple(words), _SPEED, 0)])
+    return Audio(samples.astype(np.float32), rate)
 
 
 def caller(clip: Clip) -> str | None:
     """None if the recording can no longer be read."""
     try:
-        audio = read_audio(clip.recording.audio)
+        return _data_url(heard_in(clip))
     except InputError:
         return None
-    audio = speech.audio if (speech := find_speech(audio)) else audio
-    start, end = clip.span or (0, _LONGEST_SECONDS)
-    first, last = max(start - _MARGIN_SECONDS, 0) * audio.rate, (end + _MARGIN_SECONDS) * audio.rate
-    return _data_url(Audio(audio.samples[round(first) : round(last)], audio.rate))
 
 
 def synthesised(pronunciations: Sequence[Pronunciation], executor: Executor) -> list[str | None]:
     takes = [Take("", "", (phones,), _SPEED, 0) for phones in pronunciations]
     try:
-        spoken = espeak.speak(_VOICE, takes) if takes else []
+        said = espeak.speak(_VOICE, takes) if takes else []
     except (InputError, OSError) as error:
         log.warning("warning: the report cannot say the pronunciations aloud: %s", error)
         return [None] * len(takes)
-    audios = [Audio(samples.astype(np.float32), rate) for samples, rate in spoken]
+    audios = [Audio(samples.astype(np.float32), rate) for samples, rate in said]
     return list(executor.map(_data_url, audios, "Saying the pronunciations"))
 
 

@@ -1,19 +1,22 @@
 """report.html: one page that needs no network and no other file."""
 
-from collections.abc import Mapping, Sequence
-from difflib import SequenceMatcher
-from itertools import groupby, islice
+import json
+from collections.abc import Mapping, Sequence, Set
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from pronlearn.atomic import write_text
-from pronlearn.evaluation.clips import Clip, caller, synthesised
 from pronlearn.evaluation.respelling import marked
 from pronlearn.evaluation.summary import GROUP_TITLES, how_measured
+from pronlearn.evaluation.variants import Shown, note_on, variants_in
 from pronlearn.executor import Executor
-from pronlearn.formats.changes import DOUBTFUL, Change, changes_lines
+from pronlearn.formats.changes import DOUBTFUL, Change, changes_lines, mark
+from pronlearn.formats.examples import Clip
+from pronlearn.formats.groups import GroupRow
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics.phones import Pronunciation
+
+_DATA_START = '<script type="application/json" id="data">'
 
 
 class Confusion(NamedTuple):
@@ -39,11 +42,13 @@ class Doubt(NamedTuple):
 
 class Contents(NamedTuple):
     changes: Sequence[Change]
-    examples: Mapping[tuple[str, Pronunciation], Clip]  # what speaks most for a word's variant
+    examples: Mapping[str, Sequence[Clip]]  # as formats.examples has them
     doubts: Sequence[Doubt]
     confusions: Sequence[Confusion]
     suspects: Sequence[Suspect]
     is_english: bool = True  # other phones are shown as they are written
+    groups: Sequence[GroupRow] = ()
+    deleted: Set[str] = frozenset()  # see formats.changes.Review
 
 
 def write_report(
@@ -51,6 +56,8 @@ def write_report(
 ) -> None:
     """The doubtful rows and the first get sound, until `most_clips` recordings are in the page."""
     import jinja2
+
+    from pronlearn.evaluation.clips import caller, synthesised  # `apply` needs none of this
 
     clips: dict[Clip, int] = {}
     voices: dict[Pronunciation, int] = {}
@@ -60,34 +67,30 @@ def write_report(
             clips.setdefault(wanted, len(clips))
         return clips.get(wanted) if wanted else None
 
-    def said(phones: Pronunciation, other: Pronunciation, aloud: bool) -> list[Any] | None:
-        if phones and not contents.is_english:
-            return [[(f"{each} ", each not in other) for each in phones], [], None, ""]
-        voice = voices.setdefault(phones, len(voices)) if aloud and phones else None
-        return [*marked(phones, other), voice, " ".join(phones)] if phones else None
+    def example(key: str, budget: int = most_clips) -> int | None:
+        return clip(next(iter(contents.examples.get(key, ())), None), budget)
 
     suspects = [
-        [recording.id, recording.text, reason, clip(Clip(recording), (most_clips + 1) // 2)]
-        for recording, reason in contents.suspects
+        [each.id, each.text, reason, clip(Clip(each.audio), (most_clips + 1) // 2)]
+        for each, reason in contents.suspects
     ]
-    variants = _variants(contents.changes)
+    variants = variants_in(contents.changes)
     # Doubtful rows come last, yet they are the ones that a person must hear.
-    doubtful = {line: row for line, row, _, _ in variants if row.origin == DOUBTFUL}
-    doubtful = dict(islice(doubtful.items(), most_clips // 2))
-    for row in doubtful.values():
-        clip(contents.examples.get((row.word, row.pronunciation)), most_clips)
-    aloud = {line for line, *_ in variants[:most_clips]} | doubtful.keys()
-    changes = [
-        [
-            *(line, row.word, said(old, new, line in aloud), said(new, old, line in aloud)),
-            clip(contents.examples.get((row.word, row.pronunciation)), most_clips),
-            *(row.probability, row.recordings, row.fixed, row.caused, _note(row)),
-        ]
-        for line, row, old, new in variants
+    doubtful = [each for each in variants if each.row.origin == DOUBTFUL][: most_clips // 2]
+    for each in doubtful:
+        example(each.mark)
+    groups = [
+        [*row[1:4], example(row.members[0], 3 * most_clips // 4)]
+        for row in contents.groups
+        if not row.name
     ]
+    for each in (*variants[:most_clips], *doubtful) if contents.is_english else ():
+        for phones in filter(None, (each.old, each.new)):
+            voices.setdefault(phones, len(voices))
+    changes = [_cells(each, voices, example(each.mark), contents.is_english) for each in variants]
     doubts = [
-        [each.word, each.speakers, said(each.candidate, (), False), each.probability]
-        for each in contents.doubts
+        [word, speakers, _said(candidate, (), {}, contents.is_english), probability]
+        for word, speakers, candidate, probability in contents.doubts
     ]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -104,41 +107,58 @@ def write_report(
         data={
             "changes": changes,
             "doubts": doubts,
+            "groups": groups,
             "confused": contents.confusions,
             "suspects": suspects,
             "clips": list(Executor(nj).map(caller, list(clips), "Cutting clips")),
             "voices": synthesised(list(voices), Executor(nj)),
-            "file": changes_lines(contents.changes),
+            "file": changes_lines(contents.changes, contents.deleted),
         },
     )
     write_text(out / "report.html", page)
 
 
-def _variants(changes: Sequence[Change]) -> list[tuple[int, Change, Pronunciation, Pronunciation]]:
-    """Each new row with its number, the nearest old pronunciation and its own; surest first."""
-    variants = []
-    for _, group in groupby(enumerate(changes), key=lambda pair: pair[1].word):
-        rows = [(line, row, row.stressed or row.pronunciation) for line, row in group]
-        olds = [phones for _, row, phones in rows if row.origin == "baseline"]
-        for line, row, new in rows:
-            if row.origin != "baseline":
-                nearest = max(
-                    olds, key=lambda old: SequenceMatcher(None, old, new).ratio(), default=()
-                )
-                variants.append((line, row, nearest, new))
-    return sorted(
-        variants,
-        key=lambda v: (-(v[1].probability or 0), v[1].caused - v[1].fixed, -v[1].mean_gain),
-    )
+def refresh_report(
+    out: Path, changes: Sequence[Change], deleted: Set[str], is_english: bool
+) -> bool:
+    """Puts these rows into the page, with the sounds that it has. False if it cannot be done."""
+    path = out / "report.html"
+    try:
+        before, _, rest = path.read_text("utf-8").partition(_DATA_START)
+        content, end, after = rest.partition("</script>")
+        data = json.loads(content)
+        clips, voices = {}, {}
+        for _, word, old, new, clip, _, _, _, _, _ in data["changes"]:
+            clips[mark(word, tuple(new[3].split()))] = clip
+            for _, _, voice, phones in filter(None, (old, new)):
+                voices[tuple(phones.split())] = voice
+    except (OSError, KeyError, IndexError, TypeError, ValueError):
+        return False
+    rows = [_cells(each, voices, clips.get(each.mark), is_english) for each in variants_in(changes)]
+    data |= {"changes": rows, "file": changes_lines(changes, deleted), "edited": True}
+    from jinja2.utils import htmlsafe_json_dumps
+
+    write_text(path, "".join([before, _DATA_START, htmlsafe_json_dumps(data), end, after]))
+    return True
 
 
-def _note(row: Change) -> str:
-    if row.origin == DOUBTFUL:
-        return "In doubt: listen, and tick it if it is right"
-    if row.origin == "withheld":
-        return f"Withheld: too like {row.near}" if row.near else "Withheld: it caused errors"
-    return (
-        f"Close to {row.near}"
-        if row.near
-        else {"rule": "By rule", "user": "Yours"}.get(row.origin, "")
-    )
+def _cells(
+    variant: Shown, voices: Mapping[Pronunciation, int], clip: int | None, is_english: bool
+) -> list[Any]:
+    line, row, old, new = variant
+    sounds = _said(old, new, voices, is_english), _said(new, old, voices, is_english)
+    evidence = row.probability, row.recordings, row.fixed, row.caused
+    return [line, row.word, *sounds, clip, *evidence, note_on(row)]
+
+
+def _said(
+    phones: Pronunciation,
+    other: Pronunciation,
+    voices: Mapping[Pronunciation, int],
+    is_english: bool,
+) -> list[Any] | None:
+    if not phones:
+        return None
+    if not is_english:
+        return [[(f"{each} ", each not in other) for each in phones], [], None, " ".join(phones)]
+    return [*marked(phones, other), voices.get(phones), " ".join(phones)]

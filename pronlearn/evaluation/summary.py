@@ -46,6 +46,13 @@ def learning_summary(metrics: Mapping[str, Any], out: Path) -> str:
         if name == "bystanders" or group["recordings"] < metrics["recordings"]:
             change = f"{group['ner_before']:.1f}% -> {group['ner_after']:.1f}%"
             lines.append(f"  {GROUP_TITLES[name]}: NER {change} on {group['recordings']:,}")
+    if calls := metrics.get("calls"):
+        lines.append(f"Calls: {calls['named']:,} of {calls['heard']:,} were named (calls.tsv).")
+    if calls and calls["unmatched"]:
+        lines[-1] += (
+            f" {calls['unmatched']:,} match nobody: "
+            f"label their {_count(calls['groups'], 'group')} in groups.tsv."
+        )
     if metrics["truth"]:
         lines.append("Against truth.txt, in per cent:")
         cells = Truthfulness(**metrics["truth"]).cells()
@@ -54,7 +61,7 @@ def learning_summary(metrics: Mapping[str, Any], out: Path) -> str:
         ]
     skipped = metrics["skipped"]
     left_out = {
-        key: sum(skipped.get(part, {}).get(key, 0) for part in ("data", "test"))
+        key: sum(skipped.get(part, {}).get(key, 0) for part in ("data", "calls", "test"))
         for key in skipped["data"]
     }
     lines += _left_out(left_out | {"unpronounceable_names": skipped["unpronounceable_names"]}, out)

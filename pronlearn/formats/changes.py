@@ -3,10 +3,10 @@
 import hashlib
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pronlearn import limits
 from pronlearn.errors import InputError
@@ -18,6 +18,8 @@ from pronlearn.phonetics.phones import ARPABET, Inventory, Pronunciation, withou
 VERSION = 1
 ACTIONS = ("keep", "veto", "add")
 DOUBTFUL = "doubtful"  # the origin of a row that is offered vetoed, for a person to accept
+WITHHELD = "withheld"  # of one that is vetoed for the sake of other names
+CONFIRMED = "confirmed"  # of one that a speaker chose on the Record page
 
 _MARK = re.compile(r"#\s*pronlearn changes (\d{1,9})")
 _OFFERED, _MARKS_A_LINE = "# offered", 200
@@ -25,13 +27,13 @@ _NEEDED = ("action", "word", "pronunciation")
 
 
 class Change(NamedTuple):
-    """A row. Only the first five fields are read back; the rest is evidence."""
+    """A row. The first five fields decide; the rest is evidence."""
 
     action: str
     word: str
     pronunciation: Pronunciation
     weight: float
-    origin: str = "user"  # or baseline, learned, rule, withheld, doubtful
+    origin: str = "user"  # or baseline, learned, rule, withheld, doubtful, confirmed
     recordings: int = 0  # of the word
     preferred_by: int = 0  # recordings that it fits best
     mean_gain: float = 0.0  # score over the baseline, on those
@@ -45,7 +47,8 @@ class Change(NamedTuple):
 
 class Review(NamedTuple):
     changes: dict[int, Change]  # by line
-    offered: frozenset[str] | None  # the `mark` of each row as written; None if the file lacks them
+    deleted: frozenset[str] = frozenset()  # the `mark` of each row that a person deleted
+    lacks_marks: bool = False  # then a deleted row cannot be told from a variant that is new
 
 
 def mark(word: str, pronunciation: Pronunciation) -> str:
@@ -54,11 +57,14 @@ def mark(word: str, pronunciation: Pronunciation) -> str:
     return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:10]
 
 
-def changes_lines(changes: Sequence[Change]) -> tuple[str, list[str], str]:
+def changes_lines(
+    changes: Sequence[Change], deleted: Set[str] = frozenset()
+) -> tuple[str, list[str], str]:
     """The file's head, a line for each change, and its foot."""
     lines = [delimited([_cells(change)]) for change in changes]
     offered = [each for each in changes if each.origin not in ("baseline", DOUBTFUL)]
     marks = [mark(each.word, each.pronunciation) for each in offered]
+    marks += sorted(deleted - {mark(each.word, each.pronunciation) for each in changes})
     foot = "".join(
         " ".join([_OFFERED, *marks[at : at + _MARKS_A_LINE]]) + "\n"
         for at in range(0, len(marks), _MARKS_A_LINE)
@@ -70,8 +76,8 @@ def changes_lines(changes: Sequence[Change]) -> tuple[str, list[str], str]:
     return f"\ufeff# pronlearn changes {VERSION}\n" + delimited([Change._fields]), lines, foot
 
 
-def changes_text(changes: Sequence[Change]) -> str:
-    head, lines, foot = changes_lines(changes)
+def changes_text(changes: Sequence[Change], deleted: Set[str] = frozenset()) -> str:
+    head, lines, foot = changes_lines(changes, deleted)
     return "".join([head, *lines, foot])
 
 
@@ -81,6 +87,12 @@ def _cells(change: Change) -> list[object]:
 
 
 def read_changes(path: Path, encoding: str | None = None, inventory: Inventory = ARPABET) -> Review:
+    """The rows that have a say in the lexicon."""
+    review = read_all_changes(path, encoding, inventory)
+    return review._replace(changes=without_open_doubts(review.changes))
+
+
+def read_all_changes(path: Path, encoding: str | None, inventory: Inventory) -> Review:
     rows = read_rows(path, encoding)
     for line, cells in rows:
         if (stated := _MARK.match(cells[0])) and int(stated[1]) != VERSION:
@@ -91,13 +103,13 @@ def read_changes(path: Path, encoding: str | None = None, inventory: Inventory =
         if all(name in columns for name in _NEEDED):
             body = [row for row in rows[at + 1 :] if not row.cells[0].startswith("#")]
             lists = [cells[0].split()[2:] for _, cells in rows if cells[0].startswith(_OFFERED)]
-            offered = frozenset(chain.from_iterable(lists)) if lists else None
             changes = {row.line: _change(row, columns, path, inventory) for row in body}
-            return Review(_without_open_doubts(changes), offered)
+            present = (mark(each.word, each.pronunciation) for each in changes.values())
+            return Review(changes, frozenset(chain(*lists)).difference(present), not lists)
     raise InputError(f"no header with the columns {', '.join(_NEEDED)}", path)
 
 
-def _without_open_doubts(changes: Mapping[int, Change]) -> dict[int, Change]:
+def without_open_doubts(changes: Mapping[int, Change]) -> dict[int, Change]:
     """A doubtful row that is still vetoed is nobody's decision. Any other was accepted."""
     return {
         line: change._replace(action="add") if change.origin == DOUBTFUL else change
@@ -132,5 +144,25 @@ def _change(row: Row, columns: Mapping[str, int], path: Path, inventory: Invento
         weight = math.nan
     if not 0 < weight <= 1:
         raise fault(f"the weight {cell('weight')!r} is not above 0 and at most 1")
-    origin = DOUBTFUL if cell("origin").lower() == DOUBTFUL else "user"
-    return Change(action, cell("word"), phones, weight, origin)
+
+    def figure(name: str, kind: Callable[[float], Any], default: float | None) -> Any:
+        text = cell(name).replace(",", ".")
+        return kind(float(text)) if re.fullmatch(r"-?[0-9]{1,9}(\.[0-9]*)?", text) else default
+
+    stressed = tuple(cell("stressed").split())
+    return Change(
+        action,
+        cell("word"),
+        phones,
+        weight,
+        cell("origin").lower() or "user",
+        figure("recordings", int, 0),
+        figure("preferred_by", int, 0),
+        figure("mean_gain", float, 0.0),
+        figure("fixed", int, 0),
+        figure("caused", int, 0),
+        cell("near"),
+        figure("probability", float, None),
+        figure("speakers", int, None),
+        stressed if without_stress(stressed) == without_stress(phones) else (),
+    )

@@ -28,6 +28,7 @@ class Sample(NamedTuple):
     targets: Sequence[int]  # positions of the words to learn; the others are context
     speaker: str | None
     utterances: Sequence[Any]  # under the recogniser's model, then under each second opinion
+    certainty: float | None = None  # that it says the words, if that has been weighed already
 
     @property
     def has_speech(self) -> bool:

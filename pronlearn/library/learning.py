@@ -94,7 +94,7 @@ def pronunciations(
         lesson = Learner(setup).learn(corpus)
     said = lesson.task.recorded_words
     return [
-        Word(setup.lang.spellings[key][0], _variants(lesson, key), lesson.learned.speakers[key])
+        Word(setup.lang.spellings[key][0], variants_of(lesson, key), lesson.learned.speakers[key])
         for key in setup.lang.names.words
         if key in said
     ]
@@ -126,8 +126,8 @@ def _listed(
     return listed
 
 
-def _variants(lesson: Lesson, word: str) -> tuple[Variant, ...]:
-    task, learned, _ = lesson
+def variants_of(lesson: Lesson, word: str) -> tuple[Variant, ...]:
+    task, learned = lesson.task, lesson.learned
     chances = {
         phones: learned.entry_beliefs.get((word, phones), 0.0) for phones in task.lexicon[word]
     }

@@ -71,7 +71,8 @@ class Recognizer:
         if chosen.search.decoder != "compiled":
             raise InputError("a Recognizer has only search.decoder=compiled")
         with silence():
-            grammar, models = arguments.grammar_from(names, chosen), open_for_any_call(model_name)
+            grammar = arguments.grammar_from(names, chosen)
+            models = open_for_any_call(model_name, (), chosen)
             pronouncer = arguments.pronouncer_from(lexicon, model_name, models, chosen)
             # Never changed, only replaced, so that recognising needs no lock.
             self._directory = Directory.of(Setup.of(grammar, pronouncer, models, chosen))
@@ -114,20 +115,7 @@ class Recognizer:
             >>> [match.name for match in answer.nbest]
             ['Laura Walsh', 'Simon Baker']
         """
-        directory = self._directory
-        settings, names = directory.setup.settings, directory.setup.lang.names
-        source = arguments.source_from(audio, rate, settings.channel)
-        mixed = read_audio(source)
-        # The caller may be on one channel, and the prompts on another.
-        channels = [read_audio(replace(source, channel=n)) for n in range(mixed.separate_channels)]
-        ranking = max(map(directory.rank, channels or [mixed]), key=lambda each: each.confidence)
-        entries = [names.entry_of[sentence] for sentence in ranking.sentences]
-        nbest = tuple(
-            Match(names.entries[entry], probability, names.details.get(entry, ""))
-            for entry, probability in zip(entries, ranking.posteriors(), strict=True)
-        )
-        is_match = ranking.answer(names, settings.min_confidence) is not None
-        return Answer(nbest[0].name if is_match else None, ranking.confidence, nbest)
+        return answer_of(self._directory, audio, rate)
 
     def add_name(self, name: str) -> None:
         """Add a name. One that is there already stays as it is.
@@ -184,7 +172,7 @@ class Recognizer:
         with self._changing:
             key, entry, written = self._look_up(word, phones)
             changed = scaled_to_one({**entry, written: float(weight)})
-            self._directory = self._directory.with_word(key, changed)
+            self._directory = self._directory.with_words({key: changed})
 
     def remove_entry(self, word: str, phones: str | Sequence[str]) -> None:
         """Take a pronunciation from a word. At least one must remain.
@@ -210,7 +198,7 @@ class Recognizer:
                 cause = f"the last entry of {word!r} cannot be removed"
                 raise InputError(cause, remedy="Add another first.")
             rest = {each: weight for each, weight in entry.items() if each != written}
-            self._directory = self._directory.with_word(key, scaled_to_one(rest))
+            self._directory = self._directory.with_words({key: scaled_to_one(rest)})
 
     def _look_up(self, word: str, phones: str | Sequence[str]) -> tuple[str, Entry, Pronunciation]:
         """The word's key, its present entry, and the phones in the model's symbols."""
@@ -225,3 +213,19 @@ class Recognizer:
         except UnpronounceableError:
             entry = {}
         return key, entry, in_symbols(words[0], said, pronouncer, recogniser.fit)
+
+
+def answer_of(directory: Directory, audio: Sound, rate: int | None = None) -> Answer:
+    settings, names = directory.setup.settings, directory.setup.lang.names
+    source = arguments.source_from(audio, rate, settings.channel)
+    mixed = read_audio(source)
+    # The caller may be on one channel, and the prompts on another.
+    channels = [read_audio(replace(source, channel=n)) for n in range(mixed.separate_channels)]
+    ranking = max(map(directory.rank, channels or [mixed]), key=lambda each: each.confidence)
+    entries = [names.entry_of[sentence] for sentence in ranking.sentences]
+    nbest = tuple(
+        Match(names.entries[entry], probability, names.details.get(entry, ""))
+        for entry, probability in zip(entries, ranking.posteriors(), strict=True)
+    )
+    is_match = ranking.answer(names, settings.min_confidence) is not None
+    return Answer(nbest[0].name if is_match else None, ranking.confidence, nbest)

@@ -14,6 +14,7 @@ from pronlearn.acoustic.loading import open_model
 from pronlearn.cache import CHUNK
 from pronlearn.core.channels import CHANNEL_REMEDY, channels_taken, with_channels
 from pronlearn.core.corpus import outside_grammar
+from pronlearn.core.extensions import unknown_destinations, with_names_for_extensions
 from pronlearn.core.lang import Lang, prepare_lang
 from pronlearn.core.sentences import NameFinder
 from pronlearn.decoding.sphinx import Sphinx
@@ -21,7 +22,7 @@ from pronlearn.decoding.utterances import about_recording
 from pronlearn.errors import InputError, Problem, some_of
 from pronlearn.executor import Executor
 from pronlearn.formats.audio import read_audio
-from pronlearn.formats.grammar import read_grammar_with
+from pronlearn.formats.grammar import Grammar, read_grammar_with
 from pronlearn.formats.grammar.sentences import labelled
 from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.formats.recordings import Recording, read_recordings
@@ -55,6 +56,7 @@ def check(
     recordings: Sequence[Path],
     allow_commands: bool,
     settings: Settings,
+    calls: Sequence[Path] = (),
 ) -> Checked:
     found, encoding = Checked(), settings.encoding
     inventory = ARPABET
@@ -66,21 +68,28 @@ def check(
     )
     if entries:
         found.read.append(f"{lexicon}: {len(entries):,} words")
+    pronouncer = pronouncer_for(inventory, entries or {})
+    names = grammar and found.attempt(lambda: read_grammar_with(settings, grammar, found.problems))
     lang = None
-    if grammar:
-        pronouncer = pronouncer_for(inventory, entries or {})
-        lang = found.attempt(lambda: _check_names(grammar, pronouncer, inventory, settings, found))
-    for path in recordings:
+    if names:
+        lang = found.attempt(lambda: _check_names(names, pronouncer, inventory, found))
+    for path in (*recordings, *calls):
         read = partial(read_recordings, path, encoding, allow_commands, settings.channel)
         if (listed := found.attempt(read)) is None:
             continue
+        if names and lang:
+            listed = with_names_for_extensions(listed, names, lang, path)
         found.problems += listed.problems
         found.notes += listed.notes
         separate = _check_audio(listed.recordings, settings, found)
         if separate:
-            inputs = Inputs(grammar, path, lexicon, model, allow_commands=allow_commands)
+            inputs = Inputs(grammar, [path], lexicon, model, allow_commands=allow_commands)
             found.notes.append(_channels(separate, inputs, settings))
-        _check_transcripts(path, listed.recordings, lang, settings, found)
+        if path in recordings:
+            _check_transcripts(path, listed.recordings, lang, settings, found)
+        else:
+            found.read.append(f"{path}: {len(listed.recordings):,} calls")
+            found.notes += unknown_destinations(listed, lang, path) if lang else []
     return found
 
 
@@ -91,9 +100,9 @@ def _check_model(name: Path, found: Checked) -> Inventory:
 
 
 def _check_names(
-    path: Path, pronouncer: Pronouncer, inventory: Inventory, settings: Settings, found: Checked
+    grammar: Grammar, pronouncer: Pronouncer, inventory: Inventory, found: Checked
 ) -> Lang:
-    grammar = read_grammar_with(settings, path, found.problems)
+    path = grammar.path
     found.notes += grammar.notes
     lang = prepare_lang(grammar, pronouncer, inventory.unstressed)
     found.problems += lang.left_out
@@ -173,10 +182,10 @@ def _channels(
             uncached = replace(settings, cache_dir=None)
             setup = read_inputs(inputs, uncached, Path(scratch), quiet=True).setup
             chosen = with_channels(separate, setup, setup.models.main)
-            return channels_taken(chosen, inputs.data)
+            return channels_taken(chosen, inputs.data[0])
     cause = (
         f"the channels hold different speakers or sounds in {some_of([r.id for r, _ in separate])}"
     )
     return Problem(
-        f"{cause}; the one that fits best will be taken", inputs.data, remedy=CHANNEL_REMEDY
+        f"{cause}; the one that fits best will be taken", inputs.data[0], remedy=CHANNEL_REMEDY
     )

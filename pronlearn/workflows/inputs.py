@@ -8,14 +8,16 @@ from typing import NamedTuple
 from pronlearn.cache import Cache
 from pronlearn.console import log
 from pronlearn.core.corpus import Collection
+from pronlearn.core.extensions import with_names_for_extensions
 from pronlearn.core.sentences import NameFinder, keys_of, unknown_words
 from pronlearn.core.setup import Setup
 from pronlearn.decoding.first_run import announce_compiling
-from pronlearn.errors import InputError, Problem
+from pronlearn.errors import InputError, Problem, some_of
 from pronlearn.executor import Executor
 from pronlearn.formats.grammar import read_grammar_with
 from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.formats.recordings import RecordingList, read_recordings
+from pronlearn.formats.recordings.recording import joined_lists
 from pronlearn.phonetics.baseline import pronouncer_for
 from pronlearn.phonetics.normalise import keyed
 from pronlearn.phonetics.phones import Lexicon
@@ -28,16 +30,18 @@ _PROBLEMS_SHOWN = 10
 @dataclass(frozen=True)
 class Inputs:
     grammar: Path | None  # None for the words of the transcripts that the dictionaries lack
-    data: Path
+    data: Sequence[Path]
     lexicon: Path | None = None
     model: Path | None = None
-    test: Path | None = None
-    bystanders: Path | None = None
+    test: Sequence[Path] = ()
+    bystanders: Sequence[Path] = ()
     allow_commands: bool = False
     second_opinion: Sequence[Path] = ()
+    calls: Sequence[Path] = ()
 
     def refuse_to_replace(self, outputs: Iterable[Path], *also: Path | None) -> None:
-        inputs = [self.grammar, self.data, self.lexicon, self.test, self.bystanders, *also]
+        lists = [*self.data, *self.calls, *self.test, *self.bystanders]
+        inputs = [self.grammar, self.lexicon, *lists, *also]
         for output in filter(Path.exists, outputs):
             for each in inputs:
                 if each and each.exists() and output.samefile(each):
@@ -61,12 +65,13 @@ class Materials(NamedTuple):
     data: Collection
     test: Collection | None
     bystanders: Collection | None
+    calls: Collection | None
     warnings: Warnings
 
     def read_truth(self) -> Lexicon | None:
         """What is really said, if a truth.txt lies beside the recordings. For scoring only."""
-        assert self.data.path
-        if not (path := _beside(self.data.path, "truth.txt")).is_file():
+        source = self.data.path or (self.calls and self.calls.path)
+        if not source or not (path := _beside(source, "truth.txt")).is_file():
             return None
         try:
             return keyed(read_lexicon_in(path, self.setup.recogniser.inventory))
@@ -81,18 +86,22 @@ def read_inputs(inputs: Inputs, settings: Settings, out: Path, quiet: bool = Fal
         raise InputError("the output must be a directory", out)
     announce_compiling()
     grammar = inputs.grammar and read_grammar_with(settings, inputs.grammar)
+    paths = {role: getattr(inputs, role) for role in ("data", "calls", "test", "bystanders")}
     listed = {
-        path: read_recordings(path, settings.encoding, inputs.allow_commands, settings.channel)
-        for path in (inputs.data, inputs.test, inputs.bystanders)
-        if path
+        role: _read_lists(own, inputs.allow_commands, settings) for role, own in paths.items()
     }
-    groups = {path: each.recordings for path, each in listed.items()}
+    # A message names the file only where there is one. Otherwise the recording's id tells.
+    places = {role: own[0] if len(set(own)) == 1 else None for role, own in paths.items()}
+    tested = [role for role in ("test", "bystanders") if paths[role]]
+    taught = [*listed["data"].recordings, *listed["calls"].recordings]
+    groups = {some_of([*inputs.data, *inputs.calls]): taught}
+    groups |= {f"--{role} {some_of(paths[role])}": listed[role].recordings for role in tested}
     models = open_models(inputs.model, inputs.second_opinion, settings, groups)
     inventory = models.main.phones.inventory
     require_lexicon(inventory, inputs.model, bool(inputs.lexicon))
     given = read_lexicon_in(inputs.lexicon, inventory, settings.encoding) if inputs.lexicon else {}
     pronouncer, warnings = pronouncer_for(inventory, given), Warnings()
-    grammar = grammar or unknown_words(listed[inputs.data].recordings, pronouncer, inputs.data)
+    grammar = grammar or unknown_words(listed["data"].recordings, pronouncer, places["data"])
     cache_dir = Path(settings.cache_dir or out / "cache").absolute()
     cache = Cache(cache_dir, Executor(settings.nj, settings.dask))
     setup = Setup.of(grammar, pronouncer, models, settings, cache, warnings)
@@ -100,14 +109,23 @@ def read_inputs(inputs: Inputs, settings: Settings, out: Path, quiet: bool = Fal
         warnings(grammar.notes, label="note")
         warnings([note for each in listed.values() for note in each.notes], label="note")
         warnings(setup.lang.left_out)
-    if inputs.grammar is None:
-        listed = {path: _with_names(each, setup) for path, each in listed.items()}
-    collections: dict[Path | None, Collection] = {
-        path: Collection(each, model, path, _beside(path, "SYNTHETIC").is_file())
-        for (path, each), model in zip(listed.items(), (models.main, *models.others), strict=True)
-    }
-    test, bystanders = collections.get(inputs.test), collections.get(inputs.bystanders)
-    return Materials(setup, collections[inputs.data], test, bystanders, warnings)
+    hearers = dict(zip(tested, models.others, strict=True))
+
+    def collection(role: str) -> Collection:
+        own = with_names_for_extensions(listed[role], grammar, setup.lang, places[role])
+        own = own if inputs.grammar else _with_names(own, setup)
+        synthetic = any(_beside(path, "SYNTHETIC").is_file() for path in paths[role])
+        return Collection(own, hearers.get(role, models.main), places[role], synthetic)
+
+    test, bystanders, calls = (
+        collection(role) if paths[role] else None for role in ("test", "bystanders", "calls")
+    )
+    return Materials(setup, collection("data"), test, bystanders, calls, warnings)
+
+
+def _read_lists(paths: Sequence[Path], allow_commands: bool, settings: Settings) -> RecordingList:
+    how = settings.encoding, allow_commands, settings.channel
+    return joined_lists({path: read_recordings(path, *how) for path in paths})
 
 
 def _with_names(listed: RecordingList, setup: Setup) -> RecordingList:

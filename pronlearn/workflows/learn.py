@@ -2,35 +2,43 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from pronlearn.acoustic.interface import Costly
+from pronlearn.atomic import write_text
+from pronlearn.core.calls import CallLog
 from pronlearn.core.held_out import Evaluator, Measurement, Result, summarise
 from pronlearn.core.learner import Learner, Lesson
 from pronlearn.core.review import count_collisions, list_changes, list_doubts
 from pronlearn.core.setup import Setup
-from pronlearn.errors import Problem
-from pronlearn.evaluation.clips import Clip
+from pronlearn.errors import InputError, Problem
 from pronlearn.evaluation.report import Confusion, Contents, Suspect, write_report
 from pronlearn.evaluation.truthfulness import truthfulness
-from pronlearn.formats.changes import DOUBTFUL, Review, read_changes
+from pronlearn.formats.changes import DOUBTFUL, Review, mark, read_changes
+from pronlearn.formats.examples import Clip, Examples, examples_text
+from pronlearn.formats.groups import GroupRow
 from pronlearn.learning.audit import Effect, audit
 from pronlearn.learning.bayes.prior import KINDS
 from pronlearn.learning.task import Variant, lexicon_counts
+from pronlearn.phonetics.normalise import word_key
 from pronlearn.phonetics.phones import ARPABET, Lexicon
 from pronlearn.settings import Settings, warn_of_unused
 from pronlearn.workflows import outputs
+from pronlearn.workflows.calls import call_counts, group_clips, group_rows, labels_of, write_calls
+from pronlearn.workflows.earlier import earlier_labels, with_earlier_decisions
 from pronlearn.workflows.inputs import Inputs, read_inputs
 
 _OUTPUTS = (
     *outputs.LEXICON_FILES,
     outputs.SOURCE_FILE,
     outputs.PHONES_FILE,
-    "changes.tsv",
+    outputs.CHANGES_FILE,
+    outputs.APPLIED_FILE,
+    outputs.DOUBTS_FILE,
+    outputs.EXAMPLES_FILE,
     "collisions.tsv",
-    "record_next.tsv",
     "metrics.json",
     "problems.txt",
 )
@@ -41,36 +49,58 @@ def learn(
     inputs: Inputs, settings: Settings, out: Path, changes_path: Path | None = None
 ) -> dict[str, Any]:
     """`changes_path` is an edited changes.tsv, which is honoured."""
-    inputs.refuse_to_replace((out / name for name in _OUTPUTS), changes_path)
+    if not (inputs.data or inputs.calls):
+        raise InputError("there are no recordings to learn from", remedy="Give --data or --calls.")
+    if inputs.calls and not inputs.grammar:
+        raise InputError("--calls needs the names that they may ask for", remedy="Give --grammar.")
+    about_calls = (outputs.CALLS_FILE, outputs.GROUPS_FILE) if inputs.calls else ()
+    inputs.refuse_to_replace((out / name for name in (*_OUTPUTS, *about_calls)), changes_path)
     warn_of_unused(settings)
     materials = read_inputs(inputs, settings, out)
-    setup, review = materials.setup, Review({}, None)
+    setup, review, truth = materials.setup, Review({}), materials.read_truth()
     if changes_path:
         review = read_changes(changes_path, settings.encoding, setup.recogniser.inventory)
-    learner, truth = Learner(setup, review, changes_path), materials.read_truth()
-    evaluator = Evaluator.of(setup, materials.data, materials.test, materials.bystanders)
+    learner = Learner(
+        setup, with_earlier_decisions(review, setup, inputs.lexicon, out), changes_path
+    )
+    labelled = earlier_labels(setup, inputs.lexicon, out) if inputs.calls else []
+    calls = materials.calls and CallLog.of(setup, materials.calls)
+    heard = calls.corpus.utterances if calls else []
+    evaluator = Evaluator.of(setup, materials.data, materials.test, materials.bystanders, heard)
+    if calls:
+        calls = calls.without(evaluator.training)
+        learner = replace(learner, calls=calls, labels=labels_of(calls, labelled))
 
-    lesson = learner.learn(evaluator.training)
+    lesson = learner.learn_from(task := learner.task_of(evaluator.training))
+    path = materials.data.path
     setup.warn(
-        [
-            Problem(f"recording {r.id} is suspect: {why}", inputs.data)
-            for r, why in _suspects(lesson)
-        ]
+        [Problem(f"recording {r.id} is suspect: {why}", path) for r, why in _suspects(lesson)]
     )
     measured = evaluator.measure(
-        lesson.task, lesson.learned, lambda fold: learner.learn_from(fold).learned
+        task, lesson.learned, lambda fold: learner.learn_from(fold).learned
     )
     outputs.write_problems(out, materials.warnings)
-    return _write(out, setup, lesson, measured, _metrics(evaluator, lesson, measured, truth))
+    metrics = _metrics(evaluator, lesson, measured, truth)
+    groups, examples = [], Examples([*inputs.data, *inputs.calls], {})
+    if calls and lesson.calls:
+        groups = [*group_rows(calls, lesson.calls), *labelled]
+        write_calls(out, calls, lesson.calls, groups)
+        examples = examples._replace(clips=group_clips(calls, groups))
+        metrics["calls"] = call_counts(calls, lesson.calls)
+        metrics["skipped"]["calls"] = calls.corpus.skipped | {"without_transcript": 0}
+        metrics["synthetic"] |= calls.corpus.synthetic
+    return _write(out, learner, lesson, measured, metrics, groups, examples)
 
 
 def _metrics(
     evaluator: Evaluator, lesson: Lesson, measured: Measurement, truth: Lexicon | None
 ) -> dict[str, Any]:
-    (task, learned, _), setup, test = lesson, evaluator.setup, evaluator.test
+    (task, learned, *_), setup, test = lesson, evaluator.setup, evaluator.test
     overall = summarise(measured.results) if measured.results else None
     skipped = {"data": evaluator.training.skipped} | ({"test": test.skipped} if test else {})
-    scored = truth and truthfulness(truth, task.lexicon, lesson.lexicon, task.recorded_words)
+    # Which words the calls ask for is not known, and counting only those found would flatter.
+    words = task.lexicon if lesson.calls else task.recorded_words
+    scored = truth and truthfulness(truth, task.lexicon, lesson.lexicon, words)
     return {
         "method": setup.settings.method,
         "synthetic": evaluator.synthetic,
@@ -93,10 +123,17 @@ def _metrics(
 
 
 def _write(
-    out: Path, setup: Setup, lesson: Lesson, measured: Measurement, metrics: dict[str, Any]
+    out: Path,
+    learner: Learner,
+    lesson: Lesson,
+    measured: Measurement,
+    metrics: dict[str, Any],
+    groups: Sequence[GroupRow],
+    examples: Examples,
 ) -> dict[str, Any]:
     """Returns the metrics, with those of the files for review."""
-    (task, learned, decisions), lang = lesson, setup.lang
+    (task, learned, decisions, _), setup = lesson, learner.setup
+    lang, deleted = setup.lang, learner.review.deleted
     effects = audit(task, learned)
     changes, collisions = list_changes(task, lang, learned, effects, decisions)
     doubts = list_doubts(task, lang, learned)
@@ -104,19 +141,25 @@ def _write(
     outputs.write_lexicons(out, lang.spelled(task.lexicon), lang.spelled(lesson.lexicon))
     outputs.write_inventory(out, task.inventory)
     outputs.write_source_entries(out, setup.pronouncer.given, lang)
+    outputs.write_collisions(out, collisions)
     review_metrics = {
         "collisions": count_collisions(collisions),
         "record_next": len(doubts),
         "doubtful_variants": sum(change.origin == DOUBTFUL for change in changes),
         "wav2vec2_may_help": any(each.speakers for each in doubts) and _could_add_wav2vec2(setup),
-        "changes_sha256": outputs.write_review(out, changes, collisions),
+        "changes_sha256": outputs.write_changes(out, changes, deleted),
     }
     metrics = outputs.write_metrics(out, metrics | review_metrics)
-    clips = _clips(lesson, effects)
-    examples = {(lang.spellings[word][0], phones): clip for (word, phones), clip in clips.items()}
+    listed = {(word_key(each.word), each.pronunciation) for each in changes}
+    clips = {mark(*key): [clip] for key, clip in _clips(lesson, effects).items() if key in listed}
+    heard = sorted(w for w in task.recorded_words if learned.speakers.get(w, 1))
+    examples = examples._replace(clips={**examples.clips, **clips}, heard=heard)
+    write_text(out / outputs.EXAMPLES_FILE, examples_text(examples))
     confusions = _still_confused(measured.results, lang.names.entries)
     is_english = task.inventory == ARPABET
-    contents = Contents(changes, examples, doubts, confusions, _suspects(lesson), is_english)
+    contents = Contents(
+        changes, examples.clips, doubts, confusions, _suspects(lesson), is_english, groups, deleted
+    )
     write_report(out, metrics, contents, setup.settings.report.clips, setup.settings.nj)
     return metrics
 
@@ -138,13 +181,15 @@ def _clips(lesson: Lesson, effects: dict[Variant, Effect]) -> dict[Variant, Clip
     """The recording that speaks most for each variant."""
     recordings = lesson.recordings
     clips = {
-        variant: Clip(recordings[max(effect.gains, key=effect.gains.__getitem__)])
+        variant: Clip(recordings[max(effect.gains, key=effect.gains.__getitem__)].audio)
         for variant, effect in effects.items()
         if effect.gains
     }
     for variant, belief in lesson.learned.beliefs.items():
-        in_a_sentence = belief.example >= len(lesson.task.spoken)
-        clips[variant] = Clip(recordings[belief.example], belief.span if in_a_sentence else None)
+        is_a_call = lesson.task.samples[belief.example].certainty is not None
+        in_a_sentence = belief.example >= len(lesson.task.spoken) and not is_a_call
+        audio = recordings[belief.example].audio
+        clips[variant] = Clip(audio, belief.span if in_a_sentence else None)
     return clips
 
 

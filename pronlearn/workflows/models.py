@@ -47,11 +47,12 @@ def open_without_sphinx(
     return open_models(name, opinions, settings, {"the recordings": data})
 
 
-def open_for_any_call(name: Path | None) -> Models:
+def open_for_any_call(name: Path | None, opinions: Sequence[Path], settings: Settings) -> Models:
     """For recordings that are not known yet. The shipped GMM of the telephone band comes second."""
     _refuse_sphinx(name)
+    main = open_model(name)
     others = [open_model(name, telephone=True)] if shipped_name(name) == "gmm" else []
-    return Models(open_model(name), load_mishearing(name), others=others)
+    return Models(main, load_mishearing(name), _open_opinions(opinions, settings, [], main), others)
 
 
 def _refuse_sphinx(name: Path | None) -> None:

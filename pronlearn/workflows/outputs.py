@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import itertools
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -30,6 +30,9 @@ COLLISION_COLUMNS = ("kind", "name", "other_name", "pronunciation", "distance")
 LEXICON_FILES = ("lexicon.txt", "lexiconp.txt", "learned.txt", "baseline.txt")
 PHONES_FILE = "own_phones.txt"
 SOURCE_FILE = "source_entries.txt"
+CHANGES_FILE, GROUPS_FILE, CALLS_FILE = "changes.tsv", "groups.tsv", "calls.tsv"
+APPLIED_FILE = "applied.tsv"  # the rows that `apply` took from a file other than changes.tsv
+DOUBTS_FILE, EXAMPLES_FILE = "record_next.tsv", "examples.json"
 
 
 def write_metrics(out: Path, metrics: Mapping[str, Any]) -> dict[str, Any]:
@@ -92,23 +95,32 @@ def write_doubts(out: Path, doubts: Sequence[Doubt]) -> None:
         (word, speakers, " ".join(phones), chance or "")
         for word, speakers, phones, chance in doubts
     ]
-    write_text(out / "record_next.tsv", "\ufeff" + delimited([DOUBT_COLUMNS, *rows]))
+    write_text(out / DOUBTS_FILE, "\ufeff" + delimited([DOUBT_COLUMNS, *rows]))
 
 
-def write_review(out: Path, changes: Sequence[Change], collisions: Sequence[Collision]) -> str:
+def standing_changes(run: Path) -> Path:
+    """The file whose rows the run's lexicon was last written from."""
+    return run / (APPLIED_FILE if (run / APPLIED_FILE).is_file() else CHANGES_FILE)
+
+
+def write_changes(out: Path, changes: Sequence[Change], deleted: Set[str]) -> str:
     """Returns the digest of changes.tsv, by which the next run can tell if it was edited."""
-    path, text = out / "changes.tsv", changes_text(changes)
-    if path.exists() and (old := path.read_bytes()) != text.encode() and _was_edited(old, out):
+    path, text = out / CHANGES_FILE, changes_text(changes, deleted)
+    if path.exists() and (old := path.read_bytes()) != text.encode() and was_edited_since(old, out):
         copies = (out / f"changes.edited-{number}.tsv" for number in itertools.count(1))
         copy = next(each for each in copies if not each.exists())
         write_bytes(copy, old)
-        log.warning("Your edited changes.tsv is now %s. Give it as --changes to honour it.", copy)
+        log.warning("Your edited changes.tsv is saved as %s.", copy)
     write_text(path, text)
-    write_text(out / "collisions.tsv", delimited([COLLISION_COLUMNS, *collisions]))
+    (out / APPLIED_FILE).unlink(missing_ok=True)
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _was_edited(content: bytes, out: Path) -> bool:
+def write_collisions(out: Path, collisions: Sequence[Collision]) -> None:
+    write_text(out / "collisions.tsv", delimited([COLLISION_COLUMNS, *collisions]))
+
+
+def was_edited_since(content: bytes, out: Path) -> bool:
     try:
         written = json.loads((out / "metrics.json").read_bytes())["changes_sha256"]
     except (OSError, ValueError, KeyError, TypeError):

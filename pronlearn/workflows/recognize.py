@@ -23,7 +23,7 @@ _OUTPUTS = ("hyp.txt", "nbest.tsv", "metrics.json", "problems.txt")
 def recognize(inputs: Inputs, settings: Settings, out: Path) -> dict[str, Any]:
     """Returns the metrics, whose `ner` is None if no recording has a transcript in the grammar."""
     inputs.refuse_to_replace(out / name for name in _OUTPUTS)
-    materials = read_inputs(replace(inputs, test=None, bystanders=None), settings, out)
+    materials = read_inputs(replace(inputs, test=(), bystanders=()), settings, out)
     setup = materials.setup
     names, corpus = setup.lang.names, hear_corpus(setup, materials.data)
     rankings = setup.recogniser.recognise(

@@ -28,7 +28,7 @@ def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
     setup = materials.setup
     evaluator = Evaluator.of(setup, materials.data, materials.test, materials.bystanders)
     if evaluator.test is None:
-        raise InputError("the tables need test recordings that differ from --data", inputs.test)
+        raise InputError("the tables need test recordings that differ from --data", inputs.test[0])
     results: list[SizeResult] = []
     scored: dict[int, Truthfulness] = {}
     truth = materials.read_truth()

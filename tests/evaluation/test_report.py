@@ -1,5 +1,4 @@
 import re
-import shutil
 
 import pytest
 
@@ -25,17 +24,8 @@ def run(small_task, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api")
-    path = (
-        shutil.which("chromium")
-        or shutil.which("chromium-browser")
-        or shutil.which("google-chrome")
-    )
-    if not path:
-        pytest.skip("needs Chromium on PATH")
-    with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+def browser(chromium):
+    return chromium()
 
 
 @pytest.fixture

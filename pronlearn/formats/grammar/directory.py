@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from pronlearn.errors import some_of
 from pronlearn.formats.grammar.columns import cell, chosen_columns, find_header, guessed_columns
+from pronlearn.formats.grammar.extensions import extensions_of
 from pronlearn.formats.grammar.sentences import Findings, Sentence, quoted, single_spaced
 from pronlearn.formats.table import Row
 
@@ -53,6 +54,7 @@ def directory_sentences(
             nameless.append(row.line)
     findings.note_lines("skipped as repeats of the header", repeated_headers)
     findings.note_lines("skipped for want of a name", nameless)
+    findings.extensions = extensions_of(named, header)
     details = _namesakes(named, header, {column for way in ways for column in way}, findings)
     for place, (name, row) in enumerate(named):
         yield Sentence(name, name, 1.0, row.line, details.get(place, ""))

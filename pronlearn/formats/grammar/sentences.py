@@ -1,7 +1,7 @@
 """What every grammar format is read into."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -39,6 +39,7 @@ class Grammar:
     notes: tuple[Problem, ...] = ()  # harmless, but worth telling the user
     garbage_around: bool = False  # SRGS's GARBAGE is in some sentence
     garbage_within: bool = False  # and between two words
+    extensions: Mapping[str, list[str]] = field(default_factory=dict)  # the names at each
 
 
 @dataclass
@@ -48,6 +49,7 @@ class Findings:
     path: Path
     problems: list[Problem] | None = None
     notes: list[Problem] = field(default_factory=list)
+    extensions: dict[str, list[str]] = field(default_factory=dict)
 
     def note(self, cause: str, line: int | None = None, remedy: str | None = None) -> None:
         self.notes.append(Problem(cause, self.path, line, remedy))
@@ -79,7 +81,8 @@ def gather(sentences: Iterable[Sentence], findings: Findings) -> Grammar:
     if repeated:
         examples = some_of([f"{quoted(again.text)} (line {again.line})" for again in repeated])
         findings.note(f"duplicates are counted once: {examples}")
-    return Grammar(findings.path, tuple(kept.values()), tuple(findings.notes))
+    notes, extensions = tuple(findings.notes), findings.extensions
+    return Grammar(findings.path, tuple(kept.values()), notes, extensions=extensions)
 
 
 def name_fault(name: str) -> str | None:

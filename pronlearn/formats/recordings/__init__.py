@@ -1,4 +1,4 @@
-"""Lists of recordings: a Kaldi data directory, a manifest, LibriSpeech, or a folder per name."""
+"""Lists of recordings: a Kaldi data directory, a manifest, LibriSpeech, voicemail or folders."""
 
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from pronlearn.formats.recordings.folders import read_folder
 from pronlearn.formats.recordings.librispeech import is_subset, read_subset
 from pronlearn.formats.recordings.manifest import read_manifest
 from pronlearn.formats.recordings.recording import Recording, RecordingList
+from pronlearn.formats.recordings.voicemail import read_spool
 
 __all__ = ["Recording", "RecordingList", "read_recordings", "write_data_dir"]
 
@@ -46,6 +47,8 @@ def read_recordings(
         raise InputError("this is not a whole Kaldi data directory", path, remedy=remedy)
     elif is_subset(path):
         found = RecordingList(read_subset(path), [])
+    elif spool := read_spool(path):
+        found = spool
     elif path.is_dir() or is_audio_name(path.name):
         found = read_folder(path, encoding)
     else:

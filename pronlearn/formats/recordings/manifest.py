@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from pronlearn.console import log
@@ -32,6 +33,8 @@ _HEADINGS = {
     "end": "end endtime stop",
     "duration": "duration",
     "channel": "channel",
+    "destination": "destination finaldestination dest dst transferredto transferto routedto "
+    "connectedto wentto reached callee extension ext hint",
 }
 _TITLE_ROWS = 20
 _REMEDY = "Start it with a header such as: audio,text,speaker"
@@ -92,9 +95,7 @@ def _with_ids(recordings: list[Recording]) -> Iterator[Recording]:
     if len(set(names.values())) < len(paths):
         names = {path: f"{path.parent.name}-{path.stem}" for path in paths}
     ids = unique_ids(r.id or names[r.audio.path] for r in recordings)
-    return (
-        Recording(key, r.audio, r.text, r.speaker) for key, r in zip(ids, recordings, strict=True)
-    )
+    return (replace(each, id=key) for key, each in zip(ids, recordings, strict=True))
 
 
 def _recording(cells: dict[str, str], locate: Locator) -> Recording:
@@ -110,7 +111,8 @@ def _recording(cells: dict[str, str], locate: Locator) -> Recording:
         cells.get(role, "") for role in ("first", "middle", "last")
     )
     speaker = token(cells.get("speaker", ""))
-    return Recording(cells.get("id", ""), audio, " ".join(text.split()) or None, speaker or None)
+    said, destination = " ".join(text.split()), cells.get("destination")
+    return Recording(cells.get("id", ""), audio, said or None, speaker or None, destination or None)
 
 
 def _layout(rows: list[Row], path: Path) -> tuple[dict[str, int], Row | None, list[Row]]:
@@ -138,7 +140,7 @@ def _layout(rows: list[Row], path: Path) -> tuple[dict[str, int], Row | None, li
             raise InputError(
                 "it is unclear which column has the names", path, body[0].line, _REMEDY
             )
-        elif others:
+        elif others and "destination" not in columns:
             log.warning("%s: no column is headed text or name, so there are no transcripts", path)
     return columns, header, body
 

@@ -1,10 +1,10 @@
-"""A recording, and what the three kinds of list share: ids, paths and times."""
+"""A recording, and what the kinds of list share: ids, paths and times."""
 
 import math
 import os
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -20,6 +20,7 @@ class Recording:
     audio: AudioSource
     text: str | None = None  # what was said, if known
     speaker: str | None = None
+    destination: str | None = None  # where a call finally went: a name or an extension
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +37,23 @@ class RecordingList:
             replace(r, audio=replace(r.audio, default_channel=channel)) for r in self.recordings
         ]
         return replace(self, recordings=moved)
+
+
+def joined_lists(lists: Mapping[Path, RecordingList]) -> RecordingList:
+    """As one list. An id then starts with the name of the file or folder that it came from."""
+    if len(lists) == 1:
+        return next(iter(lists.values()))
+    by_audio = {
+        (recording.audio, recording.text): (f"{path.absolute().stem}-{recording.id}", recording)
+        for path, listed in lists.items()
+        for recording in listed.recordings
+    }
+    ids = unique_ids(key for key, _ in by_audio.values())
+    return RecordingList(
+        [replace(each, id=key) for key, (_, each) in zip(ids, by_audio.values(), strict=True)],
+        [problem for listed in lists.values() for problem in listed.problems],
+        [note for listed in lists.values() for note in listed.notes],
+    )
 
 
 def token(text: str) -> str:

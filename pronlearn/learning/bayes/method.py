@@ -42,6 +42,9 @@ def learn_by_bayes(task: Task, settings: Settings) -> Learned:
         learned.counts["words_heard_closely"] = len(unsettled)
     screened = [(word.tokens, word.screening) for word in words.values()]
     misfiled = misfilings(screened, find_rivals(task), len(task.names.entries))
+    for number in misfiled:
+        if (certainty := task.samples[number].certainty) is not None:
+            misfiled[number] = Misfiling(1 - certainty, None)
     _leave_out(task, misfiled, learned)
 
     neighbourhood = Neighbourhood(task.names, task.lexicon, task.confusion)
@@ -108,7 +111,7 @@ def _leave_out(task: Task, misfiled: Mapping[int, Misfiling], learned: Learned) 
             learned.suspects[number] = Suspicion("it has no speech", True)
             learned.speakers |= {sample.words[at]: 0 for at in sample.targets}
     for number, (probability, rival) in misfiled.items():
-        if probability > 0.5:
+        if probability > 0.5 and task.samples[number].certainty is None:
             reason = "other words explain it better than any way to say its name"
             if rival is not None:
                 reason = f"it sounds like {task.names.entries[task.names.entry_of[rival]]}"

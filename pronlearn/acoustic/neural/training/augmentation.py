@@ -3,7 +3,6 @@
 from functools import cache
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from pronlearn.acoustic.neural.features import (
     BANDS,
@@ -16,7 +15,6 @@ from pronlearn.acoustic.neural.features import (
 
 # The share of the examples that get each.
 _CHILD, _TELEPHONE, _ROOM, _NOISE, _EVENT, _MASK = 0.12, 0.22, 0.2, 0.3, 0.35, 0.4
-_LEVELLED = 0.2
 
 _MU_LAW_NOISE_DB = -37.0  # of a frame's own power
 _RIPPLES = np.cos(np.pi * np.outer(np.arange(1, 6), np.linspace(0, 1, BANDS))).astype(np.float32)
@@ -41,9 +39,6 @@ def augmented(
     if len(quiet) > 6 and rng.random() < _EVENT:
         power[:frames] += level * _event(frames, rng.choice(quiet), rng)
     power *= _colour(rng.uniform(0, 0.8), rng)
-    if rng.random() < _LEVELLED:
-        gains = levelling_gains(power[:frames].mean(axis=1), rng)
-        power[:frames] *= gains[:, None] / np.median(gains)
     if rng.random() < _TELEPHONE:
         power = _through_telephone(power, rng)
     return power
@@ -55,13 +50,6 @@ def mask_bands(features: np.ndarray, rng: np.random.Generator) -> None:
         width = rng.integers(1, 7)
         low = rng.integers(BANDS - width + 1)
         features[:, low : low + width, 0] = 0
-
-
-def levelling_gains(power: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """For each frame's power: automatic gain control, which raises weak sounds towards the loud."""
-    level = gaussian_filter1d(power, rng.uniform(1, 5))
-    floor = _decibels(rng.uniform(-40, -20))
-    return np.asarray((level / (level.max() + 1e-10) + floor) ** -rng.uniform(0.2, 0.6))
 
 
 def _decibels(level: float) -> float:

@@ -8,11 +8,11 @@ import io
 import numpy as np
 import soundfile
 import soxr
+from scipy.ndimage import gaussian_filter1d
 from scipy.signal import butter, fftconvolve, sosfilt
 
 from pronlearn.acoustic.neural.features import SAMPLE_RATE, SHIFT
 from pronlearn.acoustic.neural.topology import STRIDE
-from pronlearn.acoustic.neural.training.augmentation import levelling_gains
 from pronlearn.acoustic.neural.training.cuts import Cut
 from pronlearn.formats import telephone
 
@@ -92,7 +92,7 @@ def _coloured(samples: np.ndarray, depth: float, rng: np.random.Generator) -> np
 
 
 def _levelled(samples: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    gains = levelling_gains(np.square(samples).reshape(-1, SHIFT).mean(axis=1), rng)
+    gains = _levelling_gains(np.square(samples).reshape(-1, SHIFT).mean(axis=1), rng)
     frames = np.arange(len(samples)) / SHIFT - 0.5
     return np.asarray(samples * np.interp(frames, np.arange(len(gains)), np.sqrt(gains)))
 
@@ -116,3 +116,10 @@ def _through_gsm(samples: np.ndarray) -> np.ndarray:
     soundfile.write(file, samples.astype(np.int16), telephone.RATE, "GSM610", format="WAV")
     file.seek(0)
     return np.asarray(soundfile.read(file, len(samples), dtype="int16")[0])
+
+
+def _levelling_gains(power: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """For each frame's power: automatic gain control, which raises weak sounds towards the loud."""
+    level = gaussian_filter1d(power, rng.uniform(1, 5))
+    floor = 10 ** (rng.uniform(-40, -20) / 10)
+    return np.asarray((level / (level.max() + 1e-10) + floor) ** -rng.uniform(0.2, 0.6))

@@ -1,0 +1,48 @@
+"""Serve three web pages: Record your name, Review what was learned, and Try the recogniser.
+
+  pronlearn serve --grammar staff.csv --out exp/names
+
+It opens the run in --out, or starts one. With --data or --calls it learns first, as `learn` does.
+Recordings made on the page go to recordings/ in --out.
+
+With --host or --url it prints two links with tokens: one to review, and one for colleagues to
+record. Browsers give the microphone only to localhost or HTTPS.
+"""
+
+import argparse
+from urllib.parse import urlsplit
+
+from pronlearn.cli.arguments import add_paths, add_second_opinion, inputs_of
+from pronlearn.errors import InputError, import_extra
+from pronlearn.settings import load_settings
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_paths(parser, "grammar out", "data calls lexicon model test bystanders changes")
+    add_second_opinion(parser)
+    add = parser.add_argument
+    add("--port", type=int, default=8765, metavar="N", help="default: 8765; 0 takes a free one")
+    add("--host", default="127.0.0.1", metavar="ADDRESS", help="default: this machine only")
+    add("--url", metavar="URL", help="the address of an HTTPS proxy in front of it")
+
+
+def run(args: argparse.Namespace) -> None:
+    for module in ("flask", "waitress", "filelock"):
+        import_extra(module, "`pronlearn serve`", "serve")
+    from pronlearn.web.server import serve
+
+    # Cross-validation would only delay the start.
+    settings, address = load_settings("folds=0", *args.settings), (args.host, args.port)
+    serve(
+        inputs_of(args), settings, args.out, args.changes, address, args.url and _origin(args.url)
+    )
+
+
+def _origin(url: str) -> str:
+    try:
+        scheme, host, path, *_ = urlsplit(url.lower())
+    except ValueError:
+        scheme = host = path = ""
+    if scheme not in ("http", "https") or not host or path.strip("/"):
+        raise InputError("--url must be a whole site's address, as in https://names.example.org")
+    return f"{scheme}://{host}"

@@ -1,0 +1,55 @@
+"""The rows of changes.tsv as a person is shown them: each beside the entry that it departs from."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+from typing import NamedTuple
+
+from pronlearn.formats.changes import CONFIRMED, DOUBTFUL, WITHHELD, Change, mark
+from pronlearn.phonetics.phones import Pronunciation
+
+_ORIGINS = {"rule": "By rule", "user": "Yours", CONFIRMED: "Confirmed by a speaker"}
+
+
+class Shown(NamedTuple):
+    line: int  # among the rows, from 0
+    row: Change
+    old: Pronunciation  # the nearest of the word's baseline, if it is among the rows
+    new: Pronunciation  # with stress
+
+    @property
+    def mark(self) -> str:
+        return mark(self.row.word, self.row.pronunciation)
+
+
+def variants_in(changes: Sequence[Change]) -> list[Shown]:
+    """All but the baseline's rows that still stand; the surest first."""
+    olds, variants = defaultdict(list), []
+    for row in changes:
+        if row.origin == "baseline":
+            olds[row.word].append(row.stressed or row.pronunciation)
+    for line, row in enumerate(changes):
+        if row.origin != "baseline" or row.action == "veto":
+            new = row.stressed or row.pronunciation
+            likeness = {old: SequenceMatcher(None, old, new).ratio() for old in olds[row.word]}
+            variants.append(
+                Shown(line, row, max(likeness, key=likeness.__getitem__, default=()), new)
+            )
+    return sorted(variants, key=lambda each: _doubt(each.row))
+
+
+def note_on(row: Change) -> str:
+    was_offered = row.origin in (DOUBTFUL, WITHHELD) and row.action != "veto"
+    if was_offered or (row.origin, row.action) == ("learned", "add"):
+        return "Accepted"
+    if row.origin == DOUBTFUL:
+        return "In doubt: listen, and tick it if it is right"
+    if row.origin == WITHHELD:
+        return f"Withheld: too like {row.near}" if row.near else "Withheld: it caused errors"
+    if row.action == "veto":
+        return "Removed" if row.origin == "baseline" else "Vetoed"
+    return f"Close to {row.near}" if row.near else _ORIGINS.get(row.origin, "")
+
+
+def _doubt(row: Change) -> tuple[float, ...]:
+    return -(row.probability or 0), row.caused - row.fixed, -row.mean_gain

@@ -1,0 +1,39 @@
+"""The telephone extensions in a directory, by which mailboxes and calls find their names."""
+
+import re
+from collections.abc import Sequence
+
+from pronlearn.formats.grammar.columns import cell
+from pronlearn.formats.grammar.headings import heading_key
+from pronlearn.formats.table import Row
+
+# The first that any heading has wins.
+_HEADINGS = (r"mailbox|voicemail|extension|^extn?$|durchwahl|^poste$|anexo", r"phone|^tel|number")
+_NUMBER = re.compile(r"(?i)(?:[a-z0-9]+[:/])?(?:ext(?:ension)?\.? ?|x|#)?(\+?[\d ().-]*\d)(?:@.*)?")
+
+
+def extension_in(text: str) -> str | None:
+    """The digits of 204, x204, Ext. 204, SIP/204 or 204@default."""
+    found = _NUMBER.fullmatch(text.strip()[:100])
+    return re.sub(r"\D", "", found[1].removesuffix(".0")) if found else None
+
+
+def extensions_of(named: Sequence[tuple[str, Row]], header: Row | None) -> dict[str, list[str]]:
+    """The names at each extension."""
+    names: dict[str, dict[str, None]] = {}
+    for column in _columns([row for _, row in named], header):
+        for name, row in named:
+            for number in filter(None, map(extension_in, re.split("[,;]", cell(row, column)))):
+                names.setdefault(number, {})[name] = None
+    return {number: list(own) for number, own in names.items()}
+
+
+def _columns(rows: Sequence[Row], header: Row | None) -> list[int]:
+    if header:
+        keys = list(map(heading_key, header.cells))
+        by_sign = ([at for at, key in enumerate(keys) if re.search(s, key)] for s in _HEADINGS)
+        if headed := next(filter(None, by_sign), None):
+            return headed
+    width = min(len(rows[0].cells), 50) if rows else 0
+    numeric = [at for at in range(width) if all(cell(row, at).isdecimal() for row in rows[:50])]
+    return numeric if len(numeric) == 1 else []

@@ -1,0 +1,168 @@
+"""The probability that a group of calls asks for each name, or for nobody in the directory."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import logsumexp, softmax
+
+from pronlearn.cache import fingerprint
+from pronlearn.learning.bayes.constants import TINY, load_constants
+from pronlearn.learning.bayes.prior import usual_shares
+from pronlearn.learning.calls.fits import NameFits
+from pronlearn.learning.calls.grouping import Alike, group_by_sound
+from pronlearn.learning.task import Task
+from pronlearn.phonetics.distance import NameSpace
+from pronlearn.phonetics.phones import Lexicon, Pronunciation
+
+_MOST_CALLS = 6  # of a group, that are listened to
+_NEAREST, _NEAREST_FULL = 30, 3  # names of one word and of several, for each group
+_INDEL = 4.5
+# Before a run shows its own: the share of groups that ask for nobody, and of destinations that
+# are right. Each counts as `_USUAL_GROUPS` groups.
+_NOBODY, _RIGHT_HINTS, _USUAL_GROUPS = 0.2, 0.5, 10
+_ROUNDS = 10
+_ANOTHER_WAY = 0.1  # scales the chance of a new sound for a name that another group has
+
+
+class Call(NamedTuple):
+    utterance: Any
+    resembles: Sequence[int]  # the sentences that recognition finds, best first
+    hint: int | None  # the entry that it went to
+
+
+class CallGroup(NamedTuple):
+    calls: list[int]
+    sound: Pronunciation
+    sentence: int  # the likeliest
+    probability: float  # of that sentence's entry
+
+
+class _Options(NamedTuple):
+    """One group's likely names. Its rows are their words, in order."""
+
+    sentences: list[int]
+    standing: np.ndarray  # [sentence]: the log-likelihood of its entries
+    rows: np.ndarray  # [row, kind of entry then stranger]: log gains over that
+    sentence_of: np.ndarray  # [row]
+    log_shares: np.ndarray  # [row, kind of entry]
+    hints: np.ndarray  # [hinted call, sentence]: see `_hint_ratios`
+
+
+def name_calls(task: Task, lexicon: Lexicon, calls: Sequence[Call]) -> list[CallGroup]:
+    """`lexicon` is the baseline, with what has been learned so far."""
+    names, unstressed = task.names, task.inventory.unstressed
+    entries = {word: list(dict.fromkeys(map(unstressed, lexicon[word]))) for word in names.words}
+    readings = [
+        list(map(unstressed, names.readings(at, lexicon))) for at in range(len(names.sentences))
+    ]
+    listed = {each for call in calls for at in call.resembles for each in readings[at]}
+    groups = group_by_sound(task, [call.utterance for call in calls], listed)
+
+    space = NameSpace(readings, task.confusion.acoustic.T, _INDEL, task.inventory)
+    shortlists = [_shortlist(task, space, group, calls) for group in groups]
+    uses = Counter(each for words in names.sentences for word in words for each in entries[word])
+    word_shares = {phones: count / uses.total() for phones, count in uses.items()}
+    digest = fingerprint(task.language.digest, list(word_shares.items()))
+    answers = task.recogniser.map_groups(
+        NameFits(task.language, word_shares, digest, load_constants()),
+        [[calls[at].utterance for at in group.calls[:_MOST_CALLS]] for group in groups],
+        [[[entries[word] for word in names.sentences[at]] for at in own] for own in shortlists],
+        "Weighing the names",
+    )
+    options = [
+        _options(task, lexicon, sentences, answer, [calls[at] for at in group.calls])
+        for group, sentences, answer in zip(groups, shortlists, answers, strict=True)
+    ]
+    named = []
+    for group, own, chances in zip(groups, options, _posteriors(task, options), strict=True):
+        entry_of = np.array([names.entry_of[at] for at in own.sentences])
+        best = int(chances.argmax())
+        probability = float(chances[entry_of == entry_of[best]].sum())
+        named.append(CallGroup(*group, own.sentences[best], probability))
+    return named
+
+
+def _shortlist(task: Task, space: NameSpace, group: Alike, calls: Sequence[Call]) -> list[int]:
+    names, members = task.names, [calls[at] for at in group.calls]
+    distances = space.row(group.sound)
+    nearest = np.argsort(distances, kind="stable")[:_NEAREST].tolist()
+    votes = Counter(at for call in members for at in call.resembles)
+    # A name of several words costs a search for each, and the rest of them seldom come close.
+    full = [at for at, _ in votes.most_common() if len(names.sentences[at]) > 1][:_NEAREST_FULL]
+    alone = [at for at in (*votes, *nearest) if len(names.sentences[at]) == 1]
+    hints = Counter(call.hint for call in members if call.hint is not None)
+    hinted = [
+        min(names.sentences_of[entry], key=distances.__getitem__)
+        for entry, _ in hints.most_common(_NEAREST_FULL)
+    ]
+    return list(dict.fromkeys([*full, *alone, nearest[0], *hinted]))
+
+
+def _options(
+    task: Task, lexicon: Lexicon, sentences: list[int], answer: Sequence[Any], calls: Sequence[Call]
+) -> _Options:
+    words = [task.names.sentences[at] for at in sentences]
+    sources = [
+        task.source_of(word) if lexicon[word] == task.lexicon[word] else "dictionary"
+        for word in chain.from_iterable(words)
+    ]
+    return _Options(
+        sentences,
+        np.array([standing for standing, _ in answer]),
+        np.array([row for _, rows in answer for row in rows]),
+        np.repeat(np.arange(len(words)), list(map(len, words))),
+        np.log([usual_shares(source, spelling=0) + TINY for source in sources]),
+        _hint_ratios(task, sentences, calls),
+    )
+
+
+def _hint_ratios(task: Task, sentences: Sequence[int], calls: Sequence[Call]) -> np.ndarray:
+    """How much likelier a call's destination is if it is right, and the sentence was said, than
+    if it is wrong. Half of the wrong ones are taken to be a recogniser's, which sound alike."""
+    entry_of, ratios = task.names.entry_of, []
+    for call in calls:
+        if call.hint is not None:
+            ranks = [rank for rank, at in enumerate(call.resembles) if entry_of[at] == call.hint]
+            if_wrong = (1 / len(task.names.entries) + sum(0.5 ** (rank + 1) for rank in ranks)) / 2
+            ratios.append([(entry_of[at] == call.hint) / if_wrong for at in sentences])
+    return np.reshape(ratios, (-1, len(sentences)))
+
+
+def _posteriors(task: Task, groups: Sequence[_Options]) -> list[np.ndarray]:
+    """Of each group's sentences; the rest of its probability is nobody's.
+
+    EM estimates the share of the groups that ask for nobody, and that of right destinations.
+    """
+    nobody, right_hints = _NOBODY, _RIGHT_HINTS
+    found = [np.zeros(len(own.sentences)) for own in groups]
+    taken = np.zeros(len(task.names.sentences))  # by how many groups
+    for _ in range(_ROUNDS):
+        right = 0.0
+        for number, own in enumerate(groups):
+            by_others = (taken[own.sentences] - found[number]).clip(0)
+            hint_odds = own.hints * right_hints / (1 - right_hints)
+            priors = np.log((1 - nobody) / len(task.names.entries)) + np.log1p(hint_odds).sum(
+                axis=0
+            )
+            as_names, as_stranger = _log_likelihoods(own, by_others)
+            chances = softmax(np.append(priors + as_names, np.log(nobody) + as_stranger))[:-1]
+            found[number], taken[own.sentences] = chances, by_others + chances
+            right += float((hint_odds / (1 + hint_odds) @ chances).sum())
+        unnamed = sum(1 - chances.sum() for chances in found)
+        nobody = (unnamed + _USUAL_GROUPS * _NOBODY) / (len(groups) + _USUAL_GROUPS)
+        hinted = sum(len(own.hints) for own in groups)
+        right_hints = (right + _USUAL_GROUPS * _RIGHT_HINTS) / (hinted + _USUAL_GROUPS)
+    return found
+
+
+def _log_likelihoods(group: _Options, taken: np.ndarray) -> tuple[np.ndarray, float]:
+    """Of the group if it says each sentence, and if it says a stranger's name."""
+    by_kind = group.rows[:, :-1] + group.log_shares
+    is_free = 1 - taken.clip(max=1)
+    by_kind[:, 1:] += np.log(is_free + _ANOTHER_WAY * (1 - is_free))[group.sentence_of, None]
+    as_names = group.standing + np.bincount(group.sentence_of, logsumexp(by_kind, axis=1))
+    as_strangers = group.standing + np.bincount(group.sentence_of, group.rows[:, -1])
+    return as_names, float(as_strangers.max())

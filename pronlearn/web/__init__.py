@@ -1,0 +1,1 @@
+"""`pronlearn serve`: pages to record, review and try a lexicon. It needs the extra `serve`."""

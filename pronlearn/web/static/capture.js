@@ -1,0 +1,7 @@
+// Runs on the audio thread, and hands each block of samples to the page.
+registerProcessor("capture", class extends AudioWorkletProcessor {
+  process([[samples]]) {
+    if (samples) this.port.postMessage(samples.slice());
+    return true;
+  }
+});

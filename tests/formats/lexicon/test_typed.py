@@ -1,0 +1,43 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pronlearn.errors import InputError
+from pronlearn.evaluation.respelling import respelling_pieces
+from pronlearn.formats.lexicon.typed import read_typed
+from pronlearn.phonetics import cmudict
+from pronlearn.phonetics.phones import ARPABET, unstressed
+
+
+@pytest.mark.parametrize(
+    ("typed", "phones"),
+    [
+        ("EE-fa", "IY1 F AH0"),
+        ("ee fa", "IY F AH"),
+        ("shiv-AWN", "SH IH0 V AO1 N"),
+        ("SEER-shə", "S IH1 R SH AH0"),
+        ("Tige", "T AY G"),
+        ("KY-ra", "K AY1 R AH0"),
+        ("VOY-chick", "V OY1 CH IH0 K"),
+        ("/ʃɪˈvɔːn/", "SH IH0 V AO1 N"),
+        ("ifə", "IY F AH"),
+        ("w ih1 n", "W IH1 N"),
+    ],
+)
+def test_each_notation(typed, phones):
+    assert read_typed(typed, ARPABET) == tuple(phones.split())
+
+
+def test_it_reads_back_nearly_all_that_the_report_writes():
+    sample = [entry[0] for entry in list(cmudict.entries().values())[::100]]
+    read = [read_typed("".join(respelling_pieces(each)), ARPABET) for each in sample]
+    same = sum(unstressed(a) == unstressed(b) for a, b in zip(sample, read, strict=True))
+    assert same > 0.98 * len(sample)
+
+
+@given(st.text("aeiouyhrgwəEA -/ˈ1'", max_size=12) | st.text(max_size=5))
+def test_any_text_is_read_or_refused(text):
+    try:
+        assert set(read_typed(text, ARPABET)) <= ARPABET.index.keys()
+    except InputError as error:
+        assert "the pronunciation has" in str(error)

@@ -1,0 +1,53 @@
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+STAFF = """Name,Ext
+Laura Walsh,101
+Zoltan Byrne,102
+Aoife Byrne,103
+"=Simon <img src=x onerror=alert(1)> Baker",104
+Ann Lee,105
+Ann Lee,106
+"""
+
+
+@pytest.fixture
+def site(tmp_path):
+    """A folder with staff.csv, in which the server keeps `out`."""
+    pytest.importorskip("flask")
+    (tmp_path / "staff.csv").write_text(STAFF)
+    return tmp_path
+
+
+@pytest.fixture
+def unmatched_calls(site, said):
+    """Two voices say "EE-fa Byrne", who is not in the directory."""
+    (site / "staff.csv").write_text("Name,Ext\nLaura Walsh,101\nZoltan Qureshi,102\n")
+    shutil.copytree(said, site / "calls", ignore=shutil.ignore_patterns("*-3.wav"))
+    return site / "calls"
+
+
+@pytest.fixture
+def server(site):
+    """Starts `pronlearn serve` on a free port. Returns the process and its address."""
+    started = []
+
+    def start(*more):
+        flags = "--grammar", "staff.csv", "--out", "out", "--port", "0", *map(str, more)
+        command = [sys.executable, "-m", "pronlearn", "serve", *flags]
+        started.append(
+            process := subprocess.Popen(command, cwd=site, stdout=subprocess.PIPE, text=True)
+        )
+        for line in process.stdout:
+            if port := re.match(r"Serving at .*?(\d+)(/ |\. )", line):
+                return process, f"http://127.0.0.1:{port[1]}"
+        raise AssertionError("the server did not start")
+
+    yield start
+    for process in started:
+        process.kill()
+        process.communicate()
