@@ -80,6 +80,7 @@ SAID = {
     "aoife-1": ("rms", "IY1 F AH0", "B ER1 N"),
     "aoife-2": ("slt", "IY1 F AH0", "B ER1 N"),
     "aoife-3": ("awb", "IY1 F AH0", "B ER1 N"),
+    **{f"marco-{voice}": (voice, "M AA1 R K OW0", "B EY1 K ER0") for voice in ("rms", "slt", "awb")},
 }
 
 

@@ -95,7 +95,8 @@ class CallLog:
         )
         resembled = [ranking.sentences or [0] for ranking in rankings]
         alone = names_alone(self.setup, utterances, resembled)[0]
-        calls = list(map(Call, alone, resembled, (self.hints[at] for at in places)))
+        confidences, hints = (r.confidence for r in rankings), (self.hints[at] for at in places)
+        calls = list(map(Call, alone, resembled, confidences, hints))
         groups = name_calls(task, lexicon, calls)
         return [each._replace(calls=[places[at] for at in each.calls]) for each in groups]
 

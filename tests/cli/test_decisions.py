@@ -15,8 +15,8 @@ def learn(pronlearn, said, tmp_path, monkeypatch):
     """Returns whether the run says Aoife as EE-fa. The run `jan` does."""
     monkeypatch.chdir(tmp_path)
     (tmp_path / "names.txt").write_text("Aoife Byrne\nLaura Walsh\n")
-    shutil.copytree(said, "aoife/Aoife Byrne", ignore=shutil.ignore_patterns("laura*"))
-    shutil.copytree(said, "laura/Laura Walsh", ignore=shutil.ignore_patterns("aoife*"))
+    shutil.copytree(said, "aoife/Aoife Byrne", ignore=shutil.ignore_patterns("laura*", "marco*"))
+    shutil.copytree(said, "laura/Laura Walsh", ignore=shutil.ignore_patterns("aoife*", "marco*"))
 
     def run(out, *more, data="aoife"):
         flags = "--grammar", "names.txt", "--data", data, "--out", out, "folds=0", "cache_dir=cache"

@@ -18,7 +18,8 @@ FILES = ["aoife-1.wav", "aoife-2.wav", "laura.wav"]
 def learn(pronlearn, said, tmp_path):
     """Learns from the synthetic calls, with this directory. Returns what was added."""
 
-    shutil.copytree(said, folder := tmp_path / "calls", ignore=shutil.ignore_patterns("*-3.wav"))
+    shutil.copytree(said, folder := tmp_path / "calls", ignore=shutil.ignore_patterns("*-3.wav", "marco*"))
+    shutil.copytree(said, tmp_path / "marco", ignore=shutil.ignore_patterns("aoife*"))
 
     def run(staff, *more, calls=folder, out="out"):
         (tmp_path / "staff.csv").write_text(f"Name,Ext\nLaura Walsh,101\n{staff}\n")
@@ -36,7 +37,7 @@ def label(path, name):
 
 
 def test_calls_mend_the_name_that_they_ask_for(learn, tmp_path):
-    (tmp_path / "given.txt").write_text("Aoife EY F IY\n")
+    (tmp_path / "given.txt").write_text("Aoife AY F AH\n")
     added = learn("Aoife Byrne,102\nSimon Byrne,103", "--lexicon", tmp_path / "given.txt")
     assert added == {"Aoife": [EEFA]} and "3 of 3 were named" in learn.output
     rows = [line.split("\t")[:2] for line in (tmp_path / "out/calls.tsv").read_text().splitlines()]
@@ -45,21 +46,21 @@ def test_calls_mend_the_name_that_they_ask_for(learn, tmp_path):
 
 
 def test_calls_for_nobody_teach_nothing_until_their_group_is_labelled(learn, tmp_path):
-    assert learn("Zoltan Qureshi,102") == {}
+    assert learn("Zoltan Baker,102", calls=tmp_path / "marco") == {}
     [group] = read_groups(path := tmp_path / "out/groups.tsv").values()
-    assert group.calls == len(group.members) == 2
+    assert group.calls == len(group.members) == 3
     assert "Calls that match nobody" in (tmp_path / "out/report.html").read_text()
-    label(path, "Zoltan Qureshi")
+    label(path, "Zoltan Baker")
     for _ in range(2):  # the label is written back
-        assert learn("Zoltan Qureshi,102")["Zoltan"] == [EEFA]
-    assert [row.name for row in read_groups(path).values()] == ["Zoltan Qureshi"]
+        assert learn("Zoltan Baker,102", calls=tmp_path / "marco")["Zoltan"] == [("M", "AA", "R", "K", "OW")]
+    assert [row.name for row in read_groups(path).values()] == ["Zoltan Baker"]
 
 
 @pytest.mark.parametrize(("name", "warns"), [("Nobody", False), ("Zed", True)])
 def test_a_group_that_is_nobodys_is_not_asked_about_again(learn, tmp_path, name, warns):
-    learn("Zoltan Qureshi,102")
+    learn("Zoltan Baker,102", calls=tmp_path / "marco")
     label(tmp_path / "out/groups.tsv", name)
-    assert learn("Zoltan Qureshi,102") == {} and metrics(tmp_path / "out")["calls"]["groups"] == 0
+    assert learn("Zoltan Baker,102", calls=tmp_path / "marco") == {} and metrics(tmp_path / "out")["calls"]["groups"] == 0
     assert (f"groups.tsv:3: {name!r} is not in the grammar" in learn.errors) == warns
 
 

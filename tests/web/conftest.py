@@ -25,9 +25,9 @@ def site(tmp_path):
 
 @pytest.fixture
 def unmatched_calls(site, said):
-    """Two voices say "EE-fa Byrne", who is not in the directory."""
-    (site / "staff.csv").write_text("Name,Ext\nLaura Walsh,101\nZoltan Qureshi,102\n")
-    shutil.copytree(said, site / "calls", ignore=shutil.ignore_patterns("*-3.wav"))
+    """Three voices say "Marco Baker", which the directory spells Zoltan Baker."""
+    (site / "staff.csv").write_text("Name,Ext\nLaura Walsh,101\nZoltan Baker,102\n")
+    shutil.copytree(said, site / "calls", ignore=shutil.ignore_patterns("aoife*"))
     return site / "calls"
 
 

@@ -164,11 +164,11 @@ def test_the_lexicon_downloads_in_every_format(client, site):
 def test_labelling_a_group_learns_at_once_lasts_and_can_be_taken_back(site, unmatched_calls):
     client = open_client(site, calls=[unmatched_calls])
     [group] = client.get("/api/review").json["groups"]
-    assert group["calls"] == 2 and client.get(f"/api/clips/{group['id']}/1").data[:4] == b"RIFF"
-    answer = client.put(f"/api/groups/{group['id']}", json={"name": "zoltan qureshi"}).json
-    assert [each["respelling"] for each in answer["learned"]] == ["bern", "EE-fuh"]
+    assert group["calls"] == 3 and client.get(f"/api/clips/{group['id']}/1").data[:4] == b"RIFF"
+    answer = client.put(f"/api/groups/{group['id']}", json={"name": "zoltan baker"}).json
+    assert [each["respelling"] for each in answer["learned"]] == ["MAR-koh"]
     client = open_client(site, calls=[unmatched_calls])  # which learns again
-    assert EEFA in entries(site, "Zoltan")
+    assert ("M", "AA", "R", "K", "OW") in entries(site, "Zoltan")
     client.put(f"/api/groups/{group['id']}", json={"name": "nobody"})
     assert not read_lexicon(site / "out/learned.txt")
 

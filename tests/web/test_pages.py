@@ -21,6 +21,7 @@ def browser(chromium, said):
 @pytest.fixture
 def page(browser):
     page, faults = browser.new_page(viewport=PHONE), []
+    page.set_default_timeout(15_000)
     page.on("pageerror", lambda error: faults.append(error))
     page.on(
         "console", lambda message: "status of 40" in message.text or faults.append(message.text)
@@ -93,14 +94,14 @@ def test_a_colleague_records_tries_and_deletes(page, server, site):
 
 def test_a_reviewer_labels_hears_vetoes_corrects_and_downloads(page, server, site, unmatched_calls):
     page.goto(f"{server('--calls', unmatched_calls)[1]}/review")
-    see(page, "2 calls")
+    see(page, "3 calls")
     press(page, "Hear the calls")
     assert has_played(page)
     page.keyboard.press("Tab")
-    page.keyboard.type("Zoltan Qureshi\n")
-    see(page, "Learned Qureshi as bern, Zoltan as EE-fuh")
-    press(page, "Veto Qureshi as bern")
-    see(page, "Vetoed: Qureshi")
+    page.keyboard.type("Zoltan Baker\n")
+    see(page, "Learned Zoltan as MAR-koh")
+    press(page, "Veto Zoltan")
+    see(page, "Vetoed: Zoltan")
     press(page, "Correct Zoltan")
     page.keyboard.type("EE-va")
     see(page, "/ˈivə/")

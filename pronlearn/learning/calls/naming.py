@@ -30,6 +30,7 @@ _ANOTHER_WAY = 0.1  # scales the chance of a new sound for a name that another g
 class Call(NamedTuple):
     utterance: Any
     resembles: Sequence[int]  # the sentences that recognition finds, best first
+    confidence: float  # recognition's
     hint: int | None  # the entry that it went to
 
 
@@ -126,7 +127,8 @@ def _hint_ratios(task: Task, sentences: Sequence[int], calls: Sequence[Call]) ->
     for call in calls:
         if call.hint is not None:
             ranks = [rank for rank, at in enumerate(call.resembles) if entry_of[at] == call.hint]
-            if_wrong = (1 / len(task.names.entries) + sum(0.5 ** (rank + 1) for rank in ranks)) / 2
+            by_sound = call.confidence * sum(0.5 ** (rank + 1) for rank in ranks)
+            if_wrong = (1 / len(task.names.entries) + by_sound) / 2
             ratios.append([(entry_of[at] == call.hint) / if_wrong for at in sentences])
     return np.reshape(ratios, (-1, len(sentences)))
 

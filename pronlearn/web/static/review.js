@@ -31,7 +31,7 @@ function variantCard(variant) {
   show(variant);
   return element("li", {id: `card-${id}`},
     element("div", {className: "what"}, element("b", {}, word), note),
-    element("div", {className: "sounds"}, said("", variant.new), variant.old && variant.old.phones !== variant.new.phones && said("was", variant.old)),
+    element("div", {className: "sounds"}, said("", variant.new), variant.old && variant.old.phones !== variant.new.phones && said("had", variant.old)),
     element("div", {className: "row"}, clipButton("Caller", `Hear a recording of ${word}`, id, variant.clips), accept, veto,
       button("Correct", `Correct ${title}`, () => edit(word, variant.new.respelling, id))));
 }
@@ -48,7 +48,9 @@ function groupCard(group) {
     const learned = answer.learned.map(each => `${each.word} as ${each.respelling}`).join(", ");
     focusAfter = `card-${group.id}`;
     await refresh();
-    tell(!answer.name ? "The label is removed." : `Labelled ${answer.name}.` + (learned ? ` Learned ${learned}.` : " Nothing was added to the lexicon."));
+    if (!answer.name) return tell("The label is removed.");
+    if (answer.name === "nobody") return tell("These calls are for nobody in the directory.");
+    tell(`Labelled ${answer.name}.` + (learned ? ` Learned ${learned}.` : " Nothing was sure enough to add; any guess is listed as in doubt."));
   };
   const submit = guarded(event => { event.preventDefault(); return label(name.value); });
   const facts = [`${group.calls} ${group.calls === 1 ? "call" : "calls"}`, group.perhaps && `perhaps ${group.perhaps}`];
