@@ -74,7 +74,7 @@ def main() -> None:
             path, text = out / kind / f"{number}.wav", " ".join(name)
             speak = "flite", "-voice", VOICES[number % 3], "-t", carrier.format(text), "-o", path
             subprocess.run(speak, check=True)
-            recordings.append(Recording(f"{kind}-{number}", AudioSource(path), text))
+            recordings.append(Recording(f"{kind}-{number}", AudioSource(path.absolute()), text))
         write_data_dir(out / kind, recordings)
     (out / "names.txt").write_text("".join(f"{' '.join(name)}\n" for name in names))
     (out / "SYNTHETIC").write_text("Spoken by flite.\n")

@@ -68,7 +68,7 @@ def main() -> None:
         sound = at_home(speech, samples_of(recordings[rng.integers(len(recordings))]), rng)
         path = args.out / "audio" / f"{number}.flac"
         write_flac(path, (20000 * sound / np.abs(sound).max()).astype(np.int16), RATE)
-        made.append(replace(recording, audio=AudioSource(path)))
+        made.append(replace(recording, audio=AudioSource(path.absolute())))
     write_data_dir(args.out, made)
 
 

@@ -1,6 +1,7 @@
 """Hydra composition, checked against typed schemas. Every default lives in conf/."""
 
 import difflib
+import re
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -42,12 +43,35 @@ def composed(schema: type[Schema], name: str, overrides: Sequence[str]) -> Schem
     GlobalHydra.instance().clear()
     try:
         with initialize_config_dir(str(CONF_DIR), version_base="1.3"):
-            return typed(schema, compose(name, list(overrides)))
+            return typed(schema, compose(name, list(map(as_hydra_reads, overrides))))
     except (HydraException, OmegaConfBaseException) as error:
         cause = f"cannot read the settings {' '.join(overrides)}: {_first_line(error)}"
         raise InputError(cause, remedy="Write each as key=value.") from None
     finally:
         GlobalHydra.instance().hydra = callers
+
+
+def as_hydra_reads(override: str) -> str:
+    """With quotation marks where Hydra's grammar needs them, as it does for accents or brackets."""
+    from hydra.core.override_parser.overrides_parser import OverridesParser
+    from hydra.errors import HydraException
+
+    with suppress(HydraException):
+        OverridesParser.create().parse_overrides([override])
+        return override
+    key, _, value = override.partition("=")
+    if value.startswith("[") and value.endswith("]"):
+        items = re.findall(r"""\s*("[^"]*"|'[^']*'|[^,]+)""", value[1:-1])
+        return f"{key}=[{','.join(_quoted(each.strip()) for each in items)}]"
+    return override if value.startswith("[") else f"{key}={_quoted(value)}"
+
+
+def _quoted(text: str) -> str:
+    if text[:1] in ("'", '"'):
+        return text
+    # Backslashes are escapes only where they come before a quotation mark.
+    escaped = re.sub(r'(\\*)("|$)', lambda found: 2 * found[1] + found[2].replace('"', '\\"'), text)
+    return f'"{escaped}"'
 
 
 def typed(schema: type[Schema], config: Any) -> Schema:

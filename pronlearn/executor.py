@@ -10,19 +10,21 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from pronlearn.console import track
+from pronlearn.console import log, track
 from pronlearn.errors import InputError, import_extra
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 _QUEUED_PER_WORKER = 4  # bounds the results held in memory
-_CONNECT_SECONDS = 20
+_CONNECT_SECONDS, _WORKER_SECONDS = 20, 60
 
 _worker_job: Callable[[Any], Any]
 
@@ -51,7 +53,7 @@ class Executor:
         return track(results, description, len(items))
 
     def _locally(self, job: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
-        workers = min(self.nj or _cores(), len(items) - 1)
+        workers = min(self.nj or cores(), len(items) - 1)
         # One BLAS thread everywhere, so that sums do not depend on the number of workers.
         with threadpool_limits(1):
             # The first item runs here, so that forked workers inherit its compiled code.
@@ -80,7 +82,26 @@ class Executor:
                 lambda item: client.submit(_run_sealed, shared, _Sealed(item), pure=False),
                 items,
                 max(sum(client.nthreads().values()), 2),
+                partial(self._from_dask, client),
             )
+
+    def _from_dask(self, client: Any, future: Any) -> Any:
+        """An adaptive cluster starts workers once it has work, so there is some patience."""
+        import asyncio
+
+        idle_seconds = 0
+        while not future.done():
+            with suppress(TimeoutError, asyncio.TimeoutError):  # one class from Python 3.11
+                return future.result(timeout=1)
+            idle_seconds = 0 if client.nthreads() else idle_seconds + 1
+            if idle_seconds == 1:
+                log.warning("Waiting: the Dask scheduler at %s has no workers.", self.dask)
+            if idle_seconds == _WORKER_SECONDS:
+                cause = f"the Dask scheduler at {self.dask} had no workers for {idle_seconds} s"
+                raise InputError(
+                    cause, remedy=f"Start one with `dask worker {self.dask}`, and run again."
+                )
+        return future.result()
 
 
 class _Sealed:
@@ -91,18 +112,23 @@ class _Sealed:
         return self._content
 
 
-def _cores() -> int:
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
-def _in_order(submit: Callable[[T], Any], items: Sequence[T], workers: int) -> Iterator[Any]:
+def _in_order(
+    submit: Callable[[T], Any],
+    items: Sequence[T],
+    workers: int,
+    result: Callable[[Any], Any] = lambda future: future.result(),
+) -> Iterator[Any]:
     pending: deque[Any] = deque()
     for item in items:
         pending.append(submit(item))
         if len(pending) >= workers * _QUEUED_PER_WORKER:
-            yield pending.popleft().result()
+            yield result(pending.popleft())
     while pending:
-        yield pending.popleft().result()
+        yield result(pending.popleft())
 
 
 def _start_worker(job: Callable[[Any], Any], parent: int) -> None:

@@ -2,7 +2,7 @@
 # Install this checkout into .venv, unless that is up to date. run.sh, test.sh and the Dockerfile
 # all call this. PRONLEARN_VENV names a ready environment to use instead.
 #
-# Usage: recipe/install.sh [EXTRA]     such as: test
+# Usage: recipe/install.sh [EXTRA]     such as: quick, test or lint
 set -euo pipefail
 
 root=$(CDPATH='' cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)

@@ -64,7 +64,7 @@ stage_number() {
   fail "there is no stage '$1'. --help lists them."
 }
 
-settings=() more_data=() needs_corpus=''
+settings=() more_data=() needs_corpus='' given=''
 while (($#)); do
   word=$1
   shift
@@ -74,6 +74,9 @@ while (($#)); do
       [[ ${1:-} && $1 != --* ]] || fail "$word needs a value."
       value=$1
       shift
+      [[ $word == --more-data || $given != *"|$word="* || $given == *"|$word=$value|"* ]] ||
+        fail "$word takes one value, but was given two."
+      given+="|$word=$value|"
       ;;
   esac
   case $word in
@@ -134,7 +137,9 @@ for subset in "$train_set" ${task_set:+"$task_set"}; do
 done
 
 # Each setting goes only to the stages that it concerns, so that changing it redoes no others.
-mono=() tri=() lda_mllt=() sat=() nnet=() encode=() head=() spread=() learning=()
+# No list is empty, since bash before 4.4 would take it for unset.
+jobs="nj=$nj" spread=() learning=()
+mono=("$jobs") tri=("$jobs") lda_mllt=("$jobs") sat=("$jobs") nnet=("$jobs") encode=("$jobs") head=("$jobs")
 for setting in "${settings[@]}"; do
   case $setting in
     mono.*) mono+=("$setting") ;;
@@ -147,6 +152,12 @@ for setting in "${settings[@]}"; do
     nj=* | dask=*) spread+=("$setting") learning+=("$setting") ;;
     *) learning+=("$setting") ;;
   esac
+done
+
+train=$data/libri_train held_out=$data/libri_held_out
+speech=("$train") sentences=(--data "$train") # all that the networks train on, and that as flags
+for each in ${more_data+"${more_data[@]}"}; do
+  speech+=("$each") sentences+=(--data "$each")
 done
 
 band='' # telephone results stand beside the wide-band ones

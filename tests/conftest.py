@@ -1,3 +1,4 @@
+import logging
 import os
 import runpy
 import shutil
@@ -62,6 +63,8 @@ def pronlearn(capsys):
 def script(monkeypatch, capsys):
     """Runs a script of local/, and returns its output."""
     monkeypatch.syspath_prepend(LOCAL)
+    # A script sets up logging for a process that then ends.
+    monkeypatch.setattr(logging.getLogger("pronlearn"), "handlers", [])
 
     def run(name, *arguments):
         monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
@@ -80,7 +83,9 @@ SAID = {
     "aoife-1": ("rms", "IY1 F AH0", "B ER1 N"),
     "aoife-2": ("slt", "IY1 F AH0", "B ER1 N"),
     "aoife-3": ("awb", "IY1 F AH0", "B ER1 N"),
-    **{f"marco-{voice}": (voice, "M AA1 R K OW0", "B EY1 K ER0") for voice in ("rms", "slt", "awb")},
+    **{
+        f"marco-{voice}": (voice, "M AA1 R K OW0", "B EY1 K ER0") for voice in ("rms", "slt", "awb")
+    },
 }
 
 

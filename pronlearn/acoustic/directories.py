@@ -20,6 +20,10 @@ def shipped_gmm(telephone: bool) -> Path:
     return DATA_DIR / "models" / ("telephone" if telephone else "wideband")
 
 
+def is_archive(model: Path) -> bool:
+    return model.is_file() and model.suffix.lower() == ".zip"
+
+
 def load_confusion(
     directory: Path, fallback: Path | None = None, inventory: Inventory = ARPABET
 ) -> ConfusionMatrix:
@@ -27,6 +31,7 @@ def load_confusion(
     path = directory / CONFUSION_FILE
     if not path.exists() and inventory != ARPABET:
         remedy = "A model with its own phones needs one: run `pronlearn confusion`."
+        remedy += " Unzip the model first." * is_archive(directory)
         raise InputError("no such file", path, remedy=remedy)
     if fallback and not path.exists():
         path = fallback / CONFUSION_FILE

@@ -8,6 +8,7 @@ from pronlearn.acoustic.directories import (
     HEAD_FILE,
     NETWORK_FILE,
     SHIPPED_NETWORK,
+    is_archive,
     shipped_gmm,
 )
 from pronlearn.acoustic.interface import AcousticModel
@@ -27,14 +28,18 @@ def open_model(model: Path | None, telephone: bool = False) -> AcousticModel:
     if name := shipped_name(model):
         return _BY_NAME[name](telephone)
     assert model
+    if is_archive(model):
+        return _open_gmm(model)
     if not model.is_dir():
         remedy = (
-            f"Give a model's directory, or one of {', '.join(_BY_NAME)}; or sphinx, as --model."
+            f"Give a model's folder or zip, or one of {', '.join(_BY_NAME)}; or sphinx, as --model."
         )
         raise InputError("not a model directory", model, remedy=remedy)
     for pattern, open_directory in _BY_FILE:
         if any(model.glob(pattern)):
             return open_directory(model)
+    if len(inner := list(model.glob("*/meta.json"))) == 1:  # an MFA archive, unzipped into here
+        return _open_gmm(inner[0].parent)
     remedy = (
         f"A model's directory holds {NETWORK_FILE}, Kaldi's final.mdl, model.onnx, "
         f"or wav2vec2's {WEIGHTS_FILE} or {HEAD_FILE}."
@@ -89,6 +94,7 @@ _BY_NAME: dict[str, Callable[[bool], AcousticModel]] = {
 _BY_FILE: list[tuple[str, Callable[[Path], AcousticModel]]] = [
     (NETWORK_FILE, _open_network),
     ("final.mdl", _open_gmm),
+    ("am/final.mdl", _open_gmm),  # Vosk's, which gets a refusal with advice
     ("[!.]*.onnx", _open_onnx),
     ("onnx/[!.]*.onnx", _open_onnx),
     (HEAD_FILE, _open_pretrained),

@@ -15,6 +15,12 @@ _POSITION = re.compile(r"(?<=.)_[BIES]$")
 _SILENCES = ("SIL", "SP", "<SIL>")
 
 
+def silence_in(numbers: Mapping[str, int]) -> int:
+    upper = {name.upper(): number for name, number in numbers.items()}
+    # Kaldi numbers the silence first, whatever it is called.
+    return next((upper[name] for name in _SILENCES if name in upper), min(numbers.values()))
+
+
 class PhoneSet:
     """A model with all 39 ARPAbet phones is taken as English. Any other has its own inventory."""
 
@@ -22,8 +28,7 @@ class PhoneSet:
         """`numbers` are the model's phones, as `path` lists them. Some may be known as `noises`."""
         names = sorted(numbers, key=numbers.__getitem__)
         upper = {name.upper(): numbers[name] for name in names}
-        # Kaldi numbers the silence first, whatever it is called.
-        self.silence = next((upper[name] for name in _SILENCES if name in upper), numbers[names[0]])
+        self.silence = silence_in(numbers)
         self.positional = all(
             any(name.endswith(end) for name in names) for end in _POSITION_SUFFIXES
         )

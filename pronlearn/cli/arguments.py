@@ -18,7 +18,7 @@ _HELP = {
     "test": ("PATH", "other recordings, to measure the gain on"),
     "bystanders": ("PATH", "recordings of names that --data lacks, to measure the harm on"),
     "lexicon": ("FILE", "your pronunciations; CMUdict and spelling-to-sound supply the rest"),
-    "model": ("MODEL", "neural (the default), gmm, wav2vec2, sphinx, hama, or a model's directory"),
+    "model": ("MODEL", "neural (the default), gmm, wav2vec2, sphinx, hama, a folder or an MFA zip"),
     "changes": ("FILE", "an edited changes.tsv, whose vetoes, additions and weights are honoured"),
 }
 _REPEATABLE = ("data", "calls", "test", "bystanders")

@@ -5,7 +5,7 @@ pronlearn check --grammar names.csv --data recordings/ --lexicon names.dict
 
 import argparse
 
-from pronlearn.cli.arguments import add_paths
+from pronlearn.cli.arguments import add_paths, inputs_of
 from pronlearn.errors import InputError
 from pronlearn.settings import load_settings
 from pronlearn.workflows.check import check
@@ -16,19 +16,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    recordings = [*args.data, *args.test, *args.bystanders]
-    if not (args.grammar or args.lexicon or args.model or recordings or args.calls):
+    inputs = inputs_of(args)
+    if not any(vars(inputs).values()):
         raise InputError("nothing to check", remedy="Give --grammar, --data, --lexicon or --model.")
-    settings = load_settings(*args.settings)
-    found = check(
-        args.grammar,
-        args.lexicon,
-        args.model,
-        recordings,
-        args.allow_commands,
-        settings,
-        args.calls,
-    )
+    found = check(inputs, load_settings(*args.settings))
     for label, lines in (("note", found.notes), ("problem", found.problems), ("read", found.read)):
         for line in lines:
             print(f"{label}: {line}")

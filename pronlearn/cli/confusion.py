@@ -32,8 +32,9 @@ def run(args: argparse.Namespace) -> None:
 
     config = load_config(TrainConfig, "train", args.settings)
     model = open_model(args.model.absolute())
-    if not os.access(args.model, os.W_OK):
-        raise InputError("cannot write here", args.model, remedy="Use a copy of the directory.")
+    if not (args.model.is_dir() and os.access(args.model, os.W_OK)):
+        remedy = "Use a copy of the directory." if args.model.is_dir() else "Unzip it first."
+        raise InputError("cannot write here", args.model, remedy=remedy)
     recordings = [each for path in args.data for each in read_sentences(path, config.channel)]
     lexicon = keyed(read_lexicon_in(args.lexicon, model.phones.inventory))
     inventory = with_clusters(model.phones.inventory, args.model)

@@ -19,7 +19,7 @@ from unittest.mock import patch
 
 from pronlearn.cli.arguments import add_paths, inputs_of
 from pronlearn.cli.demo import demo_inputs
-from pronlearn.config import CONF_DIR, check_keys
+from pronlearn.config import CONF_DIR, as_hydra_reads, check_keys
 from pronlearn.errors import InputError
 from pronlearn.settings import Settings, load_settings
 from pronlearn.workflows.inputs import Inputs
@@ -50,7 +50,9 @@ def run(args: argparse.Namespace) -> None:
         return run_once(inputs, config, out / "cache")
 
     try:
-        with _hydra_environment(["-m"] * args.multirun + args.settings, runs):
+        with _hydra_environment(
+            ["-m"] * args.multirun + list(map(as_hydra_reads, args.settings)), runs
+        ):
             app()
     except (HydraException, OmegaConfBaseException) as error:
         cause = " ".join(str(error).split("\n\n")[0].split())
@@ -76,7 +78,7 @@ def _absolute(inputs: Inputs) -> Inputs:
     values = {field.name: getattr(inputs, field.name) for field in fields(inputs)}
     paths: dict[str, Any] = {k: v.absolute() for k, v in values.items() if isinstance(v, Path)}
     paths |= {k: [each.absolute() for each in values[k]] for k in ("data", "test", "bystanders")}
-    if inputs.model and not inputs.model.is_dir():  # a model's name
+    if inputs.model and not inputs.model.exists():  # a model's name
         paths.pop("model", None)
     return replace(inputs, **paths)
 

@@ -34,7 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--out", type=Path, required=True, metavar="PATH", help="a file; for kaldi-dict, a folder")
     add("--changed-from", type=Path, metavar="BASELINE", help="only the words that differ from it")
     add("--merge-into", type=Path, metavar="DICTIONARY", help="write it whole, with these entries")
-    add("--model", type=Path, metavar="MODEL", help="for kaldi-dict: gmm, or a Kaldi model to fit")
+    add("--phones-of", type=Path, metavar="DICTIONARY", help="write in this dictionary's symbols")
+    add("--model", type=Path, metavar="MODEL", help="for kaldi-dict: gmm, or a Kaldi or Vosk model")
     add("settings", nargs="*", metavar="key=value")
 
 
@@ -47,7 +48,7 @@ def run(args: argparse.Namespace) -> None:
     stress, own = (_SWITCH[given.get(key, "null").lower()] for key in ("stress", "own_phones"))
     paths = args.out, args.changed_from, args.merge_into, args.model
     settings = None if encoding == "null" else encoding, stress, bool(own)
-    lexicon = export(Export(args.lexicon, args.format, *paths, *settings))
+    lexicon = export(Export(args.lexicon, args.format, *paths, *settings, args.phones_of))
     count = sum(map(len, lexicon.values()))
     merged = f", merged into {args.merge_into}" if args.merge_into else ""
     log.info("Wrote %s: %d words, %d pronunciations%s", args.out, len(lexicon), count, merged)

@@ -4,6 +4,7 @@ import argparse
 import atexit
 import gc
 import importlib
+import io
 import logging
 import os
 import signal
@@ -46,6 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     thresholds = gc.get_threshold()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+    _print_any_text()
     handler = logging.StreamHandler()
     log.addHandler(handler)
     log.setLevel(logging.INFO)
@@ -89,8 +91,36 @@ def _dispatch(arguments: list[str]) -> int:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
+    parser.register("action", None, _StoreOnce)
     command.add_arguments(parser)
     return command.run(parser.parse_intermixed_args(arguments[1:])) or 0
+
+
+class _StoreOnce(argparse.Action):
+    """argparse would keep the last value of a repeated flag, and drop the others without a word."""
+
+    _given: object = None
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        values: object,
+        flag: str | None = None,
+    ) -> None:
+        if flag and self._given not in (None, values):
+            cause = f"{flag} takes one value, but was given {self._given} and {values}"
+            raise InputError(cause, remedy="Leave one out.")
+        self._given = values
+        setattr(namespace, self.dest, values)
+
+
+def _print_any_text() -> None:
+    """Redirected output is UTF-8, like every file that pronlearn writes, whatever the locale."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def _overview() -> argparse.ArgumentParser:

@@ -7,12 +7,13 @@ adds have the source `guess` and end with their probability.
 """
 
 import argparse
+import os
+import sys
 from pathlib import Path
 
 from pronlearn.console import log
 from pronlearn.errors import InputError
 from pronlearn.phonetics.baseline import Pronouncer, UnpronounceableError
-from pronlearn.phonetics.normalise import split_words
 
 MAX_GUESSES = 100
 
@@ -36,8 +37,11 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"--nbest must be from 0 to {MAX_GUESSES}, not {args.nbest}")
     pronouncer = _pronouncer(args.lexicon)
     status = 0
+    names = args.names
+    if sys.getfilesystemencoding() == "ascii":  # a bare locale, whose terminal still sends UTF-8
+        names = [os.fsencode(name).decode(errors="surrogateescape") for name in names]
     # A name with no word is kept whole, so that it is refused and not passed over.
-    for word in (word for name in args.names for word in split_words(name) or (name,)):
+    for word in (word for name in names for word in pronouncer.words_of(name) or (name,)):
         try:
             pronounced = pronouncer.pronounce(word)
         except UnpronounceableError as error:

@@ -29,6 +29,7 @@ from pronlearn.errors import InputError, import_extra
 from pronlearn.executor import Executor
 from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.formats.recordings import Recording, read_recordings
+from pronlearn.formats.recordings.recording import RecordingList, joined_lists
 from pronlearn.phonetics.normalise import keyed
 
 _NEEDS = {
@@ -151,9 +152,8 @@ def _train_gmm(args: argparse.Namespace, config: TrainConfig) -> None:
     from pronlearn.acoustic.gmm.training.features import compute_features
     from pronlearn.acoustic.gmm.training.run import train
 
-    recordings = read_sentences(args.data[-1], config.channel)
-    if len(args.data) > 1:
-        log.warning("warning: a GMM trains on one --data, the last: %s", args.data[-1])
+    lists = {path: RecordingList(read_sentences(path, config.channel), []) for path in args.data}
+    recordings = joined_lists(lists).recordings
     if args.step == "features":
         executor = Executor(config.nj, config.dask)
         store = compute_features(recordings, args.out, config.telephone, executor)

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from pronlearn.core.corpus import Collection, Corpus, hear_corpus
-from pronlearn.core.extensions import unknown_destinations
 from pronlearn.core.setup import Setup
 from pronlearn.core.tasks import make_task, names_alone
+from pronlearn.core.transcripts import unknown_destinations
 from pronlearn.decoding.utterances import Utterance
 from pronlearn.errors import InputError
-from pronlearn.learning.calls.naming import Call, CallGroup, name_calls
+from pronlearn.learning.calls.naming import CallGroup, HeardCall, name_calls
 from pronlearn.learning.task import Learned, Task
 from pronlearn.phonetics.phones import Lexicon
 
@@ -96,7 +96,7 @@ class CallLog:
         resembled = [ranking.sentences or [0] for ranking in rankings]
         alone = names_alone(self.setup, utterances, resembled)[0]
         confidences, hints = (r.confidence for r in rankings), (self.hints[at] for at in places)
-        calls = list(map(Call, alone, resembled, confidences, hints))
+        calls = list(map(HeardCall, alone, resembled, confidences, hints))
         groups = name_calls(task, lexicon, calls)
         return [each._replace(calls=[places[at] for at in each.calls]) for each in groups]
 

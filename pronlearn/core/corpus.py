@@ -14,7 +14,6 @@ from pronlearn.errors import InputError, Problem
 from pronlearn.formats.grammar.extensions import extension_in
 from pronlearn.formats.recordings import Recording, RecordingList
 
-NOTHING_TO_LEARN = "no usable recording: none has both speech and a transcript in the grammar"
 _SKIPPED = ("unreadable", "outside_grammar", "without_transcript")
 
 
@@ -78,7 +77,8 @@ def hear_labelled(setup: Setup, collection: Collection, phrases: bool = False) -
     places = [place for place, sentences in enumerate(corpus.meant) if sentences]
     usable = [*corpus.subset(places).utterances, *corpus.phrases]
     if collection.listed.recordings and not any(each.has_speech for each in usable):
-        raise InputError(NOTHING_TO_LEARN, path, remedy=remedy_for(collection.listed.recordings))
+        cause = "no usable recording: none has both speech and a transcript in the grammar"
+        raise InputError(cause, path, remedy=remedy_for(collection.listed.recordings))
     bare = [each.recording.id for each in corpus.utterances if not each.recording.text]
     setup.warn([Problem(f"recording {each} has no transcript", path) for each in bare])
     entry_of = setup.lang.names.entry_of
@@ -89,7 +89,7 @@ def hear_labelled(setup: Setup, collection: Collection, phrases: bool = False) -
 def remedy_for(unusable: Sequence[Recording]) -> str:
     if any(each.text for each in unusable):
         return "`pronlearn check` lists what is wrong."
-    return "Put each name's recordings in a folder of that name, or give them as --calls."
+    return "Call each file or its folder after the name said, or give them as --calls."
 
 
 def outside_grammar(recording: Recording, path: Path | None) -> Problem:

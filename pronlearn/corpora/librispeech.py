@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from pronlearn.corpora.task import write_utterances
 from pronlearn.errors import InputError
+from pronlearn.formats.recordings import write_data_dir
 from pronlearn.formats.recordings.librispeech import read_subset
 
 _HOLD_OUT_EVERY = 4
@@ -11,7 +11,7 @@ _HOLD_OUT_EVERY = 4
 
 def prepare(subset_dir: Path, out: Path) -> None:
     """Write `out` for `subset_dir`, e.g. LibriSpeech/train-clean-5. The audio stays where it is."""
-    write_utterances(out, read_subset(subset_dir))
+    write_data_dir(out, read_subset(subset_dir))
 
 
 def prepare_split(subset_dir: Path, out: Path, held_out: Path) -> None:
@@ -21,5 +21,5 @@ def prepare_split(subset_dir: Path, out: Path, held_out: Path) -> None:
     if len(speakers) < 2:
         raise InputError("there is one speaker only, so none can be held out", subset_dir)
     apart = set(speakers[::_HOLD_OUT_EVERY])
-    write_utterances(out, (row for row in utterances if row.speaker not in apart))
-    write_utterances(held_out, (row for row in utterances if row.speaker in apart))
+    write_data_dir(out, (row for row in utterances if row.speaker not in apart))
+    write_data_dir(held_out, (row for row in utterances if row.speaker in apart))

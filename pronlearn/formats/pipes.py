@@ -6,11 +6,12 @@ which needs the user's consent: these programs can also write files and open URL
 
 import re
 import shlex
+import wave
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from pronlearn.formats.audio_source import AudioSource, RawFormat
+from pronlearn.formats.audio_source import AudioSource, RawFormat, headerless_format
 
 # Quoted text, escaped characters, and characters that mean nothing to a shell.
 _PLAIN_STAGE = re.compile(r"""(?:'[^']*'|"[^"$`\\]*"|\\.|[^'"\\|&;<>()$`*?\[\]{}\n])+""")
@@ -199,8 +200,34 @@ def _ffmpeg(arguments: Iterator[str]) -> tuple[str, AudioSource]:
 _PROGRAMS = {"cat": _cat, "flac": _flac, "sph2pipe": _sph2pipe, "sox": _sox, "ffmpeg": _ffmpeg}
 
 
-def sox_command(source: AudioSource) -> str:
-    """A pipe that gives Kaldi the file with the source's layout and rate."""
+def wave_command(source: AudioSource) -> str | None:
+    """A pipe that gives the audio as 16-bit WAV, which is all that Kaldi reads. None if it is."""
+    assert source.path
+    name, suffix = shlex.quote(source.path.as_posix()), source.path.suffix.lower()
+    raw = source.raw or headerless_format(source.path)
+    if raw and raw.subtype in _RAW_TYPES.values():
+        return _sox_command(replace(source, raw=raw))
+    if suffix == ".flac" and not source.rate:
+        return f"flac -c -d -s {name}"
+    if suffix == ".wav" and not source.rate and _is_plain_wave(source.path):
+        return None
+    # ffmpeg would give Opus at 48 kHz, whatever was recorded.
+    rate = source.rate or (16000 if suffix == ".opus" else None)
+    return f"ffmpeg -nostdin -v error -i {name} {f'-ar {rate} ' if rate else ''}-f wav -"
+
+
+def _is_plain_wave(path: Path) -> bool:
+    """One that is not written yet is taken to be."""
+    try:
+        with wave.open(str(path)) as file:
+            return file.getsampwidth() == 2
+    except (EOFError, wave.Error):
+        return False
+    except OSError:
+        return True
+
+
+def _sox_command(source: AudioSource) -> str:
     words = ["sox"]
     if raw := source.raw:
         kind = next(kind for kind, subtype in _RAW_TYPES.items() if subtype == raw.subtype)

@@ -13,10 +13,10 @@ from pronlearn.acoustic.endpoints import find_speech
 from pronlearn.acoustic.loading import open_model
 from pronlearn.cache import CHUNK
 from pronlearn.core.channels import CHANNEL_REMEDY, channels_taken, with_channels
-from pronlearn.core.corpus import outside_grammar
-from pronlearn.core.extensions import unknown_destinations, with_names_for_extensions
+from pronlearn.core.corpus import outside_grammar, remedy_for
 from pronlearn.core.lang import Lang, prepare_lang
-from pronlearn.core.sentences import NameFinder
+from pronlearn.core.sentences import NameFinder, unknown_words
+from pronlearn.core.transcripts import unknown_destinations, with_transcripts
 from pronlearn.decoding.sphinx import Sphinx
 from pronlearn.decoding.utterances import about_recording
 from pronlearn.errors import InputError, Problem, some_of
@@ -49,16 +49,10 @@ class Checked:
             return None
 
 
-def check(
-    grammar: Path | None,
-    lexicon: Path | None,
-    model: Path | None,
-    recordings: Sequence[Path],
-    allow_commands: bool,
-    settings: Settings,
-    calls: Sequence[Path] = (),
-) -> Checked:
+def check(inputs: Inputs, settings: Settings) -> Checked:
     found, encoding = Checked(), settings.encoding
+    grammar, lexicon, model = inputs.grammar, inputs.lexicon, inputs.model
+    recordings = [*inputs.data, *inputs.test, *inputs.bystanders]
     inventory = ARPABET
     if model and (checked := found.attempt(lambda: _check_model(model, found))):
         inventory = checked
@@ -73,20 +67,22 @@ def check(
     lang = None
     if names:
         lang = found.attempt(lambda: _check_names(names, pronouncer, inventory, found))
-    for path in (*recordings, *calls):
-        read = partial(read_recordings, path, encoding, allow_commands, settings.channel)
+    for path in (*recordings, *inputs.calls):
+        read = partial(read_recordings, path, encoding, inputs.allow_commands, settings.channel)
         if (listed := found.attempt(read)) is None:
             continue
         if names and lang:
-            listed = with_names_for_extensions(listed, names, lang, path)
+            listed = with_transcripts(listed, names, lang, path)
         found.problems += listed.problems
         found.notes += listed.notes
         separate = _check_audio(listed.recordings, settings, found)
         if separate:
-            inputs = Inputs(grammar, [path], lexicon, model, allow_commands=allow_commands)
-            found.notes.append(_channels(separate, inputs, settings))
+            alone = Inputs(grammar, [path], lexicon, model, allow_commands=inputs.allow_commands)
+            found.notes.append(_channels(separate, alone, settings))
         if path in recordings:
-            _check_transcripts(path, listed.recordings, lang, settings, found)
+            _check_transcripts(path, listed.recordings, lang, path in inputs.data, settings, found)
+            if not grammar and path in inputs.data:
+                _check_unknown_words(path, listed.recordings, pronouncer, found)
         else:
             found.read.append(f"{path}: {len(listed.recordings):,} calls")
             found.notes += unknown_destinations(listed, lang, path) if lang else []
@@ -119,19 +115,25 @@ def _check_transcripts(
     path: Path,
     recordings: Sequence[Recording],
     lang: Lang | None,
+    is_data: bool,
     settings: Settings,
     found: Checked,
 ) -> None:
     if lang:
-        finder = NameFinder(lang.names)
+        # Only the default method learns from names within sentences, and nothing is tested on them.
+        finder = NameFinder(lang.names) if is_data and settings.method == "bayes" else None
         found.problems += [
             outside_grammar(recording, path)
             for recording in recordings
             if recording.text
             and not lang.meant_among(recording.text, settings.extra_words)
-            and not finder.positions(spoken_words(recording))
+            and not (finder and finder.positions(spoken_words(recording)))
         ]
-    if bare := [recording.id for recording in recordings if not recording.text]:
+    bare = [recording.id for recording in recordings if not recording.text]
+    if bare and len(bare) == len(recordings):
+        cause = f"none of the {len(bare):,} recordings has a transcript to learn from"
+        found.problems.append(Problem(cause, path, remedy=remedy_for(recordings)))
+    elif bare:
         cause = f"{len(bare):,} recordings have no transcript to learn from, such as {bare[0]}"
         found.notes.append(Problem(cause, path))
     channel = (
@@ -140,6 +142,15 @@ def _check_transcripts(
         else f", on channel {settings.channel} where they have several"
     )
     found.read.append(f"{path}: {len(recordings):,} recordings{channel}")
+
+
+def _check_unknown_words(
+    path: Path, recordings: Sequence[Recording], pronouncer: Pronouncer, found: Checked
+) -> None:
+    try:
+        unknown_words(recordings, pronouncer, path)
+    except InputError as error:
+        found.notes.append(replace(error.problem, remedy="`learn` will need --grammar."))
 
 
 def _check_audio(

@@ -11,14 +11,17 @@ from pronlearn.atomic import write_bytes
 from pronlearn.console import log
 from pronlearn.errors import InputError
 from pronlearn.formats.lexicon import read_lexicon_in, write_lexicon
+from pronlearn.formats.lexicon.dialect import foreign_share, in_symbols_of
 from pronlearn.formats.lexicon.kaldi_dict import DictPhones, write_kaldi_dict
 from pronlearn.formats.lexicon.merging import merged
+from pronlearn.formats.lexicon.own_phones import read_own_lexicon
 from pronlearn.phonetics.baseline import Pronouncer
 from pronlearn.phonetics.normalise import keyed, word_key
 from pronlearn.phonetics.phones import ARPABET, Inventory, Lexicon, Pronunciation, without_stress
+from pronlearn.workflows.for_readers import in_mfas_words, likeliest_on_top
 from pronlearn.workflows.outputs import SOURCE_FILE, inventory_of
 
-_NEED_STRESS = ("mfa", "pls-ipa")
+_NEED_STRESS = ("mfa", "pls-ipa", "pls-polly", "pls-azure")
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,7 @@ class Export:
     encoding: str | None = None
     stress: bool | None = None  # None supplies it where the format or the model needs it
     own_phones: bool = False
+    phones_of: Path | None = None  # a dictionary, in whose symbols to write
 
 
 def export(job: Export) -> Lexicon:
@@ -40,6 +44,10 @@ def export(job: Export) -> Lexicon:
     phones, inventory = (
         _phones_of(job.model) if job.model else (None, inventory_of(job.lexicon.parent))
     )
+    if job.phones_of:
+        inventory = ARPABET
+    elif phones and inventory != ARPABET:
+        _refuse_arpabet(job, inventory)
     is_english = inventory == ARPABET and not job.own_phones
     if not is_english and job.format.startswith("pls"):
         raise InputError("only ARPAbet phones can be written as PLS", job.lexicon)
@@ -60,7 +68,9 @@ def export(job: Export) -> Lexicon:
     own = read(source, encoding="utf-8") if source.is_file() else {}
     spaced = {word_key(word) for word in own if " " in word}
     lexicon = {w.replace("_", " ") if word_key(w) in spaced else w: e for w, e in lexicon.items()}
-    needed = job.format in _NEED_STRESS or bool(job.merge_into or (phones and phones.marks_stress))
+    needed = job.format in _NEED_STRESS or bool(
+        job.merge_into or job.phones_of or (phones and phones.marks_stress)
+    )
     if is_english and (job.stress or (job.stress is None and needed)):
         known = keyed({**baseline, **lexicon})
         pronouncer = Pronouncer(
@@ -70,10 +80,25 @@ def export(job: Export) -> Lexicon:
     elif is_english and job.stress is False:
         lexicon = _rewritten(lexicon, lambda _, each: without_stress(each))
 
+    if job.format == "mfa":
+        lexicon = in_mfas_words(lexicon, is_english)
+    elif job.format.startswith("pls"):
+        lexicon = likeliest_on_top(lexicon, baseline, job.lexicon.parent)
+    if job.phones_of:
+        dictionary = read_own_lexicon(job.phones_of, None, job.encoding, problems=[])
+        lexicon = in_symbols_of(dictionary, job.phones_of, lexicon)
+
     if job.merge_into:
         write_bytes(job.out, merged(job.merge_into, lexicon, job.format, job.encoding))
     elif phones:
-        write_kaldi_dict(job.out, _rewritten(lexicon, lambda _, each: phones.fit(each)), phones)
+        try:
+            fitted = _rewritten(lexicon, lambda _, each: phones.fit(each))
+        except KeyError as error:
+            cause = f"the model has no phone {error.args[0]!r}"
+            raise InputError(
+                cause, job.model, remedy="Give its own dictionary as --phones-of."
+            ) from None
+        write_kaldi_dict(job.out, fitted, phones)
     else:
         write_lexicon(job.out, lexicon, job.format)
     return lexicon
@@ -86,20 +111,31 @@ def _refuse_mistakes(job: Export) -> None:
     if job.merge_into and is_dict:
         remedy = "Merge into its lexicon.txt, as the format kaldi."
         raise InputError("cannot merge into a folder", job.merge_into, remedy=remedy)
+    if job.phones_of and (job.merge_into or job.own_phones or job.format.startswith("pls")):
+        cause = "--phones-of does not go with --merge-into, own_phones or PLS"
+        raise InputError(cause, remedy="Leave it out.")
     targets = [job.out / "lexicon.txt", job.out / "lexiconp.txt"] if is_dict else [job.out]
-    for given in filter(None, (job.lexicon, job.changed_from, job.merge_into)):
+    for given in filter(None, (job.lexicon, job.changed_from, job.merge_into, job.phones_of)):
         if given.exists() and any(each.exists() and each.samefile(given) for each in targets):
             cause = "the output would replace this lexicon"
             raise InputError(cause, given, remedy="Choose another --out.")
 
 
+def _refuse_arpabet(job: Export, inventory: Inventory) -> None:
+    entries = [p for e in read_own_lexicon(job.lexicon, None, job.encoding, []).values() for p in e]
+    if not foreign_share(entries) and not all(
+        set(each) <= inventory.index.keys() for each in entries
+    ):
+        cause = "this lexicon is in ARPAbet, and the model has other phones"
+        raise InputError(cause, job.lexicon, remedy="Give the model's dictionary as --phones-of.")
+
+
 def _phones_of(model: Path) -> tuple[DictPhones, Inventory]:
-    from pronlearn.acoustic.gmm.model import load_model
+    from pronlearn.acoustic.gmm.model import load_phone_set
 
     if (name := shipped_name(model)) not in (None, "gmm"):
         raise InputError(f"Kaldi cannot use the model {name}", remedy="Give gmm, or a Kaldi model.")
-    kaldi = load_model(shipped_gmm(telephone=False) if name else model)
-    phones = kaldi.phone_set
+    phones = load_phone_set(shipped_gmm(telephone=False) if name else model)
     names = phones.silence_names, phones.speech_names
     return DictPhones(*names, phones.marks_stress, phones.fit), phones.inventory
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from pronlearn.cache import Cache
 from pronlearn.console import log
 from pronlearn.core.corpus import Collection
-from pronlearn.core.extensions import with_names_for_extensions
 from pronlearn.core.sentences import NameFinder, keys_of, unknown_words
 from pronlearn.core.setup import Setup
+from pronlearn.core.transcripts import with_transcripts
 from pronlearn.decoding.first_run import announce_compiling
 from pronlearn.errors import InputError, Problem, some_of
 from pronlearn.executor import Executor
@@ -95,7 +95,7 @@ def read_inputs(inputs: Inputs, settings: Settings, out: Path, quiet: bool = Fal
     tested = [role for role in ("test", "bystanders") if paths[role]]
     taught = [*listed["data"].recordings, *listed["calls"].recordings]
     groups = {some_of([*inputs.data, *inputs.calls]): taught}
-    groups |= {f"--{role} {some_of(paths[role])}": listed[role].recordings for role in tested}
+    groups |= {f"{some_of(paths[role])} (--{role})": listed[role].recordings for role in tested}
     models = open_models(inputs.model, inputs.second_opinion, settings, groups)
     inventory = models.main.phones.inventory
     require_lexicon(inventory, inputs.model, bool(inputs.lexicon))
@@ -112,7 +112,7 @@ def read_inputs(inputs: Inputs, settings: Settings, out: Path, quiet: bool = Fal
     hearers = dict(zip(tested, models.others, strict=True))
 
     def collection(role: str) -> Collection:
-        own = with_names_for_extensions(listed[role], grammar, setup.lang, places[role])
+        own = with_transcripts(listed[role], grammar, setup.lang, places[role])
         own = own if inputs.grammar else _with_names(own, setup)
         synthetic = any(_beside(path, "SYNTHETIC").is_file() for path in paths[role])
         return Collection(own, hearers.get(role, models.main), places[role], synthetic)

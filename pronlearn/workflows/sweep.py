@@ -11,6 +11,7 @@ from pronlearn.evaluation.metrics import with_interval
 from pronlearn.evaluation.summary import how_measured
 from pronlearn.evaluation.table import Table
 from pronlearn.evaluation.truthfulness import HEADER, Truthfulness
+from pronlearn.executor import cores
 from pronlearn.settings import Settings, flattened
 from pronlearn.workflows.inputs import Inputs
 from pronlearn.workflows.learn import learn
@@ -20,12 +21,20 @@ def run_once(inputs: Inputs, config: Any, cache: Path) -> float | None:
     """Learn into the job's directory. Returns the NER after, for sweepers that optimise."""
     from hydra.core.hydra_config import HydraConfig
 
-    settings = typed(Settings, config)
-    settings = replace(settings, cache_dir=settings.cache_dir or str(cache))
-    ner: float | None = learn(inputs, settings, Path(HydraConfig.get().runtime.output_dir))[
-        "ner_after"
-    ]
+    settings, hydra = typed(Settings, config), HydraConfig.get()
+    nj = settings.nj or _cores_for_one_run(hydra)
+    settings = replace(settings, cache_dir=settings.cache_dir or str(cache), nj=nj)
+    ner: float | None = learn(inputs, settings, Path(hydra.runtime.output_dir))["ner_after"]
     return ner
+
+
+def _cores_for_one_run(hydra: Any) -> int:
+    """joblib starts several runs on this machine at once, by default one a core."""
+    runs = hydra.launcher.get("n_jobs") if hydra.mode.name == "MULTIRUN" else None
+    if not runs:
+        return 0
+    at_once = runs if runs > 0 else max(cores() + 1 + runs, 1)
+    return max(cores() // at_once, 1)
 
 
 def summarise_runs(runs: Path, out: Path) -> Table:

@@ -1,10 +1,13 @@
 import csv
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
+from hydra.types import RunMode
 
 from pronlearn.settings import METHODS
+from pronlearn.workflows import sweep
 from tests.cli.test_learn import flags, metrics
 
 
@@ -99,3 +102,10 @@ def test_a_bad_sweep_gets_a_message(small_task, tmp_path, arguments):
     assert (
         done.returncode == 2 and arguments[-1][:2] in done.stderr and "Traceback" not in done.stderr
     )
+
+
+@pytest.mark.parametrize(("runs", "each"), [(-1, 1), (2, 4), (16, 1), (None, 0)])
+def test_joblibs_runs_share_the_cores(monkeypatch, runs, each):
+    monkeypatch.setattr(sweep, "cores", lambda: 8)
+    hydra = SimpleNamespace(mode=RunMode.MULTIRUN, launcher={"n_jobs": runs})
+    assert sweep._cores_for_one_run(hydra) == each

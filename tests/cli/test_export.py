@@ -187,5 +187,7 @@ def test_an_entry_of_several_words_is_used_learned_and_written_back(
     assert name.replace(" ", "_") in read_lexicon(out / "learned.txt")
     assert pronlearn("apply", out)[0] == 0
     assert export(out / "lexiconp.txt", "pls-arpabet", tmp_path / "back.pls", "stress=true") == 0
-    old, *new = read_lexicon(tmp_path / "back.pls")[name]
-    assert len(new) >= 1 and [phone.rstrip("01") for phone in old] == wrong
+    written = [
+        [phone.rstrip("01") for phone in each] for each in read_lexicon(tmp_path / "back.pls")[name]
+    ]
+    assert len(written) >= 2 and wrong in written

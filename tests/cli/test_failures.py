@@ -8,6 +8,8 @@ import time
 
 import pytest
 
+from pronlearn import executor
+from pronlearn.errors import InputError
 from tests.cli.test_learn import flags
 
 DEADLINE = 240
@@ -116,3 +118,12 @@ def test_a_dask_cluster_gives_the_same_lexicon_though_a_worker_dies(small_task, 
                 each.communicate()
     assert run.returncode == 0, messages
     assert (tmp_path / "lexiconp.txt").read_text() == expected
+
+
+def test_a_dask_scheduler_without_workers_gets_a_message(monkeypatch, caplog):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(executor, "_WORKER_SECONDS", 2)
+    how = {"n_workers": 0, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(**how) as cluster, pytest.raises(InputError, match="dask worker"):
+        list(executor.Executor(dask=cluster.scheduler_address).map(abs, [1], ""))
+    assert "has no workers" in caplog.text

@@ -18,7 +18,9 @@ FILES = ["aoife-1.wav", "aoife-2.wav", "laura.wav"]
 def learn(pronlearn, said, tmp_path):
     """Learns from the synthetic calls, with this directory. Returns what was added."""
 
-    shutil.copytree(said, folder := tmp_path / "calls", ignore=shutil.ignore_patterns("*-3.wav", "marco*"))
+    shutil.copytree(
+        said, folder := tmp_path / "calls", ignore=shutil.ignore_patterns("*-3.wav", "marco*")
+    )
     shutil.copytree(said, tmp_path / "marco", ignore=shutil.ignore_patterns("aoife*"))
 
     def run(staff, *more, calls=folder, out="out"):
@@ -52,7 +54,9 @@ def test_calls_for_nobody_teach_nothing_until_their_group_is_labelled(learn, tmp
     assert "Calls that match nobody" in (tmp_path / "out/report.html").read_text()
     label(path, "Zoltan Baker")
     for _ in range(2):  # the label is written back
-        assert learn("Zoltan Baker,102", calls=tmp_path / "marco")["Zoltan"] == [("M", "AA", "R", "K", "OW")]
+        assert learn("Zoltan Baker,102", calls=tmp_path / "marco")["Zoltan"] == [
+            ("M", "AA", "R", "K", "OW")
+        ]
     assert [row.name for row in read_groups(path).values()] == ["Zoltan Baker"]
 
 
@@ -60,7 +64,10 @@ def test_calls_for_nobody_teach_nothing_until_their_group_is_labelled(learn, tmp
 def test_a_group_that_is_nobodys_is_not_asked_about_again(learn, tmp_path, name, warns):
     learn("Zoltan Baker,102", calls=tmp_path / "marco")
     label(tmp_path / "out/groups.tsv", name)
-    assert learn("Zoltan Baker,102", calls=tmp_path / "marco") == {} and metrics(tmp_path / "out")["calls"]["groups"] == 0
+    assert (
+        learn("Zoltan Baker,102", calls=tmp_path / "marco") == {}
+        and metrics(tmp_path / "out")["calls"]["groups"] == 0
+    )
     assert (f"groups.tsv:3: {name!r} is not in the grammar" in learn.errors) == warns
 
 

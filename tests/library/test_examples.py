@@ -25,7 +25,7 @@ def in_a_users_folder(said, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(said, tmp_path / "user"))
     Path("names.csv").write_text("Name,Extension\nLaura Walsh,1\nAoife Byrne,2\nSimon Baker,3\n")
     Path("lexiconp.txt").write_text("Aoife 1.0 IY F AH\n")
-    for name, pattern in (("Laura Walsh", "laura*.wav"), ("Aoife Byrne", "aoife*.wav")):
+    for name, pattern in (("Laura Walsh", "laura*.wav"), ("Aoife Byrne", "aoife-[12].wav")):
         Path("recordings", name).mkdir(parents=True)
         for file in said.glob(pattern):
             shutil.copy(file, Path("recordings", name))

@@ -54,7 +54,10 @@ def test_a_failed_install_is_tried_again(checkout):
 
 
 def test_the_tests_get_their_extra_and_their_arguments(checkout):
-    assert run(checkout, "test.sh", "-k", "x").stdout == "uv installs .[test]\n-m pytest -k x\n"
+    pytest_call = "-m pytest -n auto --dist loadfile"
+    quick = f"uv installs .[quick]\n{pytest_call} -m not slow -k x\n"
+    assert run(checkout, "test.sh", "-k", "x").stdout == quick
+    assert run(checkout, "test.sh", "--all").stdout == f"uv installs .[test]\n{pytest_call}\n"
     assert run(checkout, "install.sh").stdout == ""
 
 

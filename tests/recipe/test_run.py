@@ -190,3 +190,19 @@ def test_help_lists_the_stages_of_the_manual(recipe):
     rows = re.findall(r"^\| (\d+)(?: to (\d+))? \|", manual, re.MULTILINE)
     described = [n for first, last in rows for n in range(int(first), int(last or first) + 1)]
     assert [int(number) for number, _ in stages] == described == list(range(19))
+
+
+def test_the_command_above_each_stage_is_the_one_that_it_runs(tmp_path):
+    def essence(words):
+        text = " ".join(w for w in words if not re.match("(--)?nj=|telephone=", w))
+        text = text.replace(f"{recipe.work}/", "").replace(str(recipe.corpus), "LibriSpeech")
+        command, *flags = text.replace("--from=", "--from ").split(" --")
+        return command, sorted(flags)
+
+    recipe = Recipe(tmp_path)
+    process = recipe.start("--stop-stage", "head")
+    assert process.communicate() and process.returncode == 0
+    ran = [essence(json.loads(line)[1]) for line in (tmp_path / "calls").read_text().splitlines()]
+    script = (ROOT / "recipe/run.sh").read_text().replace("\\\n#     ", "")
+    _download, *shown = re.findall(r"^#   (?:pronlearn|python \S+) (.*)", script, re.MULTILINE)
+    assert [essence(each.split()) for each in shown] == ran

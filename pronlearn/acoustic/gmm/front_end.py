@@ -1,13 +1,14 @@
 """From samples to the features a model scores: MFCCs, mean normalisation, then deltas or LDA."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from pronlearn.acoustic.gmm.kaldi_io import matrix_bytes, read_matrix
+from pronlearn.acoustic.gmm.mfa import LDA_FILE, META_FILE, describes_features, read_meta
 from pronlearn.acoustic.gmm.mfcc import compute_mfcc, filters
 from pronlearn.acoustic.gmm.options import (
     CmvnOptions,
@@ -127,20 +128,16 @@ def _splice(frames: np.ndarray, left: int, right: int) -> np.ndarray:
 
 
 def read_front_end(directory: Path) -> FrontEnd:
-    conf, lda_path = _find_mfcc_conf(directory), directory / "final.mat"
-    assumed = {"mfcc.conf": "16 kHz MFCCs with --use-energy=false"} if conf is None else {}
-    defaults = {"cmvn_opts": "that only means are normalised"}
-    defaults |= {"splice_opts": "4 frames on each side"} if lda_path.exists() else {}
-    assumed |= {name: text for name, text in defaults.items() if not (directory / name).exists()}
-    for name, text in assumed.items():
-        log.warning("note: %s has no %s; assuming %s", directory, name, text)
-    front_end = FrontEnd(
-        read_options(MfccOptions, conf) if conf else RECIPE_MFCC,
-        read_options(CmvnOptions, directory / "cmvn_opts"),
-        read_options(DeltaOptions, directory / "delta_opts"),
-        read_options(SpliceOptions, directory / "splice_opts"),
-        read_matrix(lda_path).astype(np.float32) if lda_path.exists() else None,
-    )
+    conf: Path | None
+    if describes_features(meta := directory / META_FILE):
+        conf, lda_path = meta, directory / LDA_FILE
+        mfcc, cmvn, splice = read_meta(meta)
+        front_end = FrontEnd(mfcc, cmvn, splice=splice)
+    else:
+        conf, lda_path = _find_mfcc_conf(directory), directory / "final.mat"
+        front_end = _from_kaldis_files(directory, conf, lda_path.exists())
+    if lda_path.exists():
+        front_end = replace(front_end, lda=read_matrix(lda_path).astype(np.float32))
     try:
         filters(front_end.options)
     except ValueError:
@@ -155,6 +152,21 @@ def read_front_end(directory: Path) -> FrontEnd:
             "Pitch, PLP and filterbank features are not supported.",
         )
     return front_end
+
+
+def _from_kaldis_files(directory: Path, conf: Path | None, has_lda: bool) -> FrontEnd:
+    assumed = {"mfcc.conf": "16 kHz MFCCs with --use-energy=false"} if conf is None else {}
+    defaults = {"cmvn_opts": "that only means are normalised"}
+    defaults |= {"splice_opts": "4 frames on each side"} if has_lda else {}
+    assumed |= {name: text for name, text in defaults.items() if not (directory / name).exists()}
+    for name, text in assumed.items():
+        log.warning("note: %s has no %s; assuming %s", directory, name, text)
+    return FrontEnd(
+        read_options(MfccOptions, conf) if conf else RECIPE_MFCC,
+        read_options(CmvnOptions, directory / "cmvn_opts"),
+        read_options(DeltaOptions, directory / "delta_opts"),
+        read_options(SpliceOptions, directory / "splice_opts"),
+    )
 
 
 def _find_mfcc_conf(directory: Path) -> Path | None:

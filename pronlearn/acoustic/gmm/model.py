@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from pronlearn.acoustic.directories import CONFUSION_FILE
+from pronlearn.acoustic.directories import CONFUSION_FILE, is_archive
 from pronlearn.acoustic.gmm.front_end import FrontEnd, read_front_end
 from pronlearn.acoustic.gmm.gmms import Gmms, read_gmms, write_gmms
 from pronlearn.acoustic.gmm.kaldi_io import (
@@ -22,9 +22,10 @@ from pronlearn.acoustic.gmm.kaldi_io import (
     read_lines,
     read_matrix,
 )
+from pronlearn.acoustic.gmm.mfa import unpacked
 from pronlearn.acoustic.gmm.transitions import Transitions, read_transitions, write_transitions
 from pronlearn.acoustic.gmm.tree import Tree, read_tree, tree_bytes
-from pronlearn.acoustic.phone_set import PhoneSet
+from pronlearn.acoustic.phone_set import PhoneSet, silence_in
 from pronlearn.atomic import replacing
 from pronlearn.errors import InputError
 
@@ -39,8 +40,12 @@ _STALE_AFTER_WRITING = (
     MEAN_FILE,
     CONFUSION_FILE,
 )
-_USE_A_GMM = "Use a GMM directory, such as exp/tri2b or exp/tri3b."
+_USE_A_GMM = (
+    "Leave --model out to learn with the shipped model. Then write the lexicon for yours with "
+    "`pronlearn export --format kaldi-dict --model DIR`."
+)
 _UNSUPPORTED_FILES = {
+    "am/final.mdl": "Vosk's models",
     "final.nnet": "nnet1 models",
     "final.raw": "nnet3 models",
     "final.fmpe": "fMMI models",
@@ -53,6 +58,10 @@ _UNSUPPORTED_TOKENS = {
     b"<SGMM2>": "SGMM models",
 }
 _MIXED_UP = "Take final.mdl, tree and phones.txt from one experiment."
+
+
+class _UnsupportedError(InputError):
+    pass
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,11 +89,12 @@ class KaldiModel:
 
     @cached_property
     def phone_set(self) -> PhoneSet:
-        # Kaldi gives silence and noises a topology of their own.
-        topology = self.transitions.topology
+        # Kaldi gives silence and noises a topology of their own. MFA gives some speech one too.
+        topology, path = self.transitions.topology, self.directory / "phones.txt"
         [(usual, _)] = Counter(topology.values()).most_common(1)
-        noises = {phone for phone, states in topology.items() if states != usual}
-        return PhoneSet(self.phones, self.directory / "phones.txt", noises)
+        quiet = topology[silence_in(self.phones)]
+        noises = {phone for phone, states in topology.items() if states == quiet != usual}
+        return PhoneSet(self.phones, path, noises)
 
     def kaldi_transition_model(self) -> Any:
         return self.transitions.to_kaldi()
@@ -96,7 +106,30 @@ class KaldiModel:
         return self.gmms.to_kaldi()
 
 
-def load_model(directory: Path) -> KaldiModel:
+def load_model(path: Path) -> KaldiModel:
+    """From a directory, or from an archive of the Montreal Forced Aligner."""
+    if not is_archive(path):
+        return _load_directory(path)
+    with unpacked(path) as folder:
+        return replace(_load_directory(folder), directory=path)
+
+
+def load_phone_set(model: Path) -> PhoneSet:
+    """Of any Kaldi or Vosk model, also of a kind that cannot be run here."""
+    try:
+        return load_model(model).phone_set
+    except _UnsupportedError:
+        places = [model / folder / "phones.txt" for folder in ("", "graph", "am", "lang")]
+    if not (path := next(filter(Path.is_file, places), None)):
+        remedy = "Copy it from the model's data/lang. Vosk's small models come without one."
+        raise InputError("there is no phones.txt here, nor in graph/", model, remedy=remedy)
+    phones = _read_phones(path, None)
+    # Where phones have their place in the word, only silences and noises are also listed bare.
+    noises = {id_ for name, id_ in phones.items() if f"{name}_S" in phones}
+    return PhoneSet(phones, path, noises)
+
+
+def _load_directory(directory: Path) -> KaldiModel:
     model_path, tree_path = directory / "final.mdl", directory / "tree"
     if not directory.is_dir():
         remedy = "Give the directory that holds final.mdl, tree and phones.txt."
@@ -191,13 +224,15 @@ def _read_supported_transitions(reader: Reader) -> Transitions:
 
 def _refuse_unsupported_token(reader: Reader) -> None:
     if kind := _UNSUPPORTED_TOKENS.get(reader.peek()):
-        raise InputError(f"{kind} are not supported", reader.path, remedy=_USE_A_GMM)
+        raise _UnsupportedError(f"{kind} are not supported", reader.path, remedy=_USE_A_GMM)
 
 
 def _refuse_unsupported_files(directory: Path) -> None:
     for name, kind in _UNSUPPORTED_FILES.items():
         if (directory / name).exists():
-            raise InputError(f"{kind} are not supported", directory / name, remedy=_USE_A_GMM)
+            raise _UnsupportedError(
+                f"{kind} are not supported", directory / name, remedy=_USE_A_GMM
+            )
 
 
 def _pdfs_of_states(transitions: Transitions) -> set[tuple[int, int, int]]:
@@ -209,7 +244,7 @@ def _pdfs_of_states(transitions: Transitions) -> set[tuple[int, int, int]]:
     return found
 
 
-def _read_phones(path: Path, modelled: set[int]) -> dict[str, int]:
+def _read_phones(path: Path, modelled: set[int] | None) -> dict[str, int]:
     if not path.exists():
         raise InputError("no such file", path, remedy="Copy it from the model's data/lang.")
     phones: dict[str, int] = {}
@@ -220,7 +255,7 @@ def _read_phones(path: Path, modelled: set[int]) -> dict[str, int]:
         name, id_ = entry[1], int(entry[2])
         if id_ and not name.startswith("#") and phones.setdefault(name, id_) != id_:
             raise InputError(f"the phone {name} has two numbers", path, number)
-    if sorted(phones.values()) != sorted(modelled):
+    if not phones or (modelled and sorted(phones.values()) != sorted(modelled)):
         raise InputError("these are not the phones of final.mdl", path, remedy=_MIXED_UP)
     return phones
 

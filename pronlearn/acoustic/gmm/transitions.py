@@ -168,7 +168,8 @@ def _check_hmm(reader: Reader, states: tuple[HmmState, ...]) -> None:
     reached = {0}
     for _ in states:
         reached |= {to for index in reached for to, _ in states[index].transitions}
-    reader.require(len(reached) == len(states), "an HMM has a state that nothing leads to")
+    # Other states may be out of reach, as some of MFA's are.
+    reader.require(len(states) - 1 in reached, "nothing leads to an HMM's final state")
 
 
 def _read_binary_topology(reader: Reader) -> Topology:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pronlearn.errors import InputError
-from pronlearn.formats.grammar.headings import Role, heading_key, role_of
+from pronlearn.formats.grammar.headings import Role, heading_key, is_qualified, role_of
 from pronlearn.formats.grammar.people import is_common_surname, is_given_name
 from pronlearn.formats.grammar.sentences import quoted
 from pronlearn.formats.table import Row
@@ -122,11 +122,14 @@ def guessed_columns(header: Row | None, body: Sequence[Row], path: Path) -> list
         columns = [column for column, found in enumerate(roles) if found is role]
         if len(columns) > 1 or role is Role.PERSON:
             columns = [column for column in columns if column in wordy]
+        if len(columns) > 1 and header:
+            columns = [each for each in columns if not is_qualified(header.cells[each])] or columns
         if len(columns) > 1:
             raise _ask_for_columns("more than one column may hold the names", header, body, path)
         return columns
 
     first, last = having(Role.FIRST), having(Role.LAST)
+    first = first or (having(Role.CALLED) if last and Role.NAME not in roles else [])
     if first and last:
         wholes = [[column] for column, role in enumerate(roles) if role in (Role.FULL, Role.NAME)]
         return [first + last, *wholes]
@@ -137,7 +140,9 @@ def guessed_columns(header: Row | None, body: Sequence[Row], path: Path) -> list
         if half and not _contains(sample, whole[0], half[0]):  # "Name, Surname"; "Nom, Prénom"
             return [first + whole + last]
         return [whole]
-    unexplained = [column for column in wordy if roles[column : column + 1] != [Role.OTHER]]
+    unexplained = [
+        column for column in wordy if not {Role.OTHER, Role.CALLED} & {*roles[column : column + 1]}
+    ]
     if len(candidates := {*unexplained, *first, *last}) == 1:
         return [list(candidates)]
     if not header and len(people := [c for c in wordy if _holds_people(sample, c)]) == 1:
@@ -145,6 +150,23 @@ def guessed_columns(header: Row | None, body: Sequence[Row], path: Path) -> list
     if width == 1 and any(_LETTER.search(cell(row, 0)) for row in sample):
         return [[0]]
     raise _ask_for_columns("cannot tell which columns hold the names", header, body, path)
+
+
+def other_first_names(header: Row | None) -> list[int]:
+    cells = header.cells[:_MAX_COLUMNS] if header else []
+    return [column for column, heading in enumerate(cells) if role_of(heading) is Role.CALLED]
+
+
+def names_a_person(rows: Sequence[Row]) -> bool:
+    """Whether a heading near the top is that of people's names."""
+    roles = {role_of(text) for row in rows[:_TITLE_ROWS] for text in row.cells[:_MAX_COLUMNS]}
+    return bool(roles & {Role.FULL, Role.NAME, Role.FIRST, Role.LAST})
+
+
+def has_people(rows: Sequence[Row]) -> bool:
+    sample = rows[:_SAMPLE_ROWS]
+    width = min(max((len(row.cells) for row in sample), default=0), _MAX_COLUMNS)
+    return any(_holds_people(sample, column) for column in range(width))
 
 
 def _contains(rows: Sequence[Row], whole: int, half: int) -> bool:

@@ -5,10 +5,19 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from pronlearn.errors import some_of
-from pronlearn.formats.grammar.columns import cell, chosen_columns, find_header, guessed_columns
+from pronlearn.formats.grammar.columns import (
+    cell,
+    chosen_columns,
+    find_header,
+    guessed_columns,
+    other_first_names,
+)
 from pronlearn.formats.grammar.extensions import extensions_of
+from pronlearn.formats.grammar.headings import is_secret
 from pronlearn.formats.grammar.sentences import Findings, Sentence, quoted, single_spaced
+from pronlearn.formats.grammar.spoken_forms import spoken_forms
 from pronlearn.formats.table import Row
+from pronlearn.phonetics.normalise import match_key
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|NAME\?|VALUE!|DIV/0!|NULL!|NUM!|SPILL!)")
 _PLACEHOLDER = re.compile(r"[\W_]*")
@@ -29,13 +38,15 @@ def directory_sentences(
         return
     if name_columns:
         ways = [chosen_columns(name_columns, header, body, findings.path)]
+        if not header and len(body[0].cells) > 1:
+            _tell_columns(ways[0], header, body, findings)
     else:
         ways = guessed_columns(header, body, findings.path)
         _tell_columns(ways[0], header, body, findings)
     findings.note_lines("skipped as a title", [row.line for row in rows[: index or 0]])
     nameless, repeated_headers, named = [], [], []
     for row in body:
-        name = next(filter(None, (_joined(row, columns) for columns in ways)), "")
+        name = _name_in(row, ways)
         if header and row.cells == header.cells:
             repeated_headers.append(row.line)
         elif row is body[-1] and _TOTAL.fullmatch(name):
@@ -56,8 +67,37 @@ def directory_sentences(
     findings.note_lines("skipped for want of a name", nameless)
     findings.extensions = extensions_of(named, header)
     details = _namesakes(named, header, {column for way in ways for column in way}, findings)
+    halves = [row.line for name, row in named if len(ways[0]) > 1 and " " not in name]
+    findings.note_lines("only one part of the name is given", halves)
+    called = [] if name_columns else other_first_names(header)
     for place, (name, row) in enumerate(named):
-        yield Sentence(name, name, 1.0, row.line, details.get(place, ""))
+        for text in (name, *_other_names(name, row, ways, called)):
+            yield Sentence(text, name, 1.0, row.line, details.get(place, ""))
+
+
+def _name_in(row: Row, ways: Sequence[Sequence[int]]) -> str:
+    """By the first way for which the row has every cell; else by the first that gives anything."""
+    whole = [columns for columns in ways if all(_joined(row, [each]) for each in columns)]
+    return next(filter(None, (_joined(row, columns) for columns in (*whole, *ways))), "")
+
+
+def _other_names(
+    name: str, row: Row, ways: Sequence[Sequence[int]], called: Sequence[int]
+) -> list[str]:
+    """Bob Taylor beside Robert Taylor, from a display name or a preferred first name."""
+    surname = _joined(row, ways[0][-1:]) if len(ways[0]) > 1 else ""
+    if not surname:
+        return []
+    others = [_joined(row, columns) for columns in ways[1:]]
+    for first in filter(None, (_joined(row, [column]) for column in called)):
+        others.append(first if surname in first else f"{first} {surname}")
+    own_words, family = set(match_key(name).split()), set(match_key(surname).split())
+    found = {}
+    for other in (each for each in others if each and each != name):
+        words = set(match_key(spoken_forms(other)[0]).split())
+        if family < words and not own_words <= words and not words <= own_words:
+            found[frozenset(words)] = other
+    return list(found.values())
 
 
 def _namesakes(
@@ -76,7 +116,8 @@ def _namesakes(
             finer = [f"{kind}\t{cell(row, column)}" for kind, row in zip(kinds, rows, strict=True)]
             differs = len({cell(row, column) for row in rows}) > 1
             is_wanted = len(columns) < _DETAILS or len(set(finer)) > len(set(kinds))
-            if column not in taken and differs and is_wanted:
+            is_private = header and is_secret(cell(header, column))
+            if column not in taken and not is_private and differs and is_wanted:
                 columns, kinds = [*columns, column], finer
         for place, row in zip(group, rows, strict=True):
             texts = [(cell(header, c) if header else "", cell(row, c)) for c in columns]

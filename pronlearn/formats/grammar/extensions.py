@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from pronlearn.formats.grammar.columns import cell
-from pronlearn.formats.grammar.headings import heading_key
+from pronlearn.formats.grammar.headings import heading_key, is_secret
 from pronlearn.formats.table import Row
 
 # The first that any heading has wins.
@@ -31,9 +31,13 @@ def extensions_of(named: Sequence[tuple[str, Row]], header: Row | None) -> dict[
 def _columns(rows: Sequence[Row], header: Row | None) -> list[int]:
     if header:
         keys = list(map(heading_key, header.cells))
-        by_sign = ([at for at, key in enumerate(keys) if re.search(s, key)] for s in _HEADINGS)
+        by_sign = (
+            [at for at, key in enumerate(keys) if re.search(s, key) and not is_secret(key)]
+            for s in _HEADINGS
+        )
         if headed := next(filter(None, by_sign), None):
             return headed
     width = min(len(rows[0].cells), 50) if rows else 0
     numeric = [at for at in range(width) if all(cell(row, at).isdecimal() for row in rows[:50])]
+    numeric = [at for at in numeric if not (header and is_secret(cell(header, at)))]
     return numeric if len(numeric) == 1 else []

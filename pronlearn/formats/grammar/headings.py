@@ -12,13 +12,15 @@ class Role(Enum):
     PERSON = auto()  # a name, or perhaps a number that stands for the person
     FIRST = auto()
     LAST = auto()
+    CALLED = auto()  # a first name that is used in place of the official one
     OTHER = auto()  # usual in a directory, and not the name
 
 
 _PEOPLE = "employee contact person staff member customer student patient agent callee entry"
 _HEADINGS = {
-    Role.FULL: "fullname displayname spokenname completename nomcomplet nombrecompleto swimeaning",
-    Role.NAME: "name names nom nombre nome naam namn navn cn "
+    Role.FULL: "fullname displayname spokenname completename nomcomplet nombrecompleto "
+    "swimeaning displayas",
+    Role.NAME: "name names nom nombre nome naam namn navn cn effectivecalleridname "
     + " ".join(f"{person}name" for person in _PEOPLE.split()),
     Role.PERSON: _PEOPLE,
     Role.FIRST: "first firstname firstnames fname given givenname givennames forename forenames "
@@ -28,24 +30,51 @@ _HEADINGS = {
     "namefamily namefamilyname "
     "nachname familienname nomdefamille apellido apellidos cognome sobrenome achternaam "
     "efternamn etternavn efternavn",
+    Role.CALLED: "nickname preferredname preferredfirstname preferredgivenname knownas goesby",
     Role.OTHER: "id employeeid ext extension phone phonenumber telephone tel mobile number email "
     "emailaddress mail department dept team title jobtitle role office location room city company "
-    "manager middle middlename nickname username notes",
+    "manager middle middlename username notes phrase soundslike ipa password",
 }
 _ROLES = {heading: role for role, headings in _HEADINGS.items() for heading in headings.split()}
+
+# These keep their meaning beside other words. "First" and "last" do not: First Floor, Last Login.
+_TELLING = [
+    heading
+    for heading, role in sorted(_ROLES.items(), key=lambda pair: -len(pair[0]))
+    if role in (Role.FULL, Role.FIRST, Role.LAST, Role.CALLED)
+    and re.search("name|nom|naam|navn", heading)
+    and len(heading) > 5
+]
+_SOMEONE_ELSES = re.compile(
+    "manager|supervisor|assistant|spouse|partner|parent|guardian|emergency|kin|creat|modif|updat"
+    "|maiden|previous|former|phonetic|yomi|middle|compan|organi|department|group"
+)
 
 
 def heading_key(heading: str) -> str:
     """`First_Name`, `first name*` and `FIRST NAME (required)` are the same heading."""
     plain = unicodedata.normalize("NFKD", heading[:200].casefold())
-    return re.sub(r"\([^()]*\)|[\W_]", "", plain)
+    return re.sub(r"\([^()]*\)|(?<=\S)\s*\[[^\[\]]*\]|[\W_]", "", plain)
 
 
 @lru_cache(maxsize=1024)
 def role_of(heading: str) -> Role | None:
     key = heading_key(heading)
-    if key in _ROLES:
-        return _ROLES[key]
-    owner = next((person for person in _PEOPLE.split() if key.startswith(person)), "")
-    half = _ROLES.get(key.removeprefix(owner))  # "Employee First Name"
-    return half if half in (Role.FIRST, Role.LAST, Role.FULL) else None
+    return _ROLES.get(key) or _qualified_role(key)
+
+
+def is_qualified(heading: str) -> bool:
+    """Whether other words stand beside those that give its role, as in `Legal First Name`."""
+    return heading_key(heading) not in _ROLES
+
+
+def is_secret(heading: str) -> bool:
+    return bool(re.search("pass(word|wd|code|$)|secret|token|pin$|^pin|hash", heading_key(heading)))
+
+
+def _qualified_role(key: str) -> Role | None:
+    if _SOMEONE_ELSES.search(key):
+        return None
+    return next(
+        (_ROLES[each] for each in _TELLING if key.startswith(each) or key.endswith(each)), None
+    )

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from pronlearn.errors import Problem
+from pronlearn.errors import InputError, Problem
+from pronlearn.formats.grammar.columns import has_people, names_a_person
 from pronlearn.formats.grammar.directory import directory_sentences
 from pronlearn.formats.grammar.foreign import refuse_foreign
 from pronlearn.formats.grammar.headings import Role, role_of
@@ -15,9 +16,12 @@ from pronlearn.formats.grammar.name_list import list_sentences
 from pronlearn.formats.grammar.opening import opening
 from pronlearn.formats.grammar.sentences import Findings, Grammar, Sentence, gather, single_spaced
 from pronlearn.formats.grammar.spoken_forms import with_spoken_forms
-from pronlearn.formats.table import WORKBOOK, parse_rows, record_reader
-from pronlearn.formats.table.delimited import is_doubly_quoted
-from pronlearn.formats.text import decode, read_bytes, refuse_binary
+from pronlearn.formats.table import WORKBOOK, Row, parse_rows, record_reader
+from pronlearn.formats.table.aligned import aligned_rows
+from pronlearn.formats.table.configuration import INI, ini_rows, xml_rows
+from pronlearn.formats.table.delimited import is_doubly_quoted, with_first_cells_split
+from pronlearn.formats.table.workbook import workbook_rows
+from pronlearn.formats.text import decode, parse_xml, read_bytes, refuse_binary, split_lines
 from pronlearn.settings import FileSettings
 
 _RULE_SUFFIXES = (".grxml", ".srgs", ".xml", ".gram", ".abnf", ".jsgf", ".jgram")
@@ -27,6 +31,8 @@ _RULES = re.compile(
     r"|^[ \t]*(public[ \t]+)?(\$\w+|<[\w.-]+>)[ \t]*=",
     re.IGNORECASE | re.MULTILINE,
 )
+
+_GRAMMAR_MARK = re.compile(r"(?i)<(\w+:)?(grammar|rule|lexicon)\b|#\s?(ABNF|JSGF)\b")
 
 
 def read_grammar(
@@ -41,16 +47,20 @@ def read_grammar(
 
     `encoding` and `name_columns` settle what the file leaves open. With `problems`, faults of
     single rows are added to it and those rows left out. A path such as `main.grxml#staff` starts
-    from that rule; the result's `path` is then the file alone.
+    from that rule, and `staff.xlsx#Staff` reads that sheet. The result's `path` is the file alone.
     """
     path, rule = _split_rule(Path(path))
     findings = Findings(path, problems)
     columns = [str(name).strip() for name in name_columns or ()]
     content = read_bytes(path)
     with _collector_paused():
-        if _has_rules(content, path):
+        listed: Iterable[Sentence]
+        if rows := _directory_in_disguise(content, path, encoding):
+            listed = directory_sentences(rows, columns, False, findings)
+        elif _has_rules(content, path):
             return _from_rules(content, rule, encoding, findings)
-        listed = _listed(content, encoding, columns, findings)
+        else:
+            listed = _listed(content, encoding, columns, rule, findings)
         return _as_said(listed, spoken_forms, surname_alone, findings)
 
 
@@ -91,7 +101,7 @@ def _collector_paused() -> Iterator[None]:
 
 def _split_rule(path: Path) -> tuple[Path, str | None]:
     name, _, rule = path.name.rpartition("#")
-    if name.lower().endswith(_RULE_SUFFIXES) and not path.exists():
+    if name.lower().endswith((*_RULE_SUFFIXES, ".xlsx", ".xlsm")) and not path.exists():
         return path.with_name(name), rule
     return path, None
 
@@ -111,10 +121,15 @@ def _from_rules(
 
 
 def _listed(
-    content: bytes, encoding: str | None, columns: list[str], findings: Findings
+    content: bytes, encoding: str | None, columns: list[str], sheet: str | None, findings: Findings
 ) -> Iterable[Sentence]:
     path, start = findings.path, opening(content)
-    has_cells = content.startswith(WORKBOOK) or bool(record_reader(start))
+    if content.startswith(WORKBOOK):
+        rows = workbook_rows(
+            content, path, sheet, lambda own: names_a_person(own) or has_people(own)
+        )
+        return directory_sentences(with_first_cells_split(rows), columns, False, findings)
+    has_cells = bool(record_reader(start))
     is_named_a_table = path.suffix.lower() in _TABLE_SUFFIXES
     if not (has_cells or columns):
         refuse_binary(content, path)
@@ -124,6 +139,27 @@ def _listed(
             parse_rows(content, path, encoding), columns, not has_cells, findings
         )
     return list_sentences(decode(content, path, encoding), findings)
+
+
+def _directory_in_disguise(content: bytes, path: Path, encoding: str | None) -> list[Row]:
+    """The rows of XML, an INI file or text in columns, if it shows that it lists people."""
+    start = opening(content)
+    if content.startswith(WORKBOOK) or record_reader(start) or _GRAMMAR_MARK.search(start):
+        return []
+    if start.lstrip().startswith("<"):
+        try:
+            rows = xml_rows(parse_xml(content, path, encoding), path)
+        except InputError:
+            return []  # the reader of grammars says what is wrong
+        return rows if names_a_person(rows[:1]) else []
+    if INI.search(start):
+        rows = ini_rows(decode(content, path, encoding), path)
+        return rows if names_a_person(rows[:1]) else []
+    if path.suffix.lower() in _TABLE_SUFFIXES or not aligned_rows(start.split("\n")[:50])[0]:
+        return []
+    rows, is_ruled = aligned_rows(split_lines(decode(content, path, encoding), path))
+    # Without any such sign, "Ann    Lee" is only a name that was lined up.
+    return rows if is_ruled or names_a_person(rows[:1]) or has_people(rows) else []
 
 
 def _has_rules(content: bytes, path: Path) -> bool:

@@ -8,9 +8,15 @@ from typing import NamedTuple
 from pronlearn.errors import some_of
 from pronlearn.formats.grammar.people import is_given_name
 from pronlearn.formats.grammar.sentences import Findings, Sentence, quoted
+from pronlearn.phonetics.normalise import script
 
 _BRACKETED = re.compile(r"(?<!\w)[(\[{<（]([^()\[\]{}<>（）]*)[)\]}>）]")
-_TRAILING_NOTE = re.compile(r" [-–—|] .*|,? (s?he|they)/\w+(/\w+)?$", re.IGNORECASE)
+_TRAILING_NOTE = re.compile(r" [-–—|/•·] .*|,? (s?he|they)/\w+(/\w+)?$", re.IGNORECASE)
+# After a first name and a surname: an extension, a telephone number or an address.
+_TRAILING_CONTACT = re.compile(
+    r",? ((x|ext(ension|n)?|tel|#)[.:]? ?\+?\d[\d -]*|\+?\d[\d -]{2,}|[^\s<(\[]+@\S+)$",
+    re.IGNORECASE,
+)
 _NOTES = re.compile(
     r"(?i)sales|hr|it|admin|ext(ernal)?|contractor|temp|intern|mobile|cell|home|work|office|she|he"
     r"|they|finance|legal|support|marketing|retired"
@@ -94,7 +100,7 @@ def _is_plain(name: str) -> bool:
 
 def _without_notes(name: str) -> tuple[str, list[str]]:
     """The name without what stands in brackets or after a dash, and the nicknames among that."""
-    text, nicknames = _TRAILING_NOTE.sub("", name), []
+    text, nicknames = _without_trailers(name), []
     for found in _BRACKETED.finditer(text):
         word = found[1].strip(" \"'“”")
         before, after = text[: found.start()], _BRACKETED.sub("", text[found.end() :]).strip()
@@ -105,6 +111,21 @@ def _without_notes(name: str) -> tuple[str, list[str]]:
             nicknames.append(word)
     bare = " ".join(_BRACKETED.sub(" ", text).split()).replace(" ,", ",").strip(", ")
     return (bare, nicknames) if any(map(str.isalnum, bare)) else (name, [])
+
+
+def _without_trailers(name: str) -> str:
+    text = _TRAILING_NOTE.sub("", name)
+    if (contact := _TRAILING_CONTACT.search(text)) and " " in (front := text[: contact.start()]):
+        is_bare_number = contact[1].isdecimal()  # as in Meeting Room 101
+        text = front if not is_bare_number or any(map(is_given_name, front.split())) else text
+    # The same name again, in its own script.
+    words = text.split()
+    latin = [
+        word
+        for word in words
+        if any(script(c) == "LATIN" for c in word) or not any(map(str.isalpha, word))
+    ]
+    return " ".join(latin) if 1 < len(latin) < len(words) and not text.isascii() else text
 
 
 def _surname(name: str) -> str:

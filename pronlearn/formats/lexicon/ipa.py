@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from pronlearn.formats.lexicon.arpabet import EntryError, within_limits
 from pronlearn.phonetics.phones import VOWELS, Pronunciation, unstressed
@@ -54,10 +55,30 @@ _READ: dict[str, Pronunciation] = {
     symbol: (phone,) for phone, symbols in _SYMBOLS.items() for symbol in symbols.split()
 }
 _READ |= {symbol + "\u0329": ("AH", *_READ[symbol]) for symbol in "lɫmn"}  # syllabic
+# Where a vendor's en-US table spells a phone otherwise.
+_VENDORS = {"polly": {"CH": "t͡ʃ", "JH": "d͡ʒ"}, "azure": {"G": "g"}}
+_IPA_LETTER = re.compile("[æðŋθ\u0250-\u02ff]")
 _STRESS = {"ˈ": "1", "'": "1", "ˌ": "2"}
 _MARKS = {"1": "ˈ", "2": "ˌ"}
 # Length, aspiration, ties and other detail that ARPAbet does not record.
 _DETAIL = re.compile("[ːˑ:ʰʲʷˠ‿/\\[\\]()\u200d\u0300-\u0328\u032a-\u036f]")
+# Where such detail stands for a sound, as it does in the Montreal Forced Aligner's dictionaries.
+_HIDDEN_SOUNDS = [
+    (re.compile(pattern), plain)
+    for pattern, plain in (
+        ("(?<=[kcgɡɟtdpbs])ʰ?ʷ(?! ?w)", "w"),  # Gwen is ɟʷ ɛ n
+        ("(?<=[^td])ʲ(?= ?[ʉuʊəɚoɑa](?!j))", "j"),  # fusion is fʲ ʉː ʒ ə n
+        ("(?<=[ʎɲ])(?= ?[əɚ])", "j"),  # William is w ɪ ʎ ə m
+        ("(c\u0327|cʰ?|ɟ)(?= ?ʉ)", r"\1j"),  # huge is ç ʉː dʒ
+        ("c\u0327", "h"),
+        ("ɲ(?= ?[cɟkgɡ])", "ŋ"),
+        ("ɾ\u0303", "n"),
+        ("(?<=[aɑɛeɔoœə])\u0303(?!ː? ?[mnŋɲ])", "n"),
+        ("t\u032a(?! ?θ)", "θ"),
+        ("d\u032a(?! ?[θð])", "ð"),
+        ("(?<=ɚ) ?ʔ(?= ?[ɚə])", " "),  # a break between two vowels, and no T
+    )
+]
 _TOKEN = re.compile("|".join(sorted(_READ, key=len, reverse=True)) + "|.", re.DOTALL)
 _CLUSTERS = (
     "P R,P L,P Y,B R,B L,B Y,T R,T W,D R,D W,K R,K L,K W,K Y,G R,G L,G W,F R,F L,F Y,TH R,SH R,"
@@ -68,9 +89,17 @@ _ONSETS = {tuple(cluster.split()) for cluster in _CLUSTERS.split(",")} | {
 }
 
 
+def is_ipa(transcriptions: Iterable[str]) -> bool:
+    has_its_letters = [bool(_IPA_LETTER.search(text)) for text in transcriptions]
+    return 2 * sum(has_its_letters) > len(has_its_letters)
+
+
 def from_ipa(transcription: str) -> Pronunciation:
     """The nearest phones. Vowels get stress digits if the transcription marks any stress."""
-    text = _DETAIL.sub("", unicodedata.normalize("NFD", transcription.replace("ç", "h")))
+    text = unicodedata.normalize("NFD", transcription)
+    for pattern, plain in _HIDDEN_SOUNDS:
+        text = pattern.sub(plain, text)
+    text = _DETAIL.sub("", text)
     unmarked = "0" if any(mark in text for mark in _STRESS) else ""
     phones, stress = [], unmarked
     for symbol in _TOKEN.findall(text):
@@ -86,21 +115,22 @@ def from_ipa(transcription: str) -> Pronunciation:
     return within_limits(phones)
 
 
-def to_ipa(pronunciation: Pronunciation) -> str:
-    return "".join(ipa_pieces(pronunciation))
+def to_ipa(pronunciation: Pronunciation, vendor: str | None = None) -> str:
+    return "".join(ipa_pieces(pronunciation, vendor))
 
 
-def ipa_pieces(pronunciation: Pronunciation) -> list[str]:
+def ipa_pieces(pronunciation: Pronunciation, vendor: str | None = None) -> list[str]:
     """One for each phone, with any mark that comes before it."""
-    plain = unstressed(pronunciation)
-    marks = {
-        syllable_start(plain, index): _MARKS[phone[-1]]
-        for index, phone in enumerate(pronunciation)
-        if phone[-1] in _MARKS
-    }
+    plain, written = unstressed(pronunciation), _WRITTEN | _VENDORS.get(vendor or "", {})
+    marks = {}
+    for number, index in enumerate(at for at, phone in enumerate(plain) if phone in VOWELS):
+        # Unless every syllable is marked, Azure stresses the one before a stress mark.
+        boundary = "." if vendor == "azure" and number else ""
+        if mark := boundary + _MARKS.get(pronunciation[index][-1], ""):
+            marks[syllable_start(plain, index)] = mark
     pieces, previous = [], ""
     for index, phone in enumerate(pronunciation):
-        symbol = _WRITTEN.get(phone) or _WRITTEN[plain[index]]
+        symbol = written.get(phone) or written[plain[index]]
         # A syllable break keeps the T SH of "nutshell" from reading as CH.
         would_merge = previous and previous + symbol[0] in _READ
         pieces.append(marks.get(index, "." if would_merge else "") + symbol)

@@ -3,15 +3,17 @@
 import codecs
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 from xml.parsers import expat
 
-from pronlearn.errors import InputError
+from pronlearn.errors import InputError, some_of
 from pronlearn.formats.lexicon.arpabet import SPELLINGS
+from pronlearn.formats.lexicon.dialect import in_symbols_of
 from pronlearn.formats.lexicon.lines import WEIGHTED, entry_line
-from pronlearn.formats.lexicon.pls import lexeme_lines, phoneme_text
+from pronlearn.formats.lexicon.pls import Style, lexeme_lines, phoneme_text, preferred_of
 from pronlearn.formats.lexicon.reading import is_xml, read_lexicon
 from pronlearn.formats.text import read_bytes
 from pronlearn.phonetics.normalise import keyed, word_key
@@ -31,7 +33,7 @@ class _Word:
     spelling: str = ""
     end: int = 0
     count: int = 0
-    known: set[Pronunciation] = field(default_factory=set)
+    known: dict[Pronunciation, float] = field(default_factory=dict)
 
 
 def merged(path: Path, lexicon: Lexicon, format: str, encoding: str | None) -> bytes:
@@ -51,7 +53,7 @@ def merged(path: Path, lexicon: Lexicon, format: str, encoding: str | None) -> b
             raise UnicodeError
         is_pls = format.startswith("pls")
         new = (
-            _into_pls(text, path, lexicon, encoding)
+            _into_pls(text, path, lexicon, encoding, format.removeprefix("pls-"))
             if is_pls
             else _into_lines(text, path, lexicon, format)
         )
@@ -66,7 +68,7 @@ def merged(path: Path, lexicon: Lexicon, format: str, encoding: str | None) -> b
 
 def _into_lines(text: str, path: Path, lexicon: Lexicon, format: str) -> str:
     words: dict[str, _Word] = defaultdict(_Word)
-    symbols: set[str] = set()
+    symbols: set[str] = set()  # as the dictionary writes them
     weighted = 0
     for line in _LINE.finditer(text):
         entry = re.split(r"\s(?:#|;;|//)", line[0].lstrip("\ufeff"))[0].strip()
@@ -78,21 +80,27 @@ def _into_lines(text: str, path: Path, lexicon: Lexicon, format: str) -> str:
         if not fields or head.startswith(("#", ";;", "//")) or not (parts := _HEAD.fullmatch(head)):
             continue
         fields = fields[0].split()
-        phones = tuple(SPELLINGS.get(each, each) for each in fields if "." not in each)
+        phones = tuple(each for each in fields if not _WEIGHT.fullmatch(each) or each == "1")
+        phones = phones[1:] if format in WEIGHTED and fields[0] == "1" else phones
         weighted += len(fields) > 1 and bool(_WEIGHT.fullmatch(fields[0]))
         word = words[word_key(parts["word"])]
         word.spelling, word.end = word.spelling or parts["word"], line.end()
         word.count = max(word.count + 1, int(parts["number"] or 0))
-        word.known.add(
-            without_stress(phones[1:] if format in WEIGHTED and fields[0] == "1" else phones)
-        )
+        word.known[phones] = 1.0
         symbols.update(phones)
     has_weights = 2 * weighted > sum(word.count for word in words.values())
     if words and has_weights != (format in WEIGHTED) and format != "mfa":
         cause = f"its lines have {'' if has_weights else 'no '}weights, unlike the format {format}"
         raise InputError(cause, path, remedy="Give its own --format.")
     # New lines are written as the old ones are.
-    is_plain = bool(symbols) and without_stress(tuple(symbols)) == tuple(symbols)
+    in_arpabet = all(p in SPELLINGS for e in lexicon.values() for each in e for p in each)
+    dictionary = {key: word.known for key, word in words.items()}
+    translated = in_symbols_of(dictionary, path, lexicon) if in_arpabet else lexicon
+    is_arpabet = in_arpabet and translated is lexicon
+    if not in_arpabet:
+        _refuse_other_symbols(lexicon, symbols, path)
+    sound = _arpabet_sound if is_arpabet else tuple
+    write = _arpabet_like(symbols) if is_arpabet else tuple
     spellings = [word.spelling for word in words.values() if word.spelling[0].isalpha()]
     recase = next(
         (f for f in (str.lower, str.upper) if spellings and all(f(s) == s for s in spellings)), str
@@ -100,14 +108,13 @@ def _into_lines(text: str, path: Path, lexicon: Lexicon, format: str) -> str:
     newline = found[0] if (found := re.search(r"\r\n|\r|\n", text)) else "\n"
     additions: dict[int, str] = defaultdict(str)
     for spelling, entry_weights in sorted(
-        lexicon.items(), key=lambda pair: word_key(pair[0]) not in words
+        translated.items(), key=lambda pair: word_key(pair[0]) not in words
     ):
         word = words.setdefault(word_key(spelling), _Word(recase(spelling), len(text)))
         for phones, weight in entry_weights.items():
-            if without_stress(phones) not in word.known:
-                word.known.add(without_stress(phones))
+            if sound(phones) not in map(sound, word.known):
+                word.known[written := write(phones)] = weight
                 word.count += 1
-                written = without_stress(phones) if is_plain else phones
                 given = weight if has_weights or not symbols else None
                 additions[word.end] += (
                     entry_line(format, word.spelling, word.count, written, given) + newline
@@ -117,26 +124,46 @@ def _into_lines(text: str, path: Path, lexicon: Lexicon, format: str) -> str:
     return _inserted(text, additions)
 
 
-def _into_pls(text: str, path: Path, lexicon: Lexicon, encoding: str | None) -> str:
+def _arpabet_sound(phones: Pronunciation) -> Pronunciation:
+    return without_stress(tuple(SPELLINGS.get(each, each) for each in phones))
+
+
+def _arpabet_like(symbols: set[str]) -> Callable[[Pronunciation], Pronunciation]:
+    """With stress and in upper case, unless the dictionary's phones are not."""
+    phones = [each for each in symbols if each in SPELLINGS]
+    is_plain = phones and not any(SPELLINGS[each][-1].isdigit() for each in phones)
+    recase = str.lower if phones and all(map(str.islower, phones)) else str
+    return lambda own: tuple(map(recase, without_stress(own) if is_plain else own))
+
+
+def _refuse_other_symbols(lexicon: Lexicon, symbols: set[str], path: Path) -> None:
+    used = {symbol for entry in lexicon.values() for phones in entry for symbol in phones}
+    if symbols and 2 * len(unknown := sorted(used - symbols)) > len(used):
+        raise InputError(f"this dictionary has another phone set, without {some_of(unknown)}", path)
+
+
+def _into_pls(text: str, path: Path, lexicon: Lexicon, encoding: str | None, vendor: str) -> str:
     known = keyed(read_lexicon(path, encoding))
-    ends, end, prefix, alphabet = _lexeme_ends(text, path)
-    newline = "\r\n" if "\r\n" in text else "\n"
+    places, prefix, alphabet = _lexeme_places(text, path)
+    style, newline = Style(alphabet, vendor, prefix), "\r\n" if "\r\n" in text else "\n"
     additions: dict[int, str] = defaultdict(str)
     for spelling, weights in lexicon.items():
-        old = set(map(without_stress, known.setdefault(word_key(spelling), {})))
-        new = {phones: 1.0 for phones in weights if without_stress(phones) not in old}
-        known[word_key(spelling)] |= new
-        if at := ends.get(word_key(spelling)):
-            additions[at] += "".join(
-                phoneme_text(phones, alphabet, prefix=prefix) for phones in new
-            )
+        old = set(map(without_stress, known.setdefault(key := word_key(spelling), {})))
+        new = {phones: w for phones, w in weights.items() if without_stress(phones) not in old}
+        known[key] |= new
+        if (key, "end") in places:
+            for phones in new:
+                is_preferred = phones == preferred_of(weights)
+                at = places[key, "first" if is_preferred else "end"]
+                additions[at] += phoneme_text(phones, style, is_preferred)
         elif new:
-            additions[end] += newline.join([*lexeme_lines(spelling, new, alphabet, prefix), ""])
+            additions[places["", "end"]] += newline.join([*lexeme_lines(spelling, new, style), ""])
     return _inserted(text, additions)
 
 
-def _lexeme_ends(text: str, path: Path) -> tuple[dict[str, int], int, str, str]:
-    """Where each word's own lexeme ends and the lexicon does; their prefix, and the alphabet.
+def _lexeme_places(text: str, path: Path) -> tuple[dict[tuple[str, str], int], str, str]:
+    """Where each word's own lexeme has its "first" pronunciation and its "end"; the prefix of the
+    elements, and the alphabet. The lexicon itself is the word "".
 
     A lexeme of several words is no word's own: a variant of one need not suit the others.
     """
@@ -144,11 +171,14 @@ def _lexeme_ends(text: str, path: Path) -> tuple[dict[str, int], int, str, str]:
     root: dict[str, str] = {}
     graphemes: list[str] = []
     characters: list[str] = []
-    offsets: dict[str | None, int] = {}
+    starts: list[int] = []  # of the lexeme's pronunciations
+    offsets: dict[tuple[str, str], int] = {}
 
     def start(name: str, attributes: dict[str, str]) -> None:
         if not root:
             root.update(attributes, prefix=name.removesuffix("lexicon"))
+        if name.rpartition(":")[2] in ("phoneme", "alias"):
+            starts.append(parser.CurrentByteIndex)
         characters.clear()
 
     def finish(name: str) -> None:
@@ -157,10 +187,12 @@ def _lexeme_ends(text: str, path: Path) -> tuple[dict[str, int], int, str, str]:
             graphemes.append(word_key("".join(characters).strip()))
         elif kind == "lexeme":
             if len(set(graphemes)) == 1:
-                offsets[graphemes[0]] = parser.CurrentByteIndex
+                offsets[graphemes[0], "end"] = parser.CurrentByteIndex
+                offsets[graphemes[0], "first"] = min([*starts, parser.CurrentByteIndex])
             graphemes.clear()
+            starts.clear()
         elif kind == "lexicon":
-            offsets[None] = parser.CurrentByteIndex
+            offsets["", "end"] = parser.CurrentByteIndex
 
     parser.StartElementHandler, parser.EndElementHandler = start, finish
     parser.CharacterDataHandler = characters.append
@@ -168,14 +200,13 @@ def _lexeme_ends(text: str, path: Path) -> tuple[dict[str, int], int, str, str]:
         parser.Parse(content, True)
     except expat.ExpatError as error:
         raise InputError(f"not XML: {expat.ErrorString(error.code)}", path, error.lineno) from None
-    if not content[offsets[None] :].startswith(b"</"):
+    if not content[offsets["", "end"] :].startswith(b"</"):
         raise InputError("the lexicon is empty", path, remedy="Export without --merge-into.")
     places, done, count = {}, 0, 0
     for word, offset in sorted(offsets.items(), key=lambda pair: pair[1]):
         places[word] = count = count + len(content[done:offset].decode())
         done = offset
-    ends = {word: at for word, at in places.items() if word}
-    return ends, places[None], root["prefix"], root.get("alphabet", "ipa").strip().lower()
+    return places, root["prefix"], root.get("alphabet", "ipa").strip().lower()
 
 
 def _inserted(text: str, additions: dict[int, str]) -> str:

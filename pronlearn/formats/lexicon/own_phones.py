@@ -1,7 +1,7 @@
 """Reading a lexicon whose phones are not the ARPAbet. Every symbol is taken as it is written."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from pronlearn import limits
@@ -22,12 +22,18 @@ def read_own_lexicon(
     problems: list[Problem] | None = None,
 ) -> dict[str, dict[Pronunciation, float]]:
     """With `phones`, any other symbol is a fault. A weight has a decimal point, or is 1."""
-    lexicon: dict[str, dict[Pronunciation, float]] = {}
     try:
         lines = split_lines(read_text(path, encoding), path)
     except InputError as error:
         report(error.problem, problems)
         return {}
+    return own_entries(lines, path, phones, problems)
+
+
+def own_entries(
+    lines: Sequence[str], path: Path, phones: Collection[str] | None, problems: list[Problem] | None
+) -> dict[str, dict[Pronunciation, float]]:
+    lexicon: dict[str, dict[Pronunciation, float]] = {}
     entries = [
         (n, _fields(line))
         for n, line in enumerate(lines, 1)

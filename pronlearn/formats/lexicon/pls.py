@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from html import escape
 from pathlib import Path
-from typing import cast
+from typing import NamedTuple, cast
 
 from pronlearn import limits
 from pronlearn.console import log
@@ -19,6 +19,12 @@ _NAMESPACE = "http://www.w3.org/2005/01/pronunciation-lexicon"
 _ARPABET = re.compile(r"(x-)?(cmu|(.+-)?arpabet)")
 _NOT_IN_XML = re.compile("[\0-\x1f\ud800-\udfff\ufffe\uffff]")
 _MAX_ALIAS_VARIANTS = 16
+
+
+class Style(NamedTuple):
+    alphabet: str
+    vendor: str | None  # whose IPA
+    prefix: str = ""  # of PLS's namespace, with its colon
 
 
 def read_pls(
@@ -97,35 +103,35 @@ def _text(element: XmlElement) -> str:
     return " ".join(tidy("".join(element.itertext())).split())
 
 
-def pls_text(lexicon: Lexicon, alphabet: str) -> str:
-    """PLS has no weights: a pronunciation that outweighs another is marked as preferred."""
+def pls_text(lexicon: Lexicon, alphabet: str, vendor: str | None = None) -> str:
+    """PLS has no weights: the pronunciation that outweighs the others is first, and preferred."""
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         f'<lexicon version="1.0" xmlns="{_NAMESPACE}" alphabet="{alphabet}" xml:lang="en-US">',
-        *(line for word, entry in lexicon.items() for line in lexeme_lines(word, entry, alphabet)),
     ]
+    for word, entry in lexicon.items():
+        lines += lexeme_lines(word, entry, Style(alphabet, vendor))
     return "\n".join([*lines, "</lexicon>", ""])
 
 
-def lexeme_lines(
-    word: str, weights: Mapping[Pronunciation, float], alphabet: str, prefix: str = ""
-) -> list[str]:
-    """`prefix` is that of PLS's namespace, with its colon."""
+def lexeme_lines(word: str, weights: Mapping[Pronunciation, float], style: Style) -> list[str]:
     if _NOT_IN_XML.search(word):
         raise InputError(f"the word {word!r} has a control character, which XML cannot hold")
     if not weights:
         return []
-    heaviest, lightest = max(weights.values()), min(weights.values())
+    prefix, preferred = style.prefix, preferred_of(weights)
     inner = [f"<{prefix}grapheme>{escape(word, quote=False)}</{prefix}grapheme>"]
-    inner += [
-        phoneme_text(p, alphabet, w == heaviest > lightest, prefix) for p, w in weights.items()
-    ]
+    for phones in sorted(weights, key=weights.__getitem__, reverse=True):
+        inner.append(phoneme_text(phones, style, phones == preferred))
     return [f"  <{prefix}lexeme>", *(f"    {line}" for line in inner), f"  </{prefix}lexeme>"]
 
 
-def phoneme_text(
-    phones: Pronunciation, alphabet: str, prefer: bool = False, prefix: str = ""
-) -> str:
+def preferred_of(weights: Mapping[Pronunciation, float]) -> Pronunciation | None:
+    """None where all weigh the same."""
+    return max(weights, key=weights.__getitem__) if len(set(weights.values())) > 1 else None
+
+
+def phoneme_text(phones: Pronunciation, style: Style, prefer: bool) -> str:
     attribute = ' prefer="true"' if prefer else ""
-    spelled = to_ipa(phones) if alphabet == "ipa" else " ".join(phones)
-    return f"<{prefix}phoneme{attribute}>{spelled}</{prefix}phoneme>"
+    spelled = to_ipa(phones, style.vendor) if style.alphabet == "ipa" else " ".join(phones)
+    return f"<{style.prefix}phoneme{attribute}>{spelled}</{style.prefix}phoneme>"

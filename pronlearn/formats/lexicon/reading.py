@@ -1,17 +1,25 @@
 """Reading a lexicon, whichever of the formats it is in."""
 
 import re
-from collections.abc import Iterable
 from pathlib import Path
 
 from pronlearn import limits
 from pronlearn.console import log
 from pronlearn.errors import InputError, Problem, report
-from pronlearn.formats.lexicon.arpabet import SPELLINGS, EntryError, from_arpabet, is_noise
-from pronlearn.formats.lexicon.ipa import from_ipa
+from pronlearn.formats.lexicon.arpabet import (
+    SPELLINGS,
+    EntryError,
+    from_arpabet,
+    is_noise,
+    within_limits,
+)
+from pronlearn.formats.lexicon.dialect import foreign_share, notation_of
+from pronlearn.formats.lexicon.ipa import from_ipa, is_ipa
+from pronlearn.formats.lexicon.own_phones import own_entries
 from pronlearn.formats.lexicon.pls import read_pls
 from pronlearn.formats.lexicon.spreadsheet import is_table, table_lines
 from pronlearn.formats.text import decode, parse_xml, read_bytes, split_lines
+from pronlearn.phonetics.notation import LEAST_SHARED
 from pronlearn.phonetics.phones import Pronunciation
 
 # Not a bare "<": Kaldi and Sphinx lexicons often start with <unk> or <s>.
@@ -20,7 +28,6 @@ _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
 _COMMENT_STARTS = ("#", ";", "//")
 _TRAILING_COMMENT = re.compile(r"\s(#|;;|//)")
 _NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
-_IPA_LETTER = re.compile("[æðŋθ\u0250-\u02ff]")
 _MAX_NUMBERS = 4  # MFA and Kaldi put three silence figures after the weight
 _SAMPLE_LINES = 50
 _MAX_PROBLEMS = 10_000
@@ -67,17 +74,14 @@ def _sample(lines: list[str]) -> list[str]:
     return entries[:_SAMPLE_LINES]
 
 
-def _is_ipa(sample: Iterable[str]) -> bool:
-    transcriptions = [line.split(None, 1)[-1] for line in sample]
-    return 2 * sum(bool(_IPA_LETTER.search(text)) for text in transcriptions) > len(transcriptions)
-
-
 def _read_lines(
     lines: list[str], path: Path, problems: list[Problem] | None
 ) -> dict[str, dict[Pronunciation, float]]:
     lexicon: dict[str, dict[Pronunciation, float]] = {}
-    is_ipa = _is_ipa(_sample(lines))
-    spelling = ({} if is_ipa else SPELLINGS).__getitem__
+    in_ipa = is_ipa(line.split(None, 1)[-1] for line in _sample(lines))
+    if not in_ipa and (translated := _from_other_symbols(lines, path, problems)):
+        return translated
+    spelling = ({} if in_ipa else SPELLINGS).__getitem__
     weights: dict[str, float] = {}  # the figures seen so far, to keep lexiconp.txt on the fast path
     faults = 0
     for number, line in enumerate(lines, 1):
@@ -91,7 +95,7 @@ def _read_lines(
             is_plain = False
         if not is_plain:
             try:
-                if not (entry := _entry(line, is_ipa, weights)):
+                if not (entry := _entry(line, in_ipa, weights)):
                     continue
                 word, weight, phones = entry
             except EntryError as error:
@@ -107,8 +111,42 @@ def _read_lines(
     return lexicon
 
 
+def _from_other_symbols(
+    lines: list[str], path: Path, problems: list[Problem] | None
+) -> dict[str, dict[Pronunciation, float]]:
+    """Empty unless the dictionary has a notation of its own, which its words show."""
+    sample = own_entries(lines[:: len(lines) // (4 * _SAMPLE_LINES) + 1], path, None, [])
+    if len(lines) < LEAST_SHARED or not foreign_share(p for e in sample.values() for p in e):
+        return {}
+    faults: list[Problem] = []
+    dictionary = own_entries(lines, path, None, faults)
+    if not (notation := notation_of(dictionary, path)):
+        return {}
+    log.info("%s: reading its own symbols, by the words that it shares with CMUdict", path)
+    lexicon: dict[str, dict[Pronunciation, float]] = {}
+    for word, entry in dictionary.items():
+        for symbols, weight in entry.items():
+            try:
+                phones, weights = (
+                    within_limits(notation.read(symbols)),
+                    lexicon.setdefault(word, {}),
+                )
+                weights[phones] = max(weight, weights.get(phones, 0.0))
+            except (EntryError, KeyError) as error:
+                line = next((n for n, text in enumerate(lines, 1) if word in text), None)
+                cause = (
+                    f"{word[:60]!r} has {error.args[0]!r:.40}, which no word of CMUdict explains"
+                )
+                faults.append(Problem(cause, path, line, "Correct the entry, or remove it."))
+            if len(faults) > _MAX_PROBLEMS:
+                raise InputError(f"stopped after {_MAX_PROBLEMS:,} faults", path)
+    for fault in faults:
+        report(fault, problems)
+    return lexicon
+
+
 def _entry(
-    line: str, is_ipa: bool, weights: dict[str, float]
+    line: str, in_ipa: bool, weights: dict[str, float]
 ) -> tuple[str, float, Pronunciation] | None:
     """The word, weight and phones of any line, or None if it holds no spoken word."""
     indented, line = line.startswith("\t"), line.strip()
@@ -132,7 +170,7 @@ def _entry(
         )
     if is_noise(symbols):
         return None
-    phones = from_ipa(" ".join(symbols)) if is_ipa else from_arpabet(symbols)
+    phones = from_ipa(" ".join(symbols)) if in_ipa else from_arpabet(symbols)
     weight = float(figures[0].replace(",", ".")) if figures else 1.0
     if not 0 < weight <= 1:
         raise EntryError(f"the weight {figures[0][:40]}", "A weight is above 0 and at most 1.")

@@ -9,7 +9,7 @@ from pronlearn.formats.lexicon.lines import lines_text
 from pronlearn.formats.lexicon.pls import pls_text
 from pronlearn.phonetics.phones import Lexicon
 
-_ALPHABETS = {"pls-ipa": "ipa", "pls-arpabet": "x-arpabet"}
+_ALPHABETS = {"pls-ipa": "ipa", "pls-arpabet": "x-arpabet", "pls-polly": "ipa", "pls-azure": "ipa"}
 FORMATS = ("kaldi", "kaldi-prob", "cmudict", "sphinx", "mfa", *_ALPHABETS, "kaldi-dict")
 
 
@@ -22,6 +22,6 @@ def write_lexicon(path: Path, lexicon: Lexicon, format: str) -> None:
     elif path.is_dir():
         raise InputError("this is a folder, not a file", path, remedy="Name a file in it.")
     elif format in _ALPHABETS:
-        atomic.write_text(path, pls_text(lexicon, _ALPHABETS[format]))
+        atomic.write_text(path, pls_text(lexicon, _ALPHABETS[format], format.removeprefix("pls-")))
     else:
         atomic.write_text(path, lines_text(lexicon, format))

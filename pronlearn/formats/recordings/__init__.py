@@ -1,5 +1,6 @@
 """Lists of recordings: a Kaldi data directory, a manifest, LibriSpeech, voicemail or folders."""
 
+import re
 from pathlib import Path
 
 from pronlearn.errors import InputError, Problem
@@ -47,6 +48,9 @@ def read_recordings(
         raise InputError("this is not a whole Kaldi data directory", path, remedy=remedy)
     elif is_subset(path):
         found = RecordingList(read_subset(path), [])
+    elif parts := _subfolders_with_manifests(path):
+        cause = "this is not a list of recordings, but its folders have their own"
+        raise InputError(cause, path, remedy=f"Give each that you want, such as {parts[-1]}.")
     elif spool := read_spool(path):
         found = spool
     elif path.is_dir() or is_audio_name(path.name):
@@ -60,9 +64,18 @@ def read_recordings(
     return found.on_channel(channel)
 
 
+def _subfolders_with_manifests(path: Path) -> list[Path]:
+    """They may be a training and a test set, which must not be read as one."""
+    found = sorted(each for each in path.glob("*/[mv]*.*") if each.name in _MANIFESTS)
+    return [each.parent for each in found if each.is_file() and _mentions_audio(each)]
+
+
 def _is_manifest(path: Path) -> bool:
     """A metadata.json is as often about something else."""
-    if path.suffix != ".json" or not path.is_file():
-        return path.is_file()
+    return path.is_file() and (path.suffix != ".json" or _mentions_audio(path))
+
+
+def _mentions_audio(path: Path) -> bool:
     with path.open("rb") as file:
-        return any(map(is_audio_name, file.read(2**16).decode(errors="replace").split('"')))
+        start = file.read(2**16).replace(b"\0", b"").decode(errors="replace")
+    return any(map(is_audio_name, re.split(r'[",;|\s]', start)))

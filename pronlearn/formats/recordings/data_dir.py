@@ -10,7 +10,7 @@ from pathlib import Path
 from pronlearn import atomic
 from pronlearn.errors import InputError, Problem
 from pronlearn.formats.audio_source import AudioSource
-from pronlearn.formats.pipes import plain_source, sox_command
+from pronlearn.formats.pipes import plain_source, wave_command
 from pronlearn.formats.recordings.recording import (
     Locator,
     Recording,
@@ -123,8 +123,11 @@ def read_data_dir(directory: Path, encoding: str | None, allow_commands: bool) -
 
 
 def write_data_dir(directory: Path, recordings: Iterable[Recording]) -> None:
-    """Write the tables sorted as Kaldi wants them, in place of any that are there."""
-    ordered = sorted(recordings, key=lambda recording: recording.id)
+    """Write the tables as Kaldi wants them, in place of any that are there.
+
+    A relative audio path stays relative, so that a task can be moved.
+    """
+    ordered = _in_kaldis_order(list(recordings))
     speakers = {r.id: token(r.speaker or r.id) for r in ordered}
     by_speaker: dict[str, list[str]] = {}
     for key, speaker in speakers.items():
@@ -163,9 +166,20 @@ def _audio_tables(recordings: list[Recording]) -> dict[str, dict[str, str]]:
     }
 
 
+def _in_kaldis_order(recordings: list[Recording]) -> list[Recording]:
+    """Sorted by id, which must sort the speakers too. If it would not, they go before the ids."""
+    ordered = sorted(recordings, key=lambda recording: recording.id)
+    speakers = [token(each.speaker or each.id) for each in ordered]
+    if speakers == sorted(speakers):
+        return ordered
+    # No printable character sorts before this one.
+    renamed = [replace(r, id=f"{token(r.speaker)}!{r.id}") if r.speaker else r for r in ordered]
+    return sorted(renamed, key=lambda recording: recording.id)
+
+
 def _scp_value(source: AudioSource) -> str:
-    source = replace(source, path=source.path and source.path.absolute())
-    value = f"{sox_command(source)} |" if source.rate or source.raw else source.origin
+    pipe = None if source.command or source.offset is not None else wave_command(source)
+    value = f"{pipe} |" if pipe else source.origin
     if len(value.splitlines()) > 1:
         raise InputError(f"wav.scp cannot hold {value!r}, which has a line break")
     return value

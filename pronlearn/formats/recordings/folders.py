@@ -9,7 +9,14 @@ from pathlib import Path
 from pronlearn import limits
 from pronlearn.errors import InputError, Problem, some_of
 from pronlearn.formats.audio_source import AudioSource, is_audio_name
-from pronlearn.formats.recordings.recording import Recording, RecordingList, token, unique_ids
+from pronlearn.formats.recordings.recording import (
+    Recording,
+    RecordingList,
+    segment,
+    token,
+    unique_ids,
+)
+from pronlearn.formats.recordings.textgrid import read_textgrid
 from pronlearn.formats.text import read_text
 from pronlearn.phonetics.normalise import match_key
 
@@ -30,10 +37,11 @@ def read_folder(path: Path, encoding: str | None) -> RecordingList:
         files = sorted(_files(root, found.problems))
     else:
         root = path.absolute().parent
-        beside = (path.with_suffix(suffix) for suffix in _TRANSCRIPT_SUFFIXES)
+        beside = (path.with_suffix(suffix) for suffix in (*_TRANSCRIPT_SUFFIXES, ".TextGrid"))
         files = [(each.name,) for each in (path, *filter(Path.is_file, beside))]
     audio = [parts for parts in files if is_audio_name(parts[-1])]
     others = {_key(parts): parts for parts in files if not is_audio_name(parts[-1])}
+    grids = {p: grid for p in audio if (grid := others.pop(_beside(p, ".textgrid"), None))}
     texts, unread = _transcripts(root, audio, others, encoding, found.problems)
     # Beside transcripts, a folder is a speaker's, unless it is named for what they say.
     names = {p[0] for p, text in texts.items() if match_key(text) == match_key(_name(p) or "")}
@@ -44,7 +52,11 @@ def read_folder(path: Path, encoding: str | None) -> RecordingList:
     for key, parts in zip(ids, audio, strict=True):
         is_speaker = len(parts) > 1 and parts[0] in speakers
         text = texts.get(parts, None if is_speaker else _name(parts))
-        if parts not in unread:
+        if parts in grids and parts not in texts:
+            _add_intervals(
+                key, root.joinpath(*parts), root.joinpath(*grids[parts]), encoding, found
+            )
+        elif parts not in unread:
             source = AudioSource(root.joinpath(*parts))
             speaker = token(parts[0]) if is_speaker else None
             found.recordings.append(Recording(key, source, text or None, speaker))
@@ -67,8 +79,7 @@ def _transcripts(
     """Each recording's, and the recordings whose own is unreadable. They leave `others`."""
     texts, unread, used = {}, set(), set()
     for parts in audio if others else ():
-        stem = parts[-1].rpartition(".")[0]
-        keys = [(*parts[:-1], stem + suffix) for suffix in _TRANSCRIPT_SUFFIXES]
+        keys = [_beside(parts, suffix) for suffix in _TRANSCRIPT_SUFFIXES]
         if key := next((each for each in keys if each in others), None):
             try:
                 text = read_text(root.joinpath(*others[key]), encoding)
@@ -83,6 +94,30 @@ def _transcripts(
     for key in used:
         del others[key]
     return texts, unread
+
+
+def _add_intervals(
+    key: str, audio: Path, grid: Path, encoding: str | None, found: RecordingList
+) -> None:
+    """A tier is a speaker, as in MFA's corpora. In what MFA writes, it may be just "words"."""
+    try:
+        intervals = read_textgrid(grid, encoding)
+    except InputError as error:
+        found.problems.append(error.problem)
+        return
+    if not intervals:
+        found.problems.append(Problem("no interval has a text", grid))
+    for number, (tier, start, end, text, line) in enumerate(intervals, 1):
+        try:
+            part, speaker = segment(AudioSource(audio), start, end), tier.removesuffix(" - words")
+            speaker = token(key if speaker.lower() in ("", "words", "utterances") else speaker)
+            found.recordings.append(Recording(f"{key}-{number:04d}", part, text, speaker))
+        except InputError as error:
+            found.problems.append(Problem(error.problem.cause, grid, line))
+
+
+def _beside(parts: _Parts, suffix: str) -> _Parts:
+    return (*parts[:-1], parts[-1].rpartition(".")[0] + suffix)
 
 
 def _key(parts: _Parts) -> _Parts:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from pronlearn.console import log
 from pronlearn.errors import InputError, Problem
 from pronlearn.formats.audio_source import AudioSource, is_audio_name
+from pronlearn.formats.recordings.columns import layout_of
 from pronlearn.formats.recordings.recording import (
     Locator,
     Recording,
@@ -18,35 +18,22 @@ from pronlearn.formats.recordings.recording import (
     unique_ids,
 )
 from pronlearn.formats.table import Row, read_rows
+from pronlearn.formats.text import read_bytes, read_text
 
-# Headings without case, spaces or punctuation. Of two for one role, the earlier here wins.
-_HEADINGS = {
-    "audio": "audio audiopath audiofile audiofilepath wav wavpath wavfile wavfilename path "
-    "filepath file filename recording clip",
-    "text": "text transcript transcription sentence name fullname label word words",
-    "first": "first firstname givenname forename",
-    "middle": "middle middlename",
-    "last": "last lastname surname familyname",
-    "speaker": "speaker speakerid speakername spk spkid clientid caller callerid",
-    "id": "id utt uttid utterance utteranceid recordingid key",
-    "start": "start starttime begin offset",
-    "end": "end endtime stop",
-    "duration": "duration",
-    "channel": "channel",
-    "destination": "destination finaldestination dest dst transferredto transferto routedto "
-    "connectedto wentto reached callee extension ext hint",
-}
-_TITLE_ROWS = 20
-_REMEDY = "Start it with a header such as: audio,text,speaker"
+_AUDIO_FOLDERS = ("clips", "wavs", "wav", "audio")  # as in Common Voice and LJSpeech
+_AUDIO_SUFFIXES = (".wav", ".flac", ".mp3", ".ogg", ".opus")
+_TRANSCRIPT_FILE = re.compile(r"(?i)[^\n]*\S\.(txt|lab)")
 
 
 def read_manifest(path: Path, encoding: str | None) -> RecordingList:
-    rows = read_rows(path, encoding)
+    _refuse_lhotse(path)
+    rows = read_rows(path, encoding, _names_audio)
     found = RecordingList([], [])
     if not rows:
         return found
-    columns, header, body = _layout(rows, path)
-    locate = Locator((path.parent, Path(), path.parent / "clips"), path.parent)  # Common Voice's
+    folders = path.parent, Path(), *(path.parent / each for each in _AUDIO_FOLDERS)
+    locate = Locator(folders, path.parent)
+    columns, header, body, ticks = layout_of(rows, path, lambda cell: bool(_by_id(cell, locate)))
     width = len(header.cells if header else body[0].cells)
     kept: dict[AudioSource, tuple[int, Recording]] = {}
     disputed = set()
@@ -61,15 +48,19 @@ def read_manifest(path: Path, encoding: str | None) -> RecordingList:
             if any(map(_swallows_a_row, row.cells)):
                 cause = "a stray quotation mark joins this row to those after it"
                 raise InputError(cause, remedy="Remove it.")
-            recording = _recording(cells, locate)
+            cells |= {r: str(seconds(cells[r]) / n) for r, n in ticks.items() if cells.get(r)}
+            recording = _recording(cells, locate, encoding)
             line, earlier = kept.setdefault(recording.audio, (row.line, recording))
             if earlier.text != recording.text:
                 disputed.add(recording.audio)
                 cause = f"line {line} gives the same audio another transcript"
-                raise InputError(cause, remedy="Keep one of the two.")
+                remedy = (
+                    "Keep one of the two. Parts of one file need columns start and end, in seconds."
+                )
+                raise InputError(cause, remedy=remedy)
         except InputError as error:
             name = cells.get("id") or cells.get("audio") or next(filter(None, row.cells))
-            cause = f"{name[:200]}: {error.problem.cause}"
+            cause = f"{name[:200]}: {replace(error.problem, remedy=None)}"
             found.problems.append(Problem(cause, path, row.line, error.problem.remedy))
     found.recordings.extend(
         _with_ids([r for audio, (_, r) in kept.items() if audio not in disputed])
@@ -82,6 +73,22 @@ def read_manifest(path: Path, encoding: str | None) -> RecordingList:
         )
         found.notes.extend([Problem(f"columns taken: {taken}", path, header.line)] * bool(taken))
     return found
+
+
+def _refuse_lhotse(path: Path) -> None:
+    if ".json" in path.name.lower() and re.search(
+        rb'"(supervisions|sources)": ?\[', read_bytes(path)[: 2**16]
+    ):
+        remedy = "Write it as a Kaldi data directory, with `lhotse kaldi export`."
+        raise InputError("this is a Lhotse manifest, which is not read", path, remedy=remedy)
+
+
+def _names_audio(rows: list[Row]) -> bool:
+    return any(is_audio_name(cell) for row in rows[:50] for cell in row.cells)
+
+
+def _by_id(cell: str, locate: Locator) -> Path | None:
+    return next(filter(None, (locate.find(cell + suffix) for suffix in _AUDIO_SUFFIXES)), None)
 
 
 def _swallows_a_row(cell: str) -> bool:
@@ -98,10 +105,11 @@ def _with_ids(recordings: list[Recording]) -> Iterator[Recording]:
     return (replace(each, id=key) for key, each in zip(ids, recordings, strict=True))
 
 
-def _recording(cells: dict[str, str], locate: Locator) -> Recording:
+def _recording(cells: dict[str, str], locate: Locator, encoding: str | None) -> Recording:
     if not cells.get("audio"):
         raise InputError("the row names no audio file")
-    audio = AudioSource(locate(cells["audio"]))
+    file = cells["audio"]
+    audio = AudioSource(locate.find(file) or _by_id(file, locate) or locate(file))
     start, end, channel = (cells.get(role, "") for role in ("start", "end", "channel"))
     if start and not end and cells.get("duration"):
         end = str(round(seconds(start) + seconds(cells["duration"]), 6))
@@ -110,50 +118,8 @@ def _recording(cells: dict[str, str], locate: Locator) -> Recording:
     text = cells.get("text") or " ".join(
         cells.get(role, "") for role in ("first", "middle", "last")
     )
+    if _TRANSCRIPT_FILE.fullmatch(text):
+        text = read_text(locate(text), encoding)
     speaker = token(cells.get("speaker", ""))
     said, destination = " ".join(text.split()), cells.get("destination")
     return Recording(cells.get("id", ""), audio, said or None, speaker or None, destination or None)
-
-
-def _layout(rows: list[Row], path: Path) -> tuple[dict[str, int], Row | None, list[Row]]:
-    """Each role's column, the header if there is one, and the rows of recordings."""
-    top = rows[:_TITLE_ROWS]
-    first = next((at for at, row in enumerate(top) if any(map(is_audio_name, row.cells))), None)
-    candidates = [(_roles(row), at) for at, row in enumerate(top[:first])]
-    columns, at = max(candidates, key=lambda pair: (len(pair[0]), pair[1]), default=({}, 0))
-    header, body = (rows[at], rows[at + 1 :]) if columns else (None, rows[first or 0 :])
-    if first is not None:
-        files = [at for at, cell in enumerate(rows[first].cells) if is_audio_name(cell)]
-        if columns.get("audio") not in files:
-            columns["audio"] = files[0]
-    if "audio" not in columns:
-        raise InputError("no column of this table names audio files", path, rows[0].line, _REMEDY)
-    if header and "last" in columns and "first" not in columns and "text" in columns:
-        is_given_name = _heading(header.cells[columns["text"]]) == "name"  # Name, Surname
-        columns["first" if is_given_name else "text"] = columns.pop("text")
-    if not columns.keys() & {"text", "first", "last"}:
-        used = {at for row in body[:_TITLE_ROWS] for at, cell in enumerate(row.cells) if cell}
-        others = sorted(used - set(columns.values()))
-        if len(others) == 1 and not header:
-            columns["text"] = others[0]
-        elif others and not header:
-            raise InputError(
-                "it is unclear which column has the names", path, body[0].line, _REMEDY
-            )
-        elif others and "destination" not in columns:
-            log.warning("%s: no column is headed text or name, so there are no transcripts", path)
-    return columns, header, body
-
-
-def _roles(row: Row) -> dict[str, int]:
-    headings = [_heading(cell) for cell in row.cells]
-    return {
-        role: headings.index(name)
-        for role, names in _HEADINGS.items()
-        for name in reversed(names.split())
-        if name in headings
-    }
-
-
-def _heading(cell: str) -> str:
-    return re.sub(r"\((s|sec|seconds)\)|[\W_]", "", cell.lower())

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from pronlearn.formats.table.contacts import LDIF, VCARD, ldif_rows, vcard_rows
-from pronlearn.formats.table.delimited import delimited_rows
+from pronlearn.formats.table.delimited import delimited_rows, with_first_cells_split
 from pronlearn.formats.table.json_records import JSON, json_rows
 from pronlearn.formats.table.rows import Row
 from pronlearn.formats.table.web_page import HTML, declared_charset, html_rows
@@ -16,14 +16,24 @@ __all__ = ["WORKBOOK", "Row", "parse_rows", "read_rows", "record_reader"]
 WORKBOOK = b"PK\x03\x04"
 
 
-def read_rows(path: Path, encoding: str | None = None) -> list[Row]:
-    """The rows that are not blank, with trimmed cells. Rows may differ in length."""
-    return parse_rows(read_bytes(path), path, encoding)
+def read_rows(
+    path: Path, encoding: str | None = None, suits: Callable[[list[Row]], bool] = bool
+) -> list[Row]:
+    """The rows that are not blank, with trimmed cells. Rows may differ in length.
+
+    `suits` chooses among a workbook's sheets.
+    """
+    return parse_rows(read_bytes(path), path, encoding, suits)
 
 
-def parse_rows(content: bytes, path: Path, encoding: str | None = None) -> list[Row]:
+def parse_rows(
+    content: bytes,
+    path: Path,
+    encoding: str | None = None,
+    suits: Callable[[list[Row]], bool] = bool,
+) -> list[Row]:
     if content.startswith(WORKBOOK):
-        return workbook_rows(content, path)
+        return with_first_cells_split(workbook_rows(content, path, None, suits))
     text = decode(content, path, encoding or declared_charset(content))
     return (record_reader(text) or delimited_rows)(text, path)
 

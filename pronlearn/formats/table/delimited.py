@@ -14,6 +14,7 @@ _DELIMITERS = "\t;,|"  # on a tie the first wins: commas also stand inside names
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[ \t;,]*\n', re.IGNORECASE)  # Excel's own hint
 _SAMPLE_ROWS = 200
 _OPEN_QUOTE = re.compile(r'(^|\t)"(?:[^"]|"")*$')
+_HEADED = re.compile(r"(?i)\b(name|audio|path|word|first|last|file)\b|name[,;\t]")
 _WHOLLY_QUOTED = re.compile(r'"((?:[^"]|"")*)"[,;\t ]*')
 
 
@@ -27,7 +28,27 @@ def delimited_rows(text: str, path: Path) -> list[Row]:
         delimiter = _delimiter(text, path)
     if text.count(delimiter) > MAX_CELLS:
         raise InputError(TOO_MANY_CELLS, path, remedy="Remove the columns that are not needed.")
-    return list(_rows(split_lines(text, path), delimiter, path))
+    return with_first_cells_split(list(_rows(split_lines(text, path), delimiter, path)))
+
+
+def with_first_cells_split(rows: list[Row]) -> list[Row]:
+    """For a table that a spreadsheet took as one column, beside which someone has added more."""
+    heading = rows[0].cells[0] if len(rows) > 1 else ""
+    inner = re.search(r"[,;\t](?=\S)", heading)
+    if not inner or not _HEADED.search(heading):
+        return rows
+    try:
+        split = [
+            next(csv.reader([" ".join(row.cells[0].splitlines())], delimiter=inner[0]), [])
+            for row in rows
+        ]
+    except csv.Error:
+        return rows
+    width = len(split[0])
+    if 2 * sum(len(cells) == width for cells in split[1:]) < len(split[1:]):
+        return rows
+    padded = ([*map(str.strip, cells), *[""] * (width - len(cells))] for cells in split)
+    return [Row(row.line, own + row.cells[1:]) for row, own in zip(rows, padded, strict=True)]
 
 
 def is_doubly_quoted(text: str) -> bool:
@@ -37,10 +58,12 @@ def is_doubly_quoted(text: str) -> bool:
     """
     lines = [line for line in text[:200_000].split("\n")[:_SAMPLE_ROWS] if line.strip()]
     inner = [found[1] for line in lines if (found := _WHOLLY_QUOTED.fullmatch(line))]
+    if len(inner) < sum(line.startswith('"') for line in lines) - 1:
+        return False  # those rows have more cells
     if any(re.search(r'[,;\t]""[^"]+""([,;\t]|$)|^""[^"]+""[,;\t]', each) for each in inner):
         return len(inner) + sum('"' not in line for line in lines) >= len(lines) - 1
     # Not "Smith, John", whose comma has a space after it, nor "Smith,John", which has no heading.
-    headed = bool(inner) and re.search(r"(?i)\b(name|audio|path|word)\b|name[,;\t]", inner[0])
+    headed = bool(inner) and _HEADED.search(inner[0])
     return bool(headed) and len(inner) == len(lines) and bool(re.search(r"[,;\t]\S", inner[0]))
 
 

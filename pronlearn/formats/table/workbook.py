@@ -3,13 +3,13 @@
 import io
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from pronlearn import limits
 from pronlearn.console import log
-from pronlearn.errors import InputError
+from pronlearn.errors import InputError, some_of
 from pronlearn.formats.table.rows import MAX_CELLS, TOO_MANY_CELLS, Row
 from pronlearn.formats.text import tidy
 
@@ -21,7 +21,10 @@ _OTHER_KINDS = {
 }
 
 
-def workbook_rows(content: bytes, path: Path) -> list[Row]:
+def workbook_rows(
+    content: bytes, path: Path, title: str | None = None, suits: Callable[[list[Row]], bool] = bool
+) -> list[Row]:
+    """Of the sheet with that title; else of the first that suits, or the first with any rows."""
     import openpyxl
 
     try:
@@ -35,18 +38,34 @@ def workbook_rows(content: bytes, path: Path) -> list[Row]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            sheets = [sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
-            for sheet in sheets:
-                if rows := list(_sheet_rows(sheet, path)):
-                    if len(sheets) > 1:
-                        log.info("%s: reading only the sheet %r", path, sheet.title)
-                    return rows
-            return []
+            return _chosen_rows(workbook.worksheets, path, title, suits)
     except (InputError, MemoryError):
         raise
     except Exception:  # openpyxl passes on whatever its zip and XML parsers raise
         cause = "this is not an Excel workbook, or it is damaged"
         raise InputError(cause, path, remedy="Save it again as .xlsx or CSV.") from None
+
+
+def _chosen_rows(
+    sheets: Sequence[Any], path: Path, title: str | None, suits: Callable[[list[Row]], bool]
+) -> list[Row]:
+    shown = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+    if title is not None:
+        if named := [sheet for sheet in sheets if sheet.title.casefold() == title.casefold()]:
+            return list(_sheet_rows(named[0], path))
+        titles = some_of([repr(sheet.title) for sheet in shown], 20)
+        raise InputError(f"there is no sheet {title[:40]!r}; it has {titles}", path)
+    chosen: tuple[str, list[Row]] = ("", [])
+    for sheet in shown:
+        rows = list(_sheet_rows(sheet, path))
+        is_wanted = suits(rows)
+        if is_wanted or not chosen[1]:
+            chosen = sheet.title, rows
+        if is_wanted:
+            break
+    if len(shown) > 1 and chosen[1]:
+        log.info("%s: reading only the sheet %r", path, chosen[0])
+    return chosen[1]
 
 
 def _sheet_rows(sheet: Any, path: Path) -> Iterator[Row]:

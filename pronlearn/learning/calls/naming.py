@@ -27,7 +27,7 @@ _ROUNDS = 10
 _ANOTHER_WAY = 0.1  # scales the chance of a new sound for a name that another group has
 
 
-class Call(NamedTuple):
+class HeardCall(NamedTuple):
     utterance: Any
     resembles: Sequence[int]  # the sentences that recognition finds, best first
     confidence: float  # recognition's
@@ -52,7 +52,7 @@ class _Options(NamedTuple):
     hints: np.ndarray  # [hinted call, sentence]: see `_hint_ratios`
 
 
-def name_calls(task: Task, lexicon: Lexicon, calls: Sequence[Call]) -> list[CallGroup]:
+def name_calls(task: Task, lexicon: Lexicon, calls: Sequence[HeardCall]) -> list[CallGroup]:
     """`lexicon` is the baseline, with what has been learned so far."""
     names, unstressed = task.names, task.inventory.unstressed
     entries = {word: list(dict.fromkeys(map(unstressed, lexicon[word]))) for word in names.words}
@@ -86,7 +86,7 @@ def name_calls(task: Task, lexicon: Lexicon, calls: Sequence[Call]) -> list[Call
     return named
 
 
-def _shortlist(task: Task, space: NameSpace, group: Alike, calls: Sequence[Call]) -> list[int]:
+def _shortlist(task: Task, space: NameSpace, group: Alike, calls: Sequence[HeardCall]) -> list[int]:
     names, members = task.names, [calls[at] for at in group.calls]
     distances = space.row(group.sound)
     nearest = np.argsort(distances, kind="stable")[:_NEAREST].tolist()
@@ -103,7 +103,11 @@ def _shortlist(task: Task, space: NameSpace, group: Alike, calls: Sequence[Call]
 
 
 def _options(
-    task: Task, lexicon: Lexicon, sentences: list[int], answer: Sequence[Any], calls: Sequence[Call]
+    task: Task,
+    lexicon: Lexicon,
+    sentences: list[int],
+    answer: Sequence[Any],
+    calls: Sequence[HeardCall],
 ) -> _Options:
     words = [task.names.sentences[at] for at in sentences]
     sources = [
@@ -120,7 +124,7 @@ def _options(
     )
 
 
-def _hint_ratios(task: Task, sentences: Sequence[int], calls: Sequence[Call]) -> np.ndarray:
+def _hint_ratios(task: Task, sentences: Sequence[int], calls: Sequence[HeardCall]) -> np.ndarray:
     """How much likelier a call's destination is if it is right, and the sentence was said, than
     if it is wrong. Half of the wrong ones are taken to be a recogniser's, which sound alike."""
     entry_of, ratios = task.names.entry_of, []

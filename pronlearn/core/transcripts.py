@@ -1,5 +1,6 @@
-"""Recordings that name a person by telephone extension."""
+"""Transcripts that only the grammar can supply: from an extension, or from a file's name."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,13 +8,15 @@ from pronlearn.core.lang import Lang
 from pronlearn.errors import Problem, some_of
 from pronlearn.formats.grammar import Grammar
 from pronlearn.formats.grammar.extensions import extension_in
-from pronlearn.formats.recordings import RecordingList
+from pronlearn.formats.recordings import Recording, RecordingList
+from pronlearn.formats.recordings.recording import token
+from pronlearn.phonetics.normalise import match_key
 
 
-def with_names_for_extensions(
+def with_transcripts(
     listed: RecordingList, grammar: Grammar, lang: Lang, path: Path | None
 ) -> RecordingList:
-    """A transcript or a destination that is one person's extension becomes that name."""
+    """One person's extension becomes their name. A file that is called after a name says it."""
 
     def names_at(text: str | None) -> list[str]:
         number = extension_in(text or "")
@@ -29,9 +32,28 @@ def with_names_for_extensions(
             problems.append(Problem(cause, path, remedy="Give its name in a manifest."))
             continue
         text = owners[0] if owners else recording.text
+        if not owners and (name := _called_after(recording, lang)):
+            text, recording = (
+                name,
+                replace(recording, speaker=recording.speaker or (text and token(text))),
+            )
         destination = reached[0] if len(reached) == 1 else recording.destination
         recordings.append(replace(recording, text=text, destination=destination))
     return replace(listed, recordings=recordings, problems=problems)
+
+
+def _called_after(recording: Recording, lang: Lang) -> str | None:
+    """The name in `Ann_Lee-2.wav`, if nothing else tells: it has no text, or only its folder's."""
+    audio, text = recording.audio, recording.text
+    if not audio.path or audio.is_segment or (text and lang.meant_by(text)):
+        return None
+    if text and match_key(text) not in map(match_key, audio.path.parent.parts[-2:]):
+        return None
+    stem = audio.path.stem.encode(errors="backslashreplace").decode().replace("_", " ")
+    names = (stem, re.sub(r"[ (-]*\d+\)?$", "", stem))
+    return next(
+        (name for name in names if re.search(r"[^\W\d]", name) and lang.meant_by(name)), None
+    )
 
 
 def unknown_destinations(calls: RecordingList, lang: Lang, path: Path | None) -> list[Problem]:
