@@ -26,6 +26,7 @@ def test_the_defaults_need_no_hydra_and_are_its_own(schema, name):
     )
 
 
+@pytest.mark.slow
 @given(st.sampled_from(KEYS), st.sampled_from(VALUES))
 def test_an_override_gives_what_hydra_gives(key, value):
     def outcome(load):

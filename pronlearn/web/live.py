@@ -48,6 +48,11 @@ class LiveLexicon:
             if changed := {w: lexicon[w] for w, old in known.items() if lexicon[w] != old}:
                 self.directory = self.directory.with_words(changed)
 
+    def take_in_edits(self) -> None:
+        """Those made to changes.tsv by hand."""
+        with self.editing():
+            pass
+
     def entry_called(self, name: str) -> int:
         if name in self.entries:
             return self.entries[name]

@@ -123,6 +123,7 @@ class Reviewer:
         name = _FILE_NAMES.get(format, "names.pls" if format.startswith("pls") else "names.dict")
         baseline = run / "baseline.txt" if changed_only else None
         with tempfile.TemporaryDirectory() as scratch, self._live.lock:
+            self._live.take_in_edits()
             export(Export(run / "lexiconp.txt", format, written := Path(scratch, "dict"), baseline))
             return name, _zipped(written) if written.is_dir() else written.read_bytes()
 

@@ -126,7 +126,7 @@ def test_mutants_are_refused_or_usable(tmp_path, binary):
         ("final.mdl", "<NUMPDFS> 3", "<NUMPDFS> 2", "uses pdfs that the file does not hold"),
         ("final.mdl", "<Triples> 5", "<Triples> 999999999", "impossible count"),
         ("final.mdl", "<ForPhones> 1", "<ForPhones> 999999999", "impossible phone id"),
-        ("final.mdl", "<Transition> 2", "<Transition> 0", "a state that nothing leads to"),
+        ("final.mdl", "<Transition> 2", "<Transition> 0", "nothing leads to an HMM"),
         ("final.mdl", "<INV_VARS> [\n 1", "<INV_VARS> [\n -1", "impossible weight, mean or var"),
     ],
     ids=lambda value: value[:20],

@@ -20,6 +20,8 @@ from pronlearn.formats.audio import read_audio, resampled
 from pronlearn.formats.recordings import read_recordings, write_data_dir
 from tests.cli.test_learn import flags, metrics
 
+pytestmark = pytest.mark.slow
+
 torch = pytest.importorskip("torch")
 pytest.importorskip("huggingface_hub")
 

@@ -10,6 +10,8 @@ from pronlearn.settings import METHODS
 from pronlearn.workflows import sweep
 from tests.cli.test_learn import flags, metrics
 
+pytestmark = pytest.mark.slow
+
 
 def two_phases(task, out):
     return *flags(task, out), "--test", task / "phase2", "determination=one_pass"

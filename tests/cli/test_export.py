@@ -162,6 +162,7 @@ def test_a_kaldi_dict_has_the_phones_of_its_model(run, request, model):
     assert ["Russ", "R", "AH" if model == "gmm" else "AH1", "S"] in entries
 
 
+@pytest.mark.slow
 def test_an_entry_of_several_words_is_used_learned_and_written_back(
     pronlearn, small_task, tmp_path
 ):

@@ -12,6 +12,8 @@ from pronlearn import executor
 from pronlearn.errors import InputError
 from tests.cli.test_learn import flags
 
+pytestmark = pytest.mark.slow
+
 DEADLINE = 240
 
 

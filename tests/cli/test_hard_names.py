@@ -94,6 +94,7 @@ def test_a_doubt_is_offered_unticked_and_is_no_veto(pronlearn, script, tmp_path)
     assert {"Aoife", "Caoimhe"} <= read_lexicon(out / "learned.txt").keys()
 
 
+@pytest.mark.slow
 def test_fitting_lowers_the_loss_and_writes_every_constant(script, small_task, tmp_path):
     printed = script("fit_constants.py", "--tasks", small_task, "--out", tmp_path / "c.json")
     before, after = map(float, printed.splitlines()[0].split(" from ")[1].split(" to "))

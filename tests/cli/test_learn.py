@@ -69,6 +69,7 @@ def test_recognize_confirms_what_learn_reports(pronlearn, small_task, learned, t
         )
 
 
+@pytest.mark.slow
 def test_the_output_does_not_depend_on_the_workers(pronlearn, small_task, learned, tmp_path):
     status, out, _ = pronlearn(
         "learn", *flags(small_task, tmp_path), "--test", small_task / "phase2", "nj=3"
@@ -81,6 +82,7 @@ def test_the_output_does_not_depend_on_the_workers(pronlearn, small_task, learne
         assert (tmp_path / name).read_bytes() == (learned / name).read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", [(), ("--test", "phase1")])
 def test_training_accuracy_is_never_the_result(pronlearn, small_task, learned, tmp_path, test):
     extra = [small_task / each if each == "phase1" else each for each in test]
@@ -189,6 +191,7 @@ def test_new_recordings_build_on_an_earlier_lexicon(pronlearn, small_task, learn
     assert status == 2 and "would replace this input" in err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["bayes", "margin", "paper"])
 def test_a_model_with_stress_and_positions_gets_its_own_symbols(
     pronlearn, small_task, tmp_path, method
@@ -204,6 +207,7 @@ def test_a_model_with_stress_and_positions_gets_its_own_symbols(
     )
 
 
+@pytest.mark.slow
 def test_keep_stress_marks_every_vowel(pronlearn, small_task, tmp_path):
     assert pronlearn("learn", *flags(small_task, tmp_path), "keep_stress=true", "folds=0")[0] == 0
     symbols = {

@@ -12,6 +12,8 @@ from pronlearn.phonetics.phones import PHONES
 from tests.acoustic.tone_speech import SMALL, write_corpus
 from tests.cli.test_learn import flags, metrics, rows
 
+pytestmark = pytest.mark.slow
+
 _STYLES = ("{}", "ʃ{}", "a{}", "A{}")
 NAMES = {phone: _STYLES[at % 4].format(at // 4 + 1) for at, phone in enumerate(reversed(PHONES))}
 UNLISTED = ["extra_words.before=[]", "extra_words.after=[]"]  # the renamed lexicon lacks them

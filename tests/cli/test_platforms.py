@@ -9,6 +9,8 @@ import pytest
 
 from tests.cli.test_learn import flags
 
+pytestmark = pytest.mark.slow
+
 
 def python(*arguments, **options):
     command = [sys.executable, *map(str, arguments)]

@@ -7,6 +7,8 @@ from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.formats.recordings import read_recordings, write_data_dir
 from tests.cli.test_learn import metrics
 
+pytestmark = pytest.mark.slow
+
 sphinx = pytest.importorskip("pocketsphinx")
 
 

@@ -75,6 +75,7 @@ def test_a_folder_of_other_files_is_left_alone(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["Mine\n"]
 
 
+@pytest.mark.slow
 def test_full_scale_has_the_sizes_of_the_paper():
     script = write_script(FULL_SCALE)
     assert len(set(script.names)) == 13_875

@@ -9,6 +9,8 @@ from pronlearn.evaluation.respelling import marked
 from pronlearn.formats.changes import Change
 from pronlearn.phonetics.phones import unstressed
 
+pytestmark = pytest.mark.slow
+
 HOSTILE = "</script><img src=x onerror=alert(1)>"
 
 

@@ -151,6 +151,7 @@ def long_silence(path):
     os.truncate(path, 2**32 - 2)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="caps memory with RLIMIT_AS")
 @pytest.mark.parametrize(
     ("call", "make"),

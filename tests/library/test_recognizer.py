@@ -244,9 +244,10 @@ def test_calls_leave_nothing_behind(recognizer, calls):
 
 def test_it_writes_nothing_and_prints_nothing(said, tmp_path):
     program = f"""
-import logging, pathlib, tempfile, pronlearn
+import logging, os, pathlib, tempfile, pronlearn
 logging.basicConfig(level={logging.INFO})
-tempfile.tempdir = "no such folder"
+if hasattr(os, "memfd_create"):  # which conda-forge's Python lacks
+    tempfile.tempdir = "no such folder"
 content = pathlib.Path({str(said / "laura.wav")!r}).read_bytes()
 assert pronlearn.Recognizer(["Laura Walsh", "Laura Walsh", "王伟"]).recognize(content).name
 assert pronlearn.pronunciations("Laura Walsh", [content], model="gmm")

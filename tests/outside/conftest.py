@@ -17,7 +17,9 @@ def run(tmp_path):
     """Runs one of their programs in `tmp_path`, and returns what it printed."""
     prefix = os.environ.get("PRONLEARN_MFA")
     path = os.pathsep.join([*([str(Path(prefix, "bin"))] if prefix else []), os.environ["PATH"]])
-    if not all(shutil.which(each, path=path) for each in ("mfa", "gmm-info")):
+    if not all(
+        shutil.which(each, path=path) for each in ("mfa", "gmm-info", "sox", "ffmpeg", "flac")
+    ):
         assert not prefix, f"{prefix} has no MFA"
         pytest.skip("needs MFA and Kaldi's programs, on PATH or in PRONLEARN_MFA")
     environment = os.environ | {"PATH": path, "MFA_ROOT_DIR": str(tmp_path / "mfa")}

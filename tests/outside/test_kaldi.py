@@ -1,5 +1,3 @@
-import shutil
-
 import numpy as np
 import pytest
 import soundfile
@@ -33,8 +31,6 @@ def assert_kaldi_reads(run, data):
 
 @pytest.mark.parametrize("cut", [False, True], ids=["whole", "segments"])
 def test_kaldi_reads_our_data_directories_whatever_the_audio(run, tmp_path, cut):
-    if not all(map(shutil.which, ("sox", "ffmpeg"))):
-        pytest.skip("needs sox and ffmpeg")
     samples, recordings = np.random.default_rng(0).uniform(-0.3, 0.3, 8000), []
     kinds = [
         ("wav", "PCM_16"),

@@ -11,6 +11,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).resolve().parents[2]
 MOCK = Path(__file__).with_name("mock_program.py")
 TRAINING = ["features", "mono", "tri", "lda_mllt", "confusion"]

@@ -53,6 +53,7 @@ def test_every_flag_remains_and_no_new_one_is_required(release, command):
 
 
 @each_release
+@pytest.mark.slow  # some scripts import what only --all installs
 def test_every_script_keeps_its_arguments_and_requires_no_more(release):
     for script, then in offered(release, "scripts").items():
         now = arguments_of(ROOT / "local" / script)
@@ -122,6 +123,7 @@ def test_a_stored_network_opens_and_recognises_as_it_did(pronlearn, small_task, 
     assert now["errors"] == pytest.approx(then["errors"], abs=2)
 
 
+@pytest.mark.slow
 @each_release
 def test_learning_into_a_stored_run_keeps_its_metrics_keys(
     release, pronlearn, small_task, tmp_path

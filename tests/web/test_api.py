@@ -297,6 +297,7 @@ def call(url, method, body):
         return json.load(response)
 
 
+@pytest.mark.slow
 def test_people_at_once_and_a_kill_lose_nothing(server, site, said, pronlearn):
     process, url = server()
     status, _, errors = pronlearn(

@@ -10,6 +10,8 @@ from pronlearn.phonetics.phones import PHONES
 from tests.acoustic.tone_speech import write_corpus
 from tests.cli.test_learn import metrics
 
+pytestmark = pytest.mark.slow
+
 TINY = "nnet.width=32", "nnet.blocks=1", "nnet.rounds=3", "nnet.examples=40", "nj=1"
 
 

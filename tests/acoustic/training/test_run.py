@@ -38,6 +38,7 @@ def test_each_step_writes_a_model_that_kaldi_accepts(tone_models, step, width, d
     assert not np.allclose(fresh.log_probs, model.transitions.log_probs, atol=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("step", "previous"), [("mono", None), ("lda_mllt", "tri")])
 def test_neither_workers_nor_stored_features_change_a_byte(
     tones, tone_models, tmp_path, step, previous

@@ -31,7 +31,7 @@ REFUSED = {
     "Rhasspy": "(ann | annie) lee\n(bob ray):robert\n",
     "lexicon": "ann AE1 N IY0\nlee L IY1 Z\n",
     "YAML": "names:\n- Ann Lee\n- Bob Ray\n",
-    "configuration": "[default]\n101 => 1234,Ann Lee\n102 => 1234,Bob Ray\n",
+    "configuration": "[general]\nformat = wav\nattach = yes\n",
     "SQL": "INSERT INTO staff VALUES ('Ann Lee');\n",
     "iCalendar": "BEGIN:VCALENDAR\nEND:VCALENDAR\n",
     "ARPA": "\\data\\\nngram 1=2\n",
