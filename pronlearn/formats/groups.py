@@ -53,4 +53,4 @@ def read_groups(path: Path, encoding: str | None = None) -> dict[int, GroupRow]:
             columns = {cell.lower(): at for at, cell in enumerate(cells)}
     if not columns:
         raise InputError("no header with the columns name and members", path)
-    return groups
+    return {line: row for line, row in groups.items() if row.members}

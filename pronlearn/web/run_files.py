@@ -69,7 +69,7 @@ class RunFiles:
         """By their first member."""
         path = self.out / outputs.GROUPS_FILE
         rows = read_groups(path, self._encoding).values() if path.exists() else ()
-        return {row.members[0]: row for row in rows if row.members}
+        return {row.members[0]: row for row in rows}
 
     def save_group(self, key: str, row: GroupRow) -> None:
         rows = self.groups() | {key: row}

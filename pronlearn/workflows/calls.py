@@ -39,7 +39,6 @@ def group_clips(calls: CallLog, rows: Sequence[GroupRow]) -> dict[str, list[Clip
     return {
         row.members[0]: [clips[each] for each in row.members if each in clips][:_EXAMPLES]
         for row in rows
-        if row.members
     }
 
 

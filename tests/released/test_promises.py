@@ -12,6 +12,7 @@ import inspect
 import json
 import shutil
 import subprocess
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -28,8 +29,8 @@ from tests.cli.test_learn import flags, metrics
 from tests.released.scripts import arguments_of
 
 ROOT = Path(__file__).resolve().parents[2]
-FIRST, NEURAL, SECOND = RELEASES = [
-    Path(__file__).with_name(each) for each in ("8d7b1b8", "cddd500", "28fa864")
+FIRST, NEURAL, SECOND, LIBRARY = RELEASES = [
+    Path(__file__).with_name(each) for each in ("8d7b1b8", "cddd500", "28fa864", "ad9a518")
 ]
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
@@ -80,6 +81,13 @@ def test_the_functions_take_their_old_arguments(release):
         signature = inspect.signature(getattr(api, name))
         signature.bind(**dict.fromkeys(arguments))
         signature.bind(grammar="", data="", out="")
+
+
+def test_the_library_keeps_its_methods_and_fields():
+    for name, arguments in offered(LIBRARY)["library"].items():
+        assert (
+            list(inspect.signature(attrgetter(name)(api)).parameters)[: len(arguments)] == arguments
+        )
 
 
 @each_release

@@ -138,6 +138,6 @@ def _parsed(text: str) -> _Parts:
     if hasattr(nameparser, "parse"):
         fields = nameparser.parse(text).as_dict()
     else:  # the last release for Python 3.10
-        fields = vars(nameparser)["HumanName"](text).as_dict()
+        fields = vars(nameparser)["HumanName"](re.sub("[“”]", '"', text)).as_dict()
         fields |= {"given": fields["first"], "family": fields["last"]}
     return _Parts(*(fields[key] for key in _Parts._fields))

@@ -48,7 +48,7 @@ def read_manifest(path: Path, encoding: str | None) -> RecordingList:
             if any(map(_swallows_a_row, row.cells)):
                 cause = "a stray quotation mark joins this row to those after it"
                 raise InputError(cause, remedy="Remove it.")
-            cells |= {r: str(seconds(cells[r]) / n) for r, n in ticks.items() if cells.get(r)}
+            cells |= {r: str(_count_in(cells[r]) / n) for r, n in ticks.items() if cells.get(r)}
             recording = _recording(cells, locate, encoding)
             line, earlier = kept.setdefault(recording.audio, (row.line, recording))
             if earlier.text != recording.text:
@@ -85,6 +85,13 @@ def _refuse_lhotse(path: Path) -> None:
 
 def _names_audio(rows: list[Row]) -> bool:
     return any(is_audio_name(cell) for row in rows[:50] for cell in row.cells)
+
+
+def _count_in(cell: str) -> float:
+    """Of milliseconds or samples. So 1,700 is no fraction."""
+    figure = cell.removesuffix("ms").strip()
+    is_grouped = re.fullmatch(r"[1-9]\d{0,2}([,.'\s]\d{3})+", figure)
+    return seconds(re.sub(r"\D", "", figure) if is_grouped else figure)
 
 
 def _by_id(cell: str, locate: Locator) -> Path | None:

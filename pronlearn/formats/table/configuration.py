@@ -37,6 +37,8 @@ def _fields(record: XmlElement) -> Iterator[tuple[str, str]]:
             yield element.attrib["name"], element.attrib["value"]
         elif element is record:
             yield from element.attrib.items()
+            if element.tag == "user":  # FreeSWITCH's, whose id is dialled
+                yield "extension", element.get("id", "")
         if not len(element) and (element.text or "").strip():
             yield element.tag.rpartition("}")[2], element.text or ""
 
@@ -46,7 +48,7 @@ def ini_rows(text: str, path: Path) -> list[Row]:
     sections: list[tuple[int, dict[str, str]]] = []
     mailboxes: list[Record] = []
     for number, line in enumerate(split_lines(text, path), 1):
-        line = line.partition(";")[0].strip()
+        line = re.split(r";|(?:^|\s)#", line)[0].strip()
         if section := _SECTION.fullmatch(line):
             sections.append((number, {"extension": section[1]}))
         elif (setting := _SETTING.fullmatch(line)) and sections:

@@ -106,3 +106,7 @@ def test_a_cover_sheet_is_passed_over_and_any_sheet_can_be_asked_for(tmp_path):
         ] == names
     with pytest.raises(InputError, match="no sheet 'x'; it has 'Sheet', 'Staff', 'Leavers'"):
         read_grammar(tmp_path / "staff.xlsx#x")
+
+
+def test_an_employees_number_is_no_extension(read):
+    assert not read("staff.csv", "Employee Number,Name\n101,Ann Lee\n").extensions

@@ -36,6 +36,7 @@ def test_the_cells_tell_the_columns(listed, tmp_path, content):
     ("heading", "cells"),
     [
         ("start_ms,end_ms", "800,1700"),
+        ("start_ms,end_ms", '800 ms,"1,700"'),
         ("Onset (msec),Duration (msec)", "800,900"),
         ("Begin Time - ss.msec,End Time - ss.msec", "0.8,1.7"),
         ("Begin Time - hh:mm:ss.ms,End Time - hh:mm:ss.ms", "00:00:00.800,00:00:01.700"),
