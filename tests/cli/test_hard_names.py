@@ -45,7 +45,7 @@ def test_a_recording_of_another_listed_name_is_named(learn_case, tmp_path):
 
 @pytest.mark.parametrize(
     ("variation", "mended", "true"),
-    [((), 0.74, 0.82), (("--one-each", "--landline"), 0.56, 0.78)],
+    [((), 0.765, 0.84), (("--one-each", "--landline"), 0.60, 0.81)],  # about three words of room
     ids=["as recorded", "once by telephone"],
 )
 def test_real_isolated_words_are_learned(
@@ -59,7 +59,7 @@ def test_real_isolated_words_are_learned(
     counts = metrics(tmp_path)["truth"]
     assert counts["mended"] >= mended * counts["wrong_entries"]
     assert counts["true"] >= true * counts["additions"]
-    assert counts["left_alone"] >= 0.94 * counts["right_entries"]
+    assert counts["left_alone"] >= 0.96 * counts["right_entries"]
     truth = read_lexicon(task / "truth.txt")
     fragments = [
         (word, phones)

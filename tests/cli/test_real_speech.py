@@ -1,4 +1,4 @@
-"""The shipped models on real speech. The bounds are loose: docs/results.md has the figures."""
+"""The shipped models on real speech. A bound leaves room for about one word to change."""
 
 import shutil
 from dataclasses import replace
@@ -16,17 +16,17 @@ WORDS = 60
 
 
 @pytest.mark.parametrize(
-    ("part", "more", "least"),
+    ("part", "more", "mended", "false", "touched"),
     [
-        ("phase1", (), 0.7),
-        ("phase1-phrases", (), 0.7),
-        ("phase1", ("--second-opinion", "hama"), 0.7),
-        ("phase1", ("--model", "gmm"), 0.55),
+        ("phase1", (), 28, 3, 1),
+        ("phase1-phrases", (), 28, 3, 1),
+        ("phase1", ("--second-opinion", "hama"), 27, 4, 1),
+        ("phase1", ("--model", "gmm"), 22, 8, 3),
     ],
     ids=["alone", "in phrases", "second opinion", "gmm"],
 )
 def test_wrong_entries_are_mended_and_right_ones_left(
-    pronlearn, shared_data, tmp_path, part, more, least
+    pronlearn, shared_data, tmp_path, part, more, mended, false, touched
 ):
     if "hama" in more:
         pytest.importorskip("hama")
@@ -46,10 +46,10 @@ def test_wrong_entries_are_mended_and_right_ones_left(
     )
     assert pronlearn("learn", *files, "--out", tmp_path / "out", "folds=0", *more)[0] == 0
     counts = metrics(tmp_path / "out")["truth"]
-    assert counts["wrong_entries"] + counts["right_entries"] == WORDS
-    assert counts["mended"] >= least * counts["wrong_entries"]
-    assert counts["true"] >= least * counts["additions"]
-    assert counts["left_alone"] >= 0.9 * counts["right_entries"]
+    assert (counts["wrong_entries"], counts["right_entries"]) == (31, 29)
+    assert counts["mended"] >= mended
+    assert counts["additions"] - counts["true"] <= false
+    assert counts["right_entries"] - counts["left_alone"] <= touched
 
 
 def test_without_a_grammar_a_librispeech_folder_teaches_its_unknown_words(
