@@ -3,9 +3,8 @@
 python local/ablation.py --grammar names.txt --data phase1 --out exp/ablation
 """
 
-import argparse
-
 from pronlearn.cli.arguments import add_paths, inputs_of
+from pronlearn.cli.parser import Parser
 from pronlearn.settings import load_settings
 from pronlearn.workflows.compare import compare_methods
 
@@ -28,7 +27,7 @@ VARIATIONS = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = Parser(description=__doc__)
     add_paths(parser, "grammar data out", "lexicon model test bystanders")
     args = parser.parse_args()
     methods = {

@@ -16,6 +16,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from pronlearn import Recognizer
+from pronlearn.cli.parser import Parser
 from pronlearn.corpora.command import at_least, run_script
 from pronlearn.errors import import_extra
 from pronlearn.evaluation.table import Table
@@ -115,7 +116,7 @@ def benchmark(args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser = Parser(description=__doc__, allow_abbrev=False)
     add = parser.add_argument
     add("--grammar", type=Path, required=True, metavar="FILE", help="a list of names")
     add("--lexicon", type=Path, metavar="FILE")

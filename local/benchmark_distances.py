@@ -1,11 +1,11 @@
 """Time and memory of the whole G×G name distance matrix, on one core."""
 
-import argparse
 import resource
 import time
 from pathlib import Path
 
 from pronlearn.acoustic.directories import load_confusion, shipped_gmm
+from pronlearn.cli.parser import Parser
 from pronlearn.core.lang import prepare_lang
 from pronlearn.formats.grammar import read_grammar
 from pronlearn.phonetics.baseline import Pronouncer
@@ -15,7 +15,7 @@ from pronlearn.settings import load_settings
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = Parser(description=__doc__)
     parser.add_argument("--grammar", type=Path, required=True)
     lang = prepare_lang(read_grammar(parser.parse_args().grammar), Pronouncer(), unstressed)
     names, confusion = lang.names, load_confusion(shipped_gmm(telephone=False))

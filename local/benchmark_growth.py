@@ -6,7 +6,6 @@ The task is a directory with names.txt, phase1 and phase2. The large grammar add
 of its words. The last run keeps the cache of the one before, and adds speakers from phase 2.
 """
 
-import argparse
 import random
 import tempfile
 from collections.abc import Sequence
@@ -14,6 +13,7 @@ from pathlib import Path
 
 from measure import measure_python
 
+from pronlearn.cli.parser import Parser
 from pronlearn.evaluation.table import Table
 from pronlearn.formats.recordings import read_recordings, write_data_dir
 
@@ -29,7 +29,7 @@ def enlarged(names: Sequence[str]) -> list[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = Parser(description=__doc__)
     parser.add_argument("settings", nargs="*", metavar="key=value")
     parser.add_argument("--task", type=Path, required=True)
     parser.add_argument(

@@ -3,13 +3,13 @@
 python local/benchmark_speed.py --grammar names.txt --lexicon lexicon.txt --data phase1 phase2
 """
 
-import argparse
 import re
 import tempfile
 from pathlib import Path
 
 from measure import measure_python
 
+from pronlearn.cli.parser import Parser
 from pronlearn.evaluation.table import Table
 from pronlearn.formats.audio import read_audio
 from pronlearn.formats.recordings import read_recordings, write_data_dir
@@ -18,7 +18,7 @@ HERE = Path(__file__).parent
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = Parser(description=__doc__)
     parser.add_argument("--grammar", type=Path, required=True)
     parser.add_argument("--lexicon", type=Path, required=True)
     parser.add_argument("--data", type=Path, required=True, nargs="+", help="pooled")

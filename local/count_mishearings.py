@@ -21,6 +21,7 @@ from pronlearn.acoustic.gmm.model import load_model
 from pronlearn.acoustic.interface import AcousticModel
 from pronlearn.acoustic.loading import open_model
 from pronlearn.acoustic.mishearing import Mishearing
+from pronlearn.cli.parser import Parser
 from pronlearn.cli.train import read_sentences
 from pronlearn.corpora.command import at_least, run_script
 from pronlearn.corpora.cutting import plain_lexicon
@@ -90,7 +91,7 @@ def build(args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser = Parser(description=__doc__, allow_abbrev=False)
     add = parser.add_argument
     add("--data", type=Path, nargs="+", required=True, metavar="DIR", help="wide-band sentences")
     add("--model", type=Path, default=SHIPPED_NETWORK, metavar="DIR", help="default: shipped")

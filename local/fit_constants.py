@@ -18,6 +18,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from pronlearn.atomic import write_text
+from pronlearn.cli.parser import Parser
 from pronlearn.core.held_out import Evaluator
 from pronlearn.core.tasks import make_task
 from pronlearn.corpora.command import run_script
@@ -101,7 +102,7 @@ def build(args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser = Parser(description=__doc__, allow_abbrev=False)
     parser.add_argument("--tasks", type=Path, nargs="+", required=True, metavar="DIR")
     parser.add_argument("--out", type=Path, default=SHIPPED_CONSTANTS, metavar="FILE")
     sys.exit(run_script(parser, build))

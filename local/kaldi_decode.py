@@ -3,7 +3,6 @@
 The graph and features are pronlearn's own, so only the likelihoods and the search differ.
 """
 
-import argparse
 import tempfile
 import time
 from pathlib import Path
@@ -11,6 +10,7 @@ from pathlib import Path
 import kaldi_hmm_gmm as khg
 
 from pronlearn.acoustic.gmm.scoring import ACOUSTIC_SCALE, GmmModel
+from pronlearn.cli.parser import Parser
 from pronlearn.core.corpus import hear_labelled
 from pronlearn.decoding.kaldi_search import KaldiGraph
 from pronlearn.decoding.name_graph import compile_names
@@ -21,7 +21,7 @@ BEAM = 16.0
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = Parser(description=__doc__)
     for flag in ("--grammar", "--data", "--lexicon"):
         parser.add_argument(flag, type=Path, required=True)
     parser.add_argument("--model", type=Path, default=Path("gmm"))

@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from pronlearn.atomic import write_text
+from pronlearn.cli.parser import Parser
 from pronlearn.corpora.command import at_least, run_script
 from pronlearn.errors import InputError
 from pronlearn.formats.grammar import read_grammar
@@ -45,7 +46,7 @@ def build(args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser = Parser(description=__doc__, allow_abbrev=False)
     add = parser.add_argument
     add_path = partial(add, type=Path, metavar="PATH")
     add_path("--data", required=True)

@@ -4,12 +4,12 @@ Each folder is a data directory: names alone, among listed words and among other
 who are not in the directory, with a word that is one sound off or another word altogether.
 """
 
-import argparse
 import random
 import subprocess
 from itertools import cycle
 from pathlib import Path
 
+from pronlearn.cli.parser import Parser
 from pronlearn.corpora import census
 from pronlearn.formats.audio import AudioSource
 from pronlearn.formats.recordings import Recording, write_data_dir
@@ -48,7 +48,7 @@ def one_sound_off(words: list[str]) -> dict[str, list[str]]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = Parser(description=__doc__)
     parser.add_argument("--out", type=Path, required=True, metavar="DIR")
     out, rng = parser.parse_args().out, random.Random(0)
     pools = [

@@ -7,6 +7,7 @@ import argparse
 import sys
 from pathlib import Path
 
+from pronlearn.cli.parser import Parser
 from pronlearn.corpora import channel, flite
 from pronlearn.corpora.command import run_script
 from pronlearn.corpora.takes import Speaker, Take
@@ -62,7 +63,7 @@ def build(args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser = Parser(description=__doc__, allow_abbrev=False)
     parser.add_argument("--out", type=Path, required=True, metavar="DIR")
     parser.add_argument("--voices", nargs="+", choices=VOICES, default=VOICES)
     sys.exit(run_script(parser, build))

@@ -4,7 +4,6 @@ The speech is stretched by sox. The noise is synthetic: hum, hiss, a knock or a 
 word, and a distant voice from another of the recordings.
 """
 
-import argparse
 import io
 import subprocess
 from dataclasses import replace
@@ -14,6 +13,7 @@ import numpy as np
 import soundfile
 from scipy.signal import fftconvolve, lfilter
 
+from pronlearn.cli.parser import Parser
 from pronlearn.corpora.task import write_flac
 from pronlearn.formats.audio import AudioSource, read_audio, resampled
 from pronlearn.formats.recordings import Recording, read_recordings, write_data_dir
@@ -55,7 +55,7 @@ def at_home(speech: np.ndarray, other: np.ndarray, rng: np.random.Generator) -> 
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = Parser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True, metavar="DIR")
     parser.add_argument(
         "--out", type=Path, required=True, metavar="DIR", help="a new data directory"

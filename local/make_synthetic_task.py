@@ -5,6 +5,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+from pronlearn.cli.parser import Parser
 from pronlearn.corpora import flite
 from pronlearn.corpora.command import at_least, run_script
 from pronlearn.corpora.synthetic import FULL_SCALE, make_synthetic_task
@@ -19,7 +20,7 @@ def build(args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser = Parser(description=__doc__, allow_abbrev=False)
     parser.add_argument("--out", type=Path, required=True, help="the task's folder")
     parser.add_argument(
         "--names",

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pronlearn.acoustic.directories import shipped_gmm
 from pronlearn.acoustic.gmm.model import load_model
+from pronlearn.cli.parser import Parser
 from pronlearn.cli.train import read_sentences
 from pronlearn.corpora.command import at_least, run_script
 from pronlearn.corpora.wrong_entries import make_wrong_entries_task
@@ -29,7 +30,7 @@ def build(args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser = Parser(description=__doc__, allow_abbrev=False)
     add = parser.add_argument
     add("--data", type=Path, required=True, metavar="DIR", help="a subset, or a data directory")
     add("--out", type=Path, required=True, metavar="DIR", help="the task's folder")

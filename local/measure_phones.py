@@ -16,6 +16,7 @@ import numpy as np
 
 from pronlearn.acoustic.loading import open_model
 from pronlearn.cache import Cache
+from pronlearn.cli.parser import Parser
 from pronlearn.corpora.command import at_least, run_script
 from pronlearn.decoding.recogniser import HmmRecogniser
 from pronlearn.decoding.utterances import load_utterances
@@ -71,7 +72,7 @@ def measure(args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser = Parser(description=__doc__, allow_abbrev=False)
     add = parser.add_argument
     add("--data", type=Path, nargs="+", required=True, metavar="DIR", help="beside a truth.txt")
     add("--model", type=Path, metavar="MODEL", help="default: the shipped network")

@@ -5,12 +5,12 @@
 Each test error goes to the earliest cause that any word of its name has.
 """
 
-import argparse
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from itertools import chain
 
 from pronlearn.cli.arguments import add_paths, inputs_of
+from pronlearn.cli.parser import Parser
 from pronlearn.core.held_out import Evaluator
 from pronlearn.core.tasks import make_task
 from pronlearn.evaluation.table import Table
@@ -41,7 +41,7 @@ def is_within(phones: Pronunciation, lattice: Lattice) -> bool:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = Parser(description=__doc__)
     add_paths(parser, "grammar data test out", "lexicon model")
     args = parser.parse_args()
     settings = load_settings("method=paper", *args.settings)

@@ -1,11 +1,11 @@
 """Write the unstressed Kaldi lexicon of some data directories' transcript words."""
 
-import argparse
 import sys
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
+from pronlearn.cli.parser import Parser
 from pronlearn.errors import InputError
 from pronlearn.formats.lexicon import write_lexicon
 from pronlearn.formats.recordings import read_recordings
@@ -38,7 +38,7 @@ def prepare_dict(data: Sequence[Path], out: Path, g2p_dir: Path | None) -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = Parser(description=__doc__)
     parser.add_argument("--data", type=Path, action="append", required=True, metavar="KALDI_DIR")
     parser.add_argument("--out", type=Path, required=True, metavar="FILE")
     parser.add_argument(

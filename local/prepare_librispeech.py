@@ -4,6 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
+from pronlearn.cli.parser import Parser
 from pronlearn.corpora.command import run_script
 from pronlearn.corpora.download import ARCHIVES, OPENSLR, download
 from pronlearn.corpora.librispeech import prepare, prepare_split
@@ -27,7 +28,7 @@ def write_data(args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser = Parser(description=__doc__, allow_abbrev=False)
     steps = parser.add_subparsers(required=True, metavar="STEP")
 
     step = steps.add_parser("download", help="fetch, check and unpack; run it again to resume")

@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 import pronlearn
+from pronlearn.cli.parser import Parser
 from pronlearn.evaluation.table import Table
 from pronlearn.formats.recordings import read_recordings, write_data_dir
 
@@ -48,7 +49,7 @@ def cut_clips(speech: Path, scratch: Path) -> list[Path]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = Parser(description=__doc__)
     parser.add_argument("settings", nargs="*", metavar="key=value")
     parser.add_argument("--grammar", type=Path, required=True)
     for flag in ("--data", "--strangers"):

@@ -6,11 +6,11 @@ The defaults were fitted on the first half of each task: every other word, alpha
 is near if it is one to three phones from the truth, and far if it is more.
 """
 
-import argparse
 import csv
 from collections.abc import Sequence
 from pathlib import Path
 
+from pronlearn.cli.parser import Parser
 from pronlearn.evaluation.table import Table
 from pronlearn.evaluation.truthfulness import phones_off, share, truthfulness
 from pronlearn.formats.lexicon import read_lexicon
@@ -44,7 +44,7 @@ def cells(truth: Lexicon, baseline: Lexicon, learned: Lexicon, words: Sequence[s
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = Parser(description=__doc__)
     parser.add_argument("--run", type=Path, required=True, metavar="DIR")
     parser.add_argument("--truth", type=Path, required=True, metavar="FILE")
     args = parser.parse_args()

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pronlearn.atomic import write_text
+from pronlearn.cli.parser import Parser
 from pronlearn.corpora.command import run_script
 from pronlearn.corpora.task import NAMES, claim
 from pronlearn.formats.recordings import read_recordings, write_data_dir
@@ -32,7 +33,7 @@ def build(args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser = Parser(description=__doc__, allow_abbrev=False)
     add = parser.add_argument
     add("--task", type=Path, required=True, metavar="DIR")
     add("--out", type=Path, required=True, metavar="DIR")

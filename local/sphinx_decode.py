@@ -6,7 +6,6 @@ With --baseline, a second lexicon is decoded too, and the two are compared. It a
 words that --lexicon lacks, as a truth.txt does.
 """
 
-import argparse
 import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -15,6 +14,7 @@ import numpy as np
 import soxr
 from pocketsphinx import Decoder
 
+from pronlearn.cli.parser import Parser
 from pronlearn.evaluation.metrics import compare, wilson_interval, with_interval
 from pronlearn.formats.audio import read_audio
 from pronlearn.formats.grammar import read_grammar
@@ -71,7 +71,7 @@ def mistakes(
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = Parser(description=__doc__)
     for flag in ("--grammar", "--data", "--lexicon"):
         parser.add_argument(flag, type=Path, required=True)
     parser.add_argument("--baseline", type=Path)

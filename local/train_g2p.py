@@ -1,17 +1,17 @@
 """Train the spelling-to-sound model on CMUdict, and print its accuracy on held-out words."""
 
-import argparse
 import sys
 from pathlib import Path
 
 from scipy.stats import binomtest
 
+from pronlearn.cli.parser import Parser
 from pronlearn.phonetics.g2p.accuracy import count_right, split_cmudict
 from pronlearn.phonetics.g2p.model import FILE_NAME, load, train
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = Parser(description=__doc__)
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help=f"for {FILE_NAME}")
     parser.add_argument(
         "--development",

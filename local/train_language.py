@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from pronlearn.acoustic.batches import spoken_words
+from pronlearn.cli.parser import Parser
 from pronlearn.cli.train import read_sentences
 from pronlearn.corpora.command import at_least, run_script
 from pronlearn.formats.lexicon import read_lexicon
@@ -71,7 +72,7 @@ def build(args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser = Parser(description=__doc__, allow_abbrev=False)
     add = parser.add_argument
     add("--speech", type=Path, nargs="+", required=True, metavar="DIR", help="for its transcripts")
     add("--leave-out", type=Path, nargs="+", default=[], metavar="FILE", help="tests' truths")

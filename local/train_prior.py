@@ -4,10 +4,10 @@ Its wrong entries are CMUdict's own variants of each other, and the mistakes of 
 model on words that it was not trained on.
 """
 
-import argparse
 from itertools import islice, permutations
 from pathlib import Path
 
+from pronlearn.cli.parser import Parser
 from pronlearn.evaluation.metrics import wilson_interval, with_interval
 from pronlearn.phonetics import cmudict
 from pronlearn.phonetics.g2p.accuracy import split_cmudict
@@ -24,7 +24,7 @@ def primary(phones: Pronunciation) -> list[int]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = Parser(description=__doc__)
     parser.add_argument("--out", type=Path, default=SHIPPED_PRIOR, metavar="FILE")
     out = parser.parse_args().out
     split, dictionary = split_cmudict(), cmudict.entries()

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from pronlearn.atomic import write_bytes
+from pronlearn.cli.parser import Parser
 from pronlearn.corpora.command import at_least, run_script
 from pronlearn.corpora.task import claim, write_flac, write_task
 from pronlearn.formats.audio import AudioSource, read_audio, through_landline
@@ -70,7 +71,7 @@ def build(args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser = Parser(description=__doc__, allow_abbrev=False)
     add = parser.add_argument
     add_share = partial(add, type=int, choices=range(101), default=0, metavar="PER_CENT")
     add("--task", type=Path, required=True, metavar="DIR")

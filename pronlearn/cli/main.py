@@ -12,6 +12,7 @@ import sys
 from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
 
+from pronlearn.cli.parser import Parser
 from pronlearn.console import log
 from pronlearn.errors import InputError
 from pronlearn.memory import is_out_of_memory, memory_message, refuse_a_small_cap
@@ -85,34 +86,14 @@ def _dispatch(arguments: list[str]) -> int:
     if name not in _WITHOUT_MODELS:
         refuse_a_small_cap()
     command = importlib.import_module(f"pronlearn.cli.{name}")
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         f"pronlearn {name}",
         description=command.__doc__,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    parser.register("action", None, _StoreOnce)
     command.add_arguments(parser)
     return command.run(parser.parse_intermixed_args(arguments[1:])) or 0
-
-
-class _StoreOnce(argparse.Action):
-    """argparse would keep the last value of a repeated flag, and drop the others without a word."""
-
-    _given: object = None
-
-    def __call__(
-        self,
-        parser: argparse.ArgumentParser,
-        namespace: argparse.Namespace,
-        values: object,
-        flag: str | None = None,
-    ) -> None:
-        if flag and self._given not in (None, values):
-            cause = f"{flag} takes one value, but was given {self._given} and {values}"
-            raise InputError(cause, remedy="Leave one out.")
-        self._given = values
-        setattr(namespace, self.dest, values)
 
 
 def _print_any_text() -> None:

@@ -23,7 +23,10 @@ def how_measured(metrics: Mapping[str, Any]) -> str:
     if metrics["estimate"] == "test":
         return f"Measured on {_count(metrics['recordings'], 'test recording')}{speech}."
     recordings = _count(metrics["recordings"], "recording")
-    return f"Estimated by cross-validation on {recordings}{speech}."
+    method = f"Estimated by cross-validation on {recordings}{speech}."
+    if metrics.get("groups") and "recorded_names" not in metrics["groups"]:
+        return f"{method} No name has a second recording to test on, so most of the gain is unseen."
+    return method
 
 
 def learning_summary(metrics: Mapping[str, Any], out: Path) -> str:

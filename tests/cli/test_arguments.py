@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from pronlearn.cli.parser import Parser
 from pronlearn.settings import load_settings
 from tests.cli.test_learn import metrics
 
@@ -33,9 +34,10 @@ def test_every_data_is_used_once(pronlearn, folder, tmp_path):
     assert heard == "jan-Laura_Walsh-1 Laura Walsh\nfeb-Marco_Baker-1 Marco Baker\n"
 
 
-def test_a_flag_for_one_value_refuses_two(pronlearn):
-    status, _, errors = pronlearn("check", "--grammar", "a.txt", "--grammar=b.txt")
-    assert status == 2 and "--grammar takes one value, but was given a.txt and b.txt" in errors
+def test_a_flag_for_one_value_refuses_two(pronlearn, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        pronlearn("check", "--grammar", "a.txt", "--grammar=b.txt")
+    assert "--grammar takes one value, but was given a.txt and b.txt" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
@@ -75,3 +77,13 @@ def test_settings_need_no_quotation_marks():
     settings = load_settings(*given)
     assert settings.name_columns == ["Prénom usuel", "Last [Required]", "a,b"]
     assert settings.cache_dir == 'exp/donn"ées\\'
+
+
+def test_a_script_loses_no_value_of_a_repeated_flag(capsys):
+    parser = Parser()
+    parser.add_argument("--data", nargs="+", default=["usual"])
+    parser.add_argument("--out")
+    assert parser.parse_args(["--data", "a", "b", "--data", "c"]).data == ["a", "b", "c"]
+    with pytest.raises(SystemExit):
+        parser.parse_args(["--out", "a", "--out", "b"])
+    assert "--out takes one value" in capsys.readouterr().err

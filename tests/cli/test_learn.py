@@ -88,7 +88,7 @@ def test_training_accuracy_is_never_the_result(pronlearn, small_task, learned, t
     extra = [small_task / each if each == "phase1" else each for each in test]
     cache = f"cache_dir={learned / 'cache'}"
     _, out, _ = pronlearn("learn", *flags(small_task, tmp_path), *extra, "folds=2", cache)
-    assert "cross-validation" in out
+    assert "cross-validation" in out and "second recording" not in out
     assert metrics(tmp_path)["estimate"] == "cross-validation"
     assert (tmp_path / "lexiconp.txt").read_bytes() == (learned / "lexiconp.txt").read_bytes()
 

@@ -151,7 +151,8 @@ def test_a_spool_gives_one_recording_a_mailbox(pronlearn, said, tmp_path, folder
     _, output, _ = pronlearn("check", *flags)
     assert "Problems: 1." in output and "'109' is not in the grammar" in output
     assert "mailboxes without a recorded name: 103" in output
-    assert pronlearn("learn", *flags, "--out", tmp_path / "out", "folds=0")[0] == 0
+    status, printed, _ = pronlearn("learn", *flags, "--out", tmp_path / "out", "folds=2")
+    assert status == 0 and "No name has a second recording" in printed
     assert list(read_lexicon(tmp_path / "out/learned.txt")["Aoife"]) == [EEFA]
 
     (tmp_path / "staff.csv").write_text("Name,Ext\nLaura Walsh,101\nAoife Byrne,101\n")
