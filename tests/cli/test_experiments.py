@@ -80,7 +80,8 @@ def test_a_row_is_the_same_without_the_larger_grammars(pronlearn, small_task, tm
     (tmp_path / "names.txt").write_text("".join(first))
     settings = f"cache_dir={tmp_path / 'cache'}", f"method={method}", "sizes=[20]"
     for out, grammar in ("nested", small_task), ("alone", tmp_path):
-        files = *two_phases(small_task, tmp_path / out), "--grammar", grammar / "names.txt"
+        files = list(two_phases(small_task, tmp_path / out))
+        files[files.index("--grammar") + 1] = grammar / "names.txt"
         assert pronlearn("tables", *files, *settings)[0] == 0
     assert metrics(tmp_path / "nested")["sizes"][:1] == metrics(tmp_path / "alone")["sizes"]
 

@@ -37,7 +37,8 @@ def test_what_is_learned_mends_pocketsphinxs_errors(pronlearn, task, tmp_path, m
     before = metrics(tmp_path / "out")["errors"]
     assert pronlearn("learn", *files, "--model", "sphinx", f"method={method}", "folds=0")[0] == 0
     assert list(read_lexicon(tmp_path / "out/learned.txt")) == [word]
-    pronlearn("recognize", *files, "--model", "sphinx", "--lexicon", tmp_path / "out/lexicon.txt")
+    shutil.copy(tmp_path / "out/lexicon.txt", tmp_path / "lexicon.txt")
+    assert pronlearn("recognize", *files, "--model", "sphinx")[0] == 0
     assert metrics(tmp_path / "out")["errors"] < before
 
 

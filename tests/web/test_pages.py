@@ -112,4 +112,4 @@ def test_a_reviewer_labels_hears_vetoes_corrects_and_downloads(page, server, sit
     page.get_by_label("Format").select_option("pls-ipa")
     with page.expect_download() as download:
         page.get_by_role("link", name="Download").press("Enter")
-    assert "<phoneme>ˈivə</phoneme>" in download.value.path().read_text()
+    assert '<phoneme prefer="true">ˈivə</phoneme>' in download.value.path().read_text()
