@@ -33,10 +33,9 @@ def with_transcripts(
             continue
         text = owners[0] if owners else recording.text
         if not owners and (name := _called_after(recording, lang)):
-            text, recording = (
-                name,
-                replace(recording, speaker=recording.speaker or (text and token(text))),
-            )
+            folder_as_speaker = text and token(text)
+            recording = replace(recording, speaker=recording.speaker or folder_as_speaker)
+            text = name
         destination = reached[0] if len(reached) == 1 else recording.destination
         recordings.append(replace(recording, text=text, destination=destination))
     return replace(listed, recordings=recordings, problems=problems)

@@ -41,10 +41,8 @@ class LiveLexicon:
         """The rows, which are saved if the block succeeds. One edit is made at a time."""
         with self.lock:
             yield (rows := self.files.rows())
-            lexicon, known = (
-                keyed(self.files.save(rows, deleted)),
-                self.directory.setup.lang.lexicon,
-            )
+            lexicon = keyed(self.files.save(rows, deleted))
+            known = self.directory.setup.lang.lexicon
             if changed := {w: lexicon[w] for w, old in known.items() if lexicon[w] != old}:
                 self.directory = self.directory.with_words(changed)
 

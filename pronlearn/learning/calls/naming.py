@@ -150,9 +150,8 @@ def _posteriors(task: Task, groups: Sequence[_Options]) -> list[np.ndarray]:
         for number, own in enumerate(groups):
             by_others = (taken[own.sentences] - found[number]).clip(0)
             hint_odds = own.hints * right_hints / (1 - right_hints)
-            priors = np.log((1 - nobody) / len(task.names.entries)) + np.log1p(hint_odds).sum(
-                axis=0
-            )
+            unhinted = np.log((1 - nobody) / len(task.names.entries))
+            priors = unhinted + np.log1p(hint_odds).sum(axis=0)
             as_names, as_stranger = _log_likelihoods(own, by_others)
             chances = softmax(np.append(priors + as_names, np.log(nobody) + as_stranger))[:-1]
             found[number], taken[own.sentences] = chances, by_others + chances
