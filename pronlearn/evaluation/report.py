@@ -78,7 +78,7 @@ def write_report(
     # Doubtful rows come last, yet they are the ones that a person must hear.
     doubtful = [each for each in variants if each.row.origin == DOUBTFUL][: most_clips // 2]
     for each in doubtful:
-        example(each.mark)
+        example(each.row.mark)
     groups = [
         [*row[1:4], example(row.members[0], 3 * most_clips // 4)]
         for row in contents.groups
@@ -87,7 +87,9 @@ def write_report(
     for each in (*variants[:most_clips], *doubtful) if contents.is_english else ():
         for phones in filter(None, (each.old, each.new)):
             voices.setdefault(phones, len(voices))
-    changes = [_cells(each, voices, example(each.mark), contents.is_english) for each in variants]
+    changes = [
+        _cells(each, voices, example(each.row.mark), contents.is_english) for each in variants
+    ]
     doubts = [
         [word, speakers, _said(candidate, (), {}, contents.is_english), probability]
         for word, speakers, candidate, probability in contents.doubts
@@ -134,7 +136,9 @@ def refresh_report(
                 voices[tuple(phones.split())] = voice
     except (OSError, KeyError, IndexError, TypeError, ValueError):
         return False
-    rows = [_cells(each, voices, clips.get(each.mark), is_english) for each in variants_in(changes)]
+    rows = [
+        _cells(each, voices, clips.get(each.row.mark), is_english) for each in variants_in(changes)
+    ]
     data |= {"changes": rows, "file": changes_lines(changes, deleted), "edited": True}
     from jinja2.utils import htmlsafe_json_dumps
 

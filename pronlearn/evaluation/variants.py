@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
-from pronlearn.formats.changes import CONFIRMED, DOUBTFUL, WITHHELD, Change, mark
+from pronlearn.formats.changes import CONFIRMED, DOUBTFUL, WITHHELD, Change
 from pronlearn.phonetics.phones import Pronunciation
 
 _ORIGINS = {"rule": "By rule", "user": "Yours", CONFIRMED: "Confirmed by a speaker"}
@@ -16,10 +16,6 @@ class Shown(NamedTuple):
     row: Change
     old: Pronunciation  # the nearest of the word's baseline, if it is among the rows
     new: Pronunciation  # with stress
-
-    @property
-    def mark(self) -> str:
-        return mark(self.row.word, self.row.pronunciation)
 
 
 def variants_in(changes: Sequence[Change]) -> list[Shown]:

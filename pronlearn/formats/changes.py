@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from pronlearn import limits
 from pronlearn.errors import InputError
 from pronlearn.formats.spreadsheet import delimited, unguarded
-from pronlearn.formats.table import Row, read_rows
+from pronlearn.formats.table import Row, read_own_table
 from pronlearn.phonetics.normalise import word_key
 from pronlearn.phonetics.phones import ARPABET, Inventory, Pronunciation, without_stress
 
@@ -21,7 +21,6 @@ DOUBTFUL = "doubtful"  # the origin of a row that is offered vetoed, for a perso
 WITHHELD = "withheld"  # of one that is vetoed for the sake of other names
 CONFIRMED = "confirmed"  # of one that a speaker chose on the Record page
 
-_MARK = re.compile(r"#\s*pronlearn changes (\d{1,9})")
 _OFFERED, _MARKS_A_LINE = "# offered", 200
 _NEEDED = ("action", "word", "pronunciation")
 
@@ -44,6 +43,15 @@ class Change(NamedTuple):
     speakers: int | None = None  # who do
     stressed: Pronunciation = ()
 
+    @property
+    def mark(self) -> str:
+        return mark(self.word, self.pronunciation)
+
+    @property
+    def is_open_doubt(self) -> bool:
+        """Offered as doubtful, and not accepted. Its veto is nobody's decision."""
+        return (self.origin, self.action) == (DOUBTFUL, "veto")
+
 
 class Review(NamedTuple):
     changes: dict[int, Change]  # by line
@@ -63,8 +71,8 @@ def changes_lines(
     """The file's head, a line for each change, and its foot."""
     lines = [delimited([_cells(change)]) for change in changes]
     offered = [each for each in changes if each.origin not in ("baseline", DOUBTFUL)]
-    marks = [mark(each.word, each.pronunciation) for each in offered]
-    marks += sorted(deleted - {mark(each.word, each.pronunciation) for each in changes})
+    marks = [each.mark for each in offered]
+    marks += sorted(deleted - {each.mark for each in changes})
     foot = "".join(
         " ".join([_OFFERED, *marks[at : at + _MARKS_A_LINE]]) + "\n"
         for at in range(0, len(marks), _MARKS_A_LINE)
@@ -93,28 +101,24 @@ def read_changes(path: Path, encoding: str | None = None, inventory: Inventory =
 
 
 def read_all_changes(path: Path, encoding: str | None, inventory: Inventory) -> Review:
-    rows = read_rows(path, encoding)
-    for line, cells in rows:
-        if (stated := _MARK.match(cells[0])) and int(stated[1]) != VERSION:
-            cause = f"this is format {stated[1]}, and only {VERSION} can be read"
-            raise InputError(cause, path, line, "Upgrade pronlearn.")
+    rows = read_own_table(path, encoding, "changes", VERSION)
     for at, (_, cells) in enumerate(rows):
         columns = {cell.lower(): index for index, cell in enumerate(cells)}
         if all(name in columns for name in _NEEDED):
             body = [row for row in rows[at + 1 :] if not row.cells[0].startswith("#")]
             lists = [cells[0].split()[2:] for _, cells in rows if cells[0].startswith(_OFFERED)]
             changes = {row.line: _change(row, columns, path, inventory) for row in body}
-            present = (mark(each.word, each.pronunciation) for each in changes.values())
+            present = (each.mark for each in changes.values())
             return Review(changes, frozenset(chain(*lists)).difference(present), not lists)
     raise InputError(f"no header with the columns {', '.join(_NEEDED)}", path)
 
 
 def without_open_doubts(changes: Mapping[int, Change]) -> dict[int, Change]:
-    """A doubtful row that is still vetoed is nobody's decision. Any other was accepted."""
+    """Any other doubtful row was accepted, and so becomes an addition."""
     return {
         line: change._replace(action="add") if change.origin == DOUBTFUL else change
         for line, change in changes.items()
-        if (change.origin, change.action) != (DOUBTFUL, "veto")
+        if not change.is_open_doubt
     }
 
 

@@ -7,13 +7,11 @@ from typing import NamedTuple
 
 from pronlearn.errors import InputError
 from pronlearn.formats.spreadsheet import delimited, unguarded
-from pronlearn.formats.table import read_rows
+from pronlearn.formats.table import read_own_table
 
 VERSION = 1
 NOBODY = "nobody"  # as a label: these calls ask for no one in the directory
 MOST_MEMBERS = 500  # a spreadsheet's cell holds no more
-
-_MARK = re.compile(r"#\s*pronlearn groups (\d{1,9})")
 
 
 class GroupRow(NamedTuple):
@@ -39,10 +37,7 @@ def read_groups(path: Path, encoding: str | None = None) -> dict[int, GroupRow]:
     """By line."""
     columns: dict[str, int] = {}
     groups = {}
-    for line, cells in read_rows(path, encoding):
-        if (stated := _MARK.match(cells[0])) and int(stated[1]) != VERSION:
-            cause = f"this is format {stated[1]}, and only {VERSION} can be read"
-            raise InputError(cause, path, line, "Upgrade pronlearn.")
+    for line, cells in read_own_table(path, encoding, "groups", VERSION):
         if columns:
             own = {name: unguarded(cells[at]) for name, at in columns.items() if at < len(cells)}
             name, _, *hints, members = (own.get(each, "") for each in GroupRow._fields)

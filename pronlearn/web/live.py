@@ -16,7 +16,7 @@ from pronlearn.formats.lexicon.ipa import to_ipa
 from pronlearn.learning.neighbours import Neighbourhood
 from pronlearn.phonetics.normalise import keyed, word_key
 from pronlearn.phonetics.phones import ARPABET, Pronunciation
-from pronlearn.web.run_files import Rows, RunFiles, mark_of
+from pronlearn.web.run_files import Rows, RunFiles
 
 
 class LiveLexicon:
@@ -70,7 +70,7 @@ class LiveLexicon:
         """So that a person sees what the word had, and can veto it."""
         for phones, weight in self.setup.lang.lexicon[word_key(word)].items():
             row = self.new_row(word, phones, "baseline")._replace(action="keep", weight=weight)
-            rows.setdefault(mark_of(row), row)
+            rows.setdefault(row.mark, row)
 
     def guarded(self, row: Change) -> Change:
         """Withheld, if it would take calls from other names."""

@@ -50,7 +50,7 @@ class Recorder:
         live, parts = self._live, match_key(query).split()
         names, recorded = live.setup.lang.names, {each.name for each in self.folder.kept.values()}
         rows = live.files.rows().values()
-        unsure = {word_key(r.word) for r in rows if (r.origin, r.action) == (DOUBTFUL, "veto")}
+        unsure = {word_key(r.word) for r in rows if r.is_open_doubt}
         settled = {word_key(r.word) for r in rows if r.action == "add"}
         guessed = self._guessed - settled - set(live.files.examples.heard)
 
@@ -141,7 +141,7 @@ class Recorder:
         baseline = live.setup.lang.lexicon
         for word, phones in (each for kept in self.folder.kept.values() for each in kept.confirmed):
             key, known = mark(word, phones), [mark(word, old) for old in baseline.get(word, ())]
-            is_open = key not in rows or (rows[key].origin, rows[key].action) == (DOUBTFUL, "veto")
+            is_open = key not in rows or rows[key].is_open_doubt
             if known and is_open and key not in known and key not in vetoed:
                 live.add_baseline(rows, word)
                 rows[key] = live.guarded(live.new_row(word, phones, CONFIRMED))
@@ -150,9 +150,7 @@ class Recorder:
         """By a reviewer, who has the last word."""
         review = self._live.files.review()
         vetoes = (each for each in review.changes.values() if each.action == "veto")
-        own = {
-            mark(r.word, r.pronunciation) for r in vetoes if r.origin not in (DOUBTFUL, WITHHELD)
-        }
+        own = {r.mark for r in vetoes if r.origin not in (DOUBTFUL, WITHHELD)}
         return own | review.deleted
 
     def _forget_its_sound(self) -> None:

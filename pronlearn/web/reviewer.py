@@ -19,7 +19,6 @@ from pronlearn.phonetics.normalise import match_key, word_key
 from pronlearn.web.listening import learn_name
 from pronlearn.web.live import LiveLexicon
 from pronlearn.web.recordings import RecordingFolder
-from pronlearn.web.run_files import mark_of
 from pronlearn.workflows.export import Export, export
 
 _FILE_NAMES = {"kaldi": "lexicon.txt", "kaldi-prob": "lexiconp.txt", "kaldi-dict": "dict.zip"}
@@ -92,8 +91,8 @@ class Reviewer:
             self._live.add_baseline(rows, word)
             if replaced in rows:
                 rows[replaced] = _vetoed(rows[replaced])
-            old = rows.get(mark_of(new))
-            rows[mark_of(new)] = _accepted(old) if old and old.origin == "baseline" else new
+            old = rows.get(new.mark)
+            rows[new.mark] = _accepted(old) if old and old.origin == "baseline" else new
 
     def label(self, key: str, name: str) -> dict[str, Any]:
         """Learns from the group's calls at once. An empty name takes the label back."""
@@ -136,8 +135,8 @@ class Reviewer:
         with live.editing() as rows:
             deleted = live.files.review().deleted
             for row in (each for each in found if each.origin != "baseline"):
-                key, old = mark_of(row), rows.get(mark_of(row))
-                is_open = not old or (old.origin, old.action) == (DOUBTFUL, "veto")
+                key, old = row.mark, rows.get(row.mark)
+                is_open = not old or old.is_open_doubt
                 if is_open and key not in deleted:
                     live.add_baseline(rows, row.word)
                     rows[key] = live.guarded(row)
@@ -150,14 +149,14 @@ class Reviewer:
     def _described(self, variant: Shown) -> dict[str, Any]:
         row = variant.row
         return {
-            "id": variant.mark,
+            "id": row.mark,
             "word": row.word,
             "old": self._live.described(variant.old) if variant.old else None,
             "new": self._live.described(variant.new),
             "in_use": row.action != "veto",
             "note": _note(row),
             "probability": row.probability,
-            "clips": len(self.clips(variant.mark)),
+            "clips": len(self.clips(row.mark)),
         }
 
 
@@ -170,7 +169,7 @@ def _urgency(row: Change) -> tuple[int, float]:
 
 
 def _note(row: Change) -> str:
-    return "In doubt" if (row.origin, row.action) == (DOUBTFUL, "veto") else note_on(row)
+    return "In doubt" if row.is_open_doubt else note_on(row)
 
 
 def _accepted(row: Change) -> Change:

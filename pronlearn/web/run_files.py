@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pronlearn.atomic import write_text
 from pronlearn.evaluation.report import refresh_report
-from pronlearn.formats.changes import Change, Review, changes_text, mark, read_all_changes
+from pronlearn.formats.changes import Change, Review, changes_text, read_all_changes
 from pronlearn.formats.examples import Clip, examples_text, read_examples
 from pronlearn.formats.groups import GroupRow, groups_text, read_groups
 from pronlearn.phonetics.phones import ARPABET, Inventory, Lexicon
@@ -13,10 +13,6 @@ from pronlearn.workflows import outputs
 from pronlearn.workflows.apply import lexicon_after
 
 Rows = dict[str, Change]  # by mark
-
-
-def mark_of(row: Change) -> str:
-    return mark(row.word, row.pronunciation)
 
 
 class RunFiles:
@@ -39,8 +35,8 @@ class RunFiles:
         """Of two rows for one pronunciation a veto wins, as it does in the lexicon."""
         rows: Rows = {}
         for row in self.review().changes.values():
-            if row.action == "veto" or mark_of(row) not in rows:
-                rows[mark_of(row)] = row
+            if row.action == "veto" or row.mark not in rows:
+                rows[row.mark] = row
         return rows
 
     def save(self, rows: Rows, deleted: frozenset[str] = frozenset()) -> Lexicon:

@@ -28,7 +28,7 @@ from pronlearn.web.access import COLLEAGUE, REVIEWER, Access, is_loopback, token
 from pronlearn.web.app import MAX_UPLOAD_BYTES, create_app
 from pronlearn.web.listening import learn_name, wav_of
 from pronlearn.web.live import LiveLexicon
-from pronlearn.web.run_files import RunFiles, mark_of
+from pronlearn.web.run_files import RunFiles
 from pronlearn.workflows import outputs
 from pronlearn.workflows.earlier import with_earlier_decisions
 from pronlearn.workflows.inputs import Inputs, Warnings
@@ -102,8 +102,8 @@ def _take_decisions(live: LiveLexicon, lexicon: Path | None, changes: Path | Non
     decisions = with_earlier_decisions(given, setup, lexicon, live.files.out)
     with live.editing(decisions.deleted) as rows:
         for row in decisions.changes.values():
-            rows.setdefault(mark_of(row), row)
-        rows |= {mark_of(row): row for row in given.changes.values()}
+            rows.setdefault(row.mark, row)
+        rows |= {row.mark: row for row in given.changes.values()}
 
 
 def _warm_up(live: LiveLexicon) -> None:

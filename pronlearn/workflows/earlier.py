@@ -9,7 +9,7 @@ from pronlearn.console import log
 from pronlearn.core.decisions import decided
 from pronlearn.core.setup import Setup
 from pronlearn.errors import InputError, Problem
-from pronlearn.formats.changes import WITHHELD, Change, Review, mark, read_changes
+from pronlearn.formats.changes import WITHHELD, Change, Review, read_changes
 from pronlearn.formats.groups import NOBODY, GroupRow, read_groups
 from pronlearn.phonetics.normalise import word_key
 from pronlearn.workflows.outputs import GROUPS_FILE, LEXICON_FILES, standing_changes
@@ -25,8 +25,8 @@ def with_earlier_decisions(review: Review, setup: Setup, lexicon: Path | None, o
             earlier = read_changes(path, setup.settings.encoding, setup.recogniser.inventory)
             # What was added to a run is in its lexicon already.
             own = _decisions(earlier, setup, run, with_additions=run == out)
-            settled = {mark(each.word, each.pronunciation) for each in changes.values()}
-            own = {at: c for at, c in own.items() if mark(c.word, c.pronunciation) not in settled}
+            settled = {each.mark for each in changes.values()}
+            own = {at: c for at, c in own.items() if c.mark not in settled}
             decided(setup.lang.lexicon, own, path, setup.recogniser.fit)  # may a word lose all?
             if count := len(own) + len(earlier.deleted - deleted):
                 log.info("Keeping your earlier decisions in %s: %d.", path, count)

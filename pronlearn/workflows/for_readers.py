@@ -69,10 +69,7 @@ def likeliest_on_top(lexicon: Lexicon, baseline: Lexicon, run: Path) -> Lexicon:
     rows: dict[str, Change] = {}
     with suppress(InputError):  # the lexicon may not be a run's
         baseline = baseline or read_lexicon(run / "baseline.txt")
-        rows = {
-            mark(r.word, r.pronunciation): r
-            for r in read_changes(standing_changes(run)).changes.values()
-        }
+        rows = {r.mark: r for r in read_changes(standing_changes(run)).changes.values()}
     known, ranked = keyed(baseline), {}
     for word, entry in lexicon.items():
         old = set(map(without_stress, known.get(word_key(word), entry)))

@@ -19,8 +19,7 @@ from pronlearn.formats.grammar.spoken_forms import with_spoken_forms
 from pronlearn.formats.table import WORKBOOK, Row, parse_rows, record_reader
 from pronlearn.formats.table.aligned import aligned_rows
 from pronlearn.formats.table.configuration import INI, ini_rows, xml_rows
-from pronlearn.formats.table.delimited import is_doubly_quoted, with_first_cells_split
-from pronlearn.formats.table.workbook import workbook_rows
+from pronlearn.formats.table.delimited import is_doubly_quoted
 from pronlearn.formats.text import decode, parse_xml, read_bytes, refuse_binary, split_lines
 from pronlearn.settings import FileSettings
 
@@ -55,7 +54,7 @@ def read_grammar(
     content = read_bytes(path)
     with _collector_paused():
         listed: Iterable[Sentence]
-        if rows := _directory_in_disguise(content, path, encoding):
+        if rows := _rows_of_other_layouts(content, path, encoding):
             listed = directory_sentences(rows, columns, False, findings)
         elif _has_rules(content, path):
             return _from_rules(content, rule, encoding, findings)
@@ -125,10 +124,8 @@ def _listed(
 ) -> Iterable[Sentence]:
     path, start = findings.path, opening(content)
     if content.startswith(WORKBOOK):
-        rows = workbook_rows(
-            content, path, sheet, lambda own: names_a_person(own) or has_people(own)
-        )
-        return directory_sentences(with_first_cells_split(rows), columns, False, findings)
+        rows = parse_rows(content, path, encoding, _lists_people, sheet)
+        return directory_sentences(rows, columns, False, findings)
     has_cells = bool(record_reader(start))
     is_named_a_table = path.suffix.lower() in _TABLE_SUFFIXES
     if not (has_cells or columns):
@@ -141,7 +138,7 @@ def _listed(
     return list_sentences(decode(content, path, encoding), findings)
 
 
-def _directory_in_disguise(content: bytes, path: Path, encoding: str | None) -> list[Row]:
+def _rows_of_other_layouts(content: bytes, path: Path, encoding: str | None) -> list[Row]:
     """The rows of XML, an INI file or text in columns, if it shows that it lists people."""
     start = opening(content)
     if content.startswith(WORKBOOK) or record_reader(start) or _GRAMMAR_MARK.search(start):
@@ -160,6 +157,10 @@ def _directory_in_disguise(content: bytes, path: Path, encoding: str | None) -> 
     rows, is_ruled = aligned_rows(split_lines(decode(content, path, encoding), path))
     # Without any such sign, "Ann    Lee" is only a name that was lined up.
     return rows if is_ruled or names_a_person(rows[:1]) or has_people(rows) else []
+
+
+def _lists_people(rows: list[Row]) -> bool:
+    return names_a_person(rows) or has_people(rows)
 
 
 def _has_rules(content: bytes, path: Path) -> bool:
