@@ -37,10 +37,10 @@ def build(args: argparse.Namespace) -> None:
         return rng.choice([each for each in asked_for if each != recording.text])
 
     column = ["text"] if args.transcripts else ["destination"] if args.destinations else []
-    rows = [
-        [r.audio.path, r.audio.start or "", r.audio.end or "", *(label(r) for _ in column)]
-        for r in recordings
-    ]
+    rows = []
+    for recording in recordings:
+        audio, labels = recording.audio, [label(recording)] if column else []
+        rows.append([audio.path, audio.start or "", audio.end or "", *labels])
     write_text(args.out, delimited([["audio", "start", "end", *column], *rows], ","))
     print(f"{args.out}: {len(rows):,} recordings")
 

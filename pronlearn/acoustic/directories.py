@@ -31,7 +31,8 @@ def load_confusion(
     path = directory / CONFUSION_FILE
     if not path.exists() and inventory != ARPABET:
         remedy = "A model with its own phones needs one: run `pronlearn confusion`."
-        remedy += " Unzip the model first." * is_archive(directory)
+        if is_archive(directory):
+            remedy += " Unzip the model first."
         raise InputError("no such file", path, remedy=remedy)
     if fallback and not path.exists():
         path = fallback / CONFUSION_FILE

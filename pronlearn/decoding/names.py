@@ -54,7 +54,7 @@ class Names:
 
     @cached_property
     def sentences_of(self) -> list[list[int]]:
-        """[entry]"""
+        """For each entry, the numbers of its sentences."""
         index: list[list[int]] = [[] for _ in self.entries]
         for sentence, entry in enumerate(self.entry_of):
             index[entry].append(sentence)

@@ -80,11 +80,12 @@ def write_report(
     for each in doubtful:
         example(each.row.mark)
     groups = [
-        [*row[1:4], example(row.members[0], 3 * most_clips // 4)]
+        [row.calls, row.sounds_like, row.perhaps, example(row.members[0], 3 * most_clips // 4)]
         for row in contents.groups
         if not row.name
     ]
-    for each in (*variants[:most_clips], *doubtful) if contents.is_english else ():
+    said_aloud = [*variants[:most_clips], *doubtful] if contents.is_english else []
+    for each in said_aloud:
         for phones in filter(None, (each.old, each.new)):
             voices.setdefault(phones, len(voices))
     changes = [

@@ -201,7 +201,10 @@ _PROGRAMS = {"cat": _cat, "flac": _flac, "sph2pipe": _sph2pipe, "sox": _sox, "ff
 
 
 def wave_command(source: AudioSource) -> str | None:
-    """A pipe that gives the audio as 16-bit WAV, which is all that Kaldi reads. None if it is."""
+    """A pipe that gives the audio as 16-bit WAV, which is all that Kaldi reads.
+
+    None if the file is such a WAV already.
+    """
     assert source.path
     name, suffix = shlex.quote(source.path.as_posix()), source.path.suffix.lower()
     raw = source.raw or headerless_format(source.path)
@@ -217,7 +220,7 @@ def wave_command(source: AudioSource) -> str | None:
 
 
 def _is_plain_wave(path: Path) -> bool:
-    """One that is not written yet is taken to be."""
+    """A file that is not written yet counts as plain."""
     try:
         with wave.open(str(path)) as file:
             return file.getsampwidth() == 2

@@ -129,6 +129,7 @@ class _Table:
 
 
 def _window(source: Pronunciation, at: int, last: str) -> _Context:
+    """The last symbol written, the one at `at`, and the two after it."""
     return (last, *source[at : at + 3], _EDGE, _EDGE)[:4]
 
 

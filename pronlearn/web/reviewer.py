@@ -38,6 +38,7 @@ class Reviewer:
                 "id": key,
                 "clips": len(self.clips(key)),
                 **row._asdict(),
+                # The page needs neither of these, and the example is a path on the server.
                 "members": None,
                 "example": None,
             }

@@ -109,13 +109,13 @@ def read_inputs(inputs: Inputs, settings: Settings, out: Path, quiet: bool = Fal
         warnings(grammar.notes, label="note")
         warnings([note for each in listed.values() for note in each.notes], label="note")
         warnings(setup.lang.left_out)
-    hearers = dict(zip(tested, models.others, strict=True))
+    model_of_role = dict(zip(tested, models.others, strict=True))
 
     def collection(role: str) -> Collection:
         own = with_transcripts(listed[role], grammar, setup.lang, places[role])
         own = own if inputs.grammar else _with_names(own, setup)
         synthetic = any(_beside(path, "SYNTHETIC").is_file() for path in paths[role])
-        return Collection(own, hearers.get(role, models.main), places[role], synthetic)
+        return Collection(own, model_of_role.get(role, models.main), places[role], synthetic)
 
     test, bystanders, calls = (
         collection(role) if paths[role] else None for role in ("test", "bystanders", "calls")

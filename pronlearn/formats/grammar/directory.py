@@ -95,7 +95,9 @@ def _other_names(
     found = {}
     for other in (each for each in others if each and each != name):
         words = set(match_key(spoken_forms(other)[0]).split())
-        if family < words and not own_words <= words and not words <= own_words:
+        has_surname_and_more = family < words
+        only_adds_or_drops_words = own_words <= words or words <= own_words
+        if has_surname_and_more and not only_adds_or_drops_words:
             found[frozenset(words)] = other
     return list(found.values())
 

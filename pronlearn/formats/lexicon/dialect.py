@@ -11,11 +11,11 @@ from pronlearn.phonetics.normalise import keyed, word_key
 from pronlearn.phonetics.notation import Notation
 from pronlearn.phonetics.phones import Lexicon, Pronunciation, without_stress
 
-_TYPOS = 0.02  # of an ARPAbet dictionary's entries, at most
+_TYPOS = 0.02  # the largest share of entries with unknown symbols in an ARPAbet dictionary
 
 
 def foreign_share(entries: Iterable[Sequence[str]]) -> float:
-    """Of the entries, that have a symbol outside the ARPAbet."""
+    """The share of the entries that have a symbol outside the ARPAbet."""
     spoken = [each for each in entries if not is_noise(each)]
     return sum(not SPELLINGS.keys() >= set(each) for each in spoken) / max(len(spoken), 1)
 

@@ -80,6 +80,7 @@ def _into_lines(text: str, path: Path, lexicon: Lexicon, format: str) -> str:
         if not fields or head.startswith(("#", ";;", "//")) or not (parts := _HEAD.fullmatch(head)):
             continue
         fields = fields[0].split()
+        # A bare 1 may be a phone, as in SAMPA. It is a weight only where the format has one.
         phones = tuple(each for each in fields if not _WEIGHT.fullmatch(each) or each == "1")
         phones = phones[1:] if format in WEIGHTED and fields[0] == "1" else phones
         weighted += len(fields) > 1 and bool(_WEIGHT.fullmatch(fields[0]))

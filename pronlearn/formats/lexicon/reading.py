@@ -127,10 +127,8 @@ def _from_other_symbols(
     for word, entry in dictionary.items():
         for symbols, weight in entry.items():
             try:
-                phones, weights = (
-                    within_limits(notation.read(symbols)),
-                    lexicon.setdefault(word, {}),
-                )
+                phones = within_limits(notation.read(symbols))
+                weights = lexicon.setdefault(word, {})
                 weights[phones] = max(weight, weights.get(phones, 0.0))
             except (EntryError, KeyError) as error:
                 line = next((n for n, text in enumerate(lines, 1) if word in text), None)

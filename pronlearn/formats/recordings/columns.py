@@ -40,7 +40,7 @@ class Layout(NamedTuple):
     columns: dict[str, int]  # by role
     header: Row | None
     body: list[Row]  # the rows of recordings
-    ticks: dict[str, int]  # for a column of times that are not in seconds: how many make one
+    ticks: dict[str, int]  # for a column of times that are not in seconds: how many make a second
 
 
 def layout_of(rows: list[Row], path: Path, is_audio_id: Callable[[str], bool]) -> Layout:
@@ -95,11 +95,11 @@ def _transcripts_among(columns: list[int], body: Sequence[Row], path: Path) -> i
     cells = {column: _cells(body, column) for column in columns}
 
     def mostly(column: int, pattern: str) -> bool:
-        return 2 * sum(bool(re.search(pattern, each)) for each in cells[column]) > len(
-            cells[column]
-        )
+        matches = sum(bool(re.search(pattern, each)) for each in cells[column])
+        return 2 * matches > len(cells[column])
 
-    for pattern in ("", r"^\D*[^\W\d]\D*$", r"\w \w"):
+    anything, letters_without_digits, several_words = "", r"^\D*[^\W\d]\D*$", r"\w \w"
+    for pattern in (anything, letters_without_digits, several_words):
         columns = [each for each in columns if mostly(each, pattern)] or columns
         # LJSpeech has each text twice: as written, and with its numbers spelled out.
         same = sum(a == b for a, b in zip(cells[columns[0]], cells[columns[-1]], strict=True))

@@ -167,7 +167,10 @@ def _audio_tables(recordings: list[Recording]) -> dict[str, dict[str, str]]:
 
 
 def _in_kaldis_order(recordings: list[Recording]) -> list[Recording]:
-    """Sorted by id, which must sort the speakers too. If it would not, they go before the ids."""
+    """Kaldi needs the order of the ids to sort the speakers too.
+
+    Where it would not, each id gets its speaker as a prefix.
+    """
     ordered = sorted(recordings, key=lambda recording: recording.id)
     speakers = [token(each.speaker or each.id) for each in ordered]
     if speakers == sorted(speakers):

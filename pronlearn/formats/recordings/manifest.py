@@ -88,7 +88,7 @@ def _names_audio(rows: list[Row]) -> bool:
 
 
 def _count_in(cell: str) -> float:
-    """Of milliseconds or samples. So 1,700 is no fraction."""
+    """A number of milliseconds or samples, in which 1,700 means 1700 and not 1.7."""
     figure = cell.removesuffix("ms").strip()
     is_grouped = re.fullmatch(r"[1-9]\d{0,2}([,.'\s]\d{3})+", figure)
     return seconds(re.sub(r"\D", "", figure) if is_grouped else figure)

@@ -9,7 +9,7 @@ from pronlearn.formats.audio_source import AudioSource, is_audio_name
 from pronlearn.formats.recordings.recording import Recording, RecordingList, unique_ids
 
 _NAME_STEMS = ("greet", "recorded_name")  # Asterisk's and FreeSWITCH's
-# Asterisk saves one recording in several formats. Its .WAV is GSM too, and unlike its .wav.
+# Asterisk saves one recording in several formats. Its .WAV holds GSM, so case matters here.
 _BEST_FIRST = ("flac", "wav16", "sln16", "g722", "wav", "sln", "ulaw", "alaw")
 _DEEPEST = 5  # as in storage/voicemail/default/<domain>/<mailbox>
 

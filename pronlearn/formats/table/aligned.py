@@ -19,6 +19,7 @@ def aligned_rows(lines: list[str]) -> tuple[list[Row], bool]:
         return [], False
     body = [(at, line) for at, line in numbered if not _RULE.fullmatch(line)]
     inked = {column for _, line in body for column, letter in enumerate(line) if letter != " "}
+    # All the lines laid over each other: an x wherever any of them has a character.
     shadow = "".join("x" if column in inked else " " for column in range(max(inked, default=0) + 1))
     # The widest cell may have a single space after it, which only the dashes tell from its own.
     gaps = re.finditer(r"(?<=\S) +(?=\S)", rule) if rule else re.finditer("(?<=x) {2,}", shadow)
