@@ -2,7 +2,8 @@
 
 Each folder was written by its commit: `run` by `learn` on the synthetic task of conftest.py, and
 `features` by `train features` on one recording of it. `alignments` and `nnet` are from a toy
-language of three phones. The alignments' audio is not kept.
+language of three phones. `served` is a run of calls in which people labelled, recorded and
+reviewed. No audio is kept.
 """
 
 import argparse
@@ -10,6 +11,7 @@ import hashlib
 import importlib
 import inspect
 import json
+import re
 import shutil
 import subprocess
 from operator import attrgetter
@@ -19,18 +21,24 @@ import numpy as np
 import pytest
 
 import pronlearn as api
+from pronlearn.acoustic.calibration import Calibration, load_calibration
 from pronlearn.acoustic.gmm.training.features import open_features
+from pronlearn.acoustic.mishearing import load_mishearing
+from pronlearn.acoustic.neural.network import read_head
 from pronlearn.acoustic.training_config import TrainConfig
 from pronlearn.config import DATA_DIR, load_config
 from pronlearn.formats.audio import AudioSource
 from pronlearn.formats.recordings import Recording
+from pronlearn.phonetics.language import load_language
 from pronlearn.settings import Settings
 from tests.cli.test_learn import flags, metrics
 from tests.released.scripts import arguments_of
+from tests.web.test_api import open_client
 
 ROOT = Path(__file__).resolve().parents[2]
-FIRST, NEURAL, SECOND, LIBRARY = RELEASES = [
-    Path(__file__).with_name(each) for each in ("8d7b1b8", "cddd500", "28fa864", "ad9a518")
+FIRST, NEURAL, SECOND, LIBRARY, THIRD = RELEASES = [
+    Path(__file__).with_name(each)
+    for each in ("8d7b1b8", "cddd500", "28fa864", "ad9a518", "4cd9a34")
 ]
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
@@ -83,8 +91,9 @@ def test_the_functions_take_their_old_arguments(release):
         signature.bind(grammar="", data="", out="")
 
 
-def test_the_library_keeps_its_methods_and_fields():
-    for name, arguments in offered(LIBRARY)["library"].items():
+@pytest.mark.parametrize("release", [LIBRARY, THIRD], ids=lambda path: path.name)
+def test_the_library_keeps_its_methods_and_fields(release):
+    for name, arguments in offered(release)["library"].items():
         assert (
             list(inspect.signature(attrgetter(name)(api)).parameters)[: len(arguments)] == arguments
         )
@@ -147,6 +156,30 @@ def test_learning_into_a_stored_run_keeps_its_metrics_keys(
 
     lost = keys(metrics(release / "run")) - keys(metrics(run))
     assert {key for key in lost if not key.startswith("work.")} == set()  # each method's own
+
+
+def test_a_stored_head_and_stored_tables_open():
+    # As above: copy them to the release before changing them.
+    for name, digest in offered(THIRD)["files"].items():
+        assert hashlib.sha256((DATA_DIR / name).read_bytes()).hexdigest().startswith(digest)
+    assert read_head(DATA_DIR / "models/wav2vec2").reads == ("wav2vec2", (4, 7, 9, 10))
+    assert load_calibration(DATA_DIR / "models/wav2vec2", Calibration(1, 2, 1)).scale == 0.8
+    assert load_mishearing().wide.substitution.shape == load_language().far.substitution.shape
+
+
+def test_a_served_run_opens_with_its_decisions_labels_recordings_and_links(said, tmp_path):
+    pytest.importorskip("flask")
+    out = shutil.copytree(THIRD / "served", tmp_path / "out")
+    shutil.copy(THIRD / "staff.csv", tmp_path)
+    [key] = re.findall("[0-9a-f]{32}", (out / "recordings/manifest.csv").read_text())
+    shutil.copy(said / "aoife-1.wav", out / f"recordings/{key}.wav")
+    client, headers = open_client(tmp_path, True), {"Authorization": "Bearer not-a-secret-reviewer"}
+    page = client.get("/api/review", headers=headers).json
+    in_use = {each["new"]["respelling"]: each["in_use"] for each in page["variants"]}
+    assert in_use == {"EE-fuh": True, "MAR-koh": True, "shih-VAHN": True, "DOY-lee": False}
+    assert [(each["name"], each["clips"]) for each in page["groups"]] == [("Zoltan Baker", 3)]
+    assert [(each["id"], each["name"]) for each in page["recordings"]] == [(key, "Aoife Byrne")]
+    assert (out / "lexiconp.txt").read_bytes() == (THIRD / "served/lexiconp.txt").read_bytes()
 
 
 def test_stored_training_features_open():
