@@ -56,10 +56,10 @@ def test_the_searches_and_learning_know_no_kind_of_model_and_no_phone_table():
     assert leaks == {"decoding/kaldi_search.py"}  # it hands Kaldi's models to Kaldi's compiler
 
 
-def test_only_training_and_the_pretrained_encoder_need_pytorch():
+def test_only_training_and_wav2vec2_need_pytorch():
     users = {file for file, name in imports("**/*.py") if name.startswith("torch")}
     outside_training = {file for file in users if not file.startswith("acoustic/neural/training/")}
-    assert outside_training == {"acoustic/pretrained/encoder.py"}
+    assert outside_training == {"acoustic/pretrained/wav2vec2.py"}
 
 
 def test_the_core_reads_no_list_and_writes_no_file():

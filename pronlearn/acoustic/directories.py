@@ -13,7 +13,7 @@ CONFUSION_FILE = "confusion.txt"
 NETWORK_FILE = "network.npz"
 SHIPPED_NETWORK = DATA_DIR / "models" / "neural"
 HEAD_FILE = "head.npz"
-SHIPPED_HEAD = DATA_DIR / "models" / "wav2vec2"
+WEIGHTS_FILE = "model.safetensors"  # a pretrained encoder's
 
 
 def shipped_gmm(telephone: bool) -> Path:

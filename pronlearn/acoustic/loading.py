@@ -8,11 +8,12 @@ from pronlearn.acoustic.directories import (
     HEAD_FILE,
     NETWORK_FILE,
     SHIPPED_NETWORK,
+    WEIGHTS_FILE,
     is_archive,
     shipped_gmm,
 )
 from pronlearn.acoustic.interface import AcousticModel
-from pronlearn.acoustic.pretrained.weights import WEIGHTS_FILE
+from pronlearn.acoustic.mishearing import MISHEARING_FILE, Mishearing, load_mishearing
 from pronlearn.errors import InputError
 
 
@@ -42,9 +43,15 @@ def open_model(model: Path | None, telephone: bool = False) -> AcousticModel:
         return _open_gmm(inner[0].parent)
     remedy = (
         f"A model's directory holds {NETWORK_FILE}, Kaldi's final.mdl, model.onnx, "
-        f"or wav2vec2's {WEIGHTS_FILE} or {HEAD_FILE}."
+        f"or a pretrained encoder's {WEIGHTS_FILE} or {HEAD_FILE}."
     )
     raise InputError("there is no model here", model, remedy=remedy)
+
+
+def mishearing_of(name: Path | None, model: AcousticModel) -> Mishearing:
+    """The table in the folder that was named, or else the one beside the model's own files."""
+    is_own = name and (name / MISHEARING_FILE).is_file()
+    return load_mishearing(name if is_own else getattr(model, "directory", None))
 
 
 def _open_hama() -> AcousticModel:
@@ -65,7 +72,14 @@ def _open_network(directory: Path) -> AcousticModel:
     return NeuralModel.load(directory)
 
 
-def _open_pretrained(folder: Path | None) -> AcousticModel:
+def _open_shipped_head(encoder: str) -> AcousticModel:
+    from pronlearn.acoustic.pretrained.catalogue import ENCODERS
+    from pronlearn.acoustic.pretrained.scoring import PretrainedModel
+
+    return PretrainedModel.shipped(ENCODERS[encoder])
+
+
+def _open_pretrained(folder: Path) -> AcousticModel:
     from pronlearn.acoustic.pretrained.scoring import PretrainedModel
 
     return PretrainedModel.load(folder)
@@ -87,7 +101,8 @@ def _open_gmm(directory: Path) -> AcousticModel:
 _BY_NAME: dict[str, Callable[[bool], AcousticModel]] = {
     "neural": lambda telephone: _open_network(SHIPPED_NETWORK),
     "gmm": lambda telephone: _open_gmm(shipped_gmm(telephone)),
-    "wav2vec2": lambda telephone: _open_pretrained(None),
+    "whisper": lambda telephone: _open_shipped_head("whisper"),
+    "wav2vec2": lambda telephone: _open_shipped_head("wav2vec2"),
     "hama": lambda telephone: _open_hama(),
 }
 # The first file that a directory has decides its kind.

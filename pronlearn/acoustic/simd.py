@@ -108,6 +108,15 @@ def _silu(builder: Any, x: Any) -> Any:
     return builder.fsub(_maximum(builder, x, _floats(0.0)), dip)
 
 
+def _gelu(builder: Any, x: Any) -> Any:
+    """x Φ(x), with Φ as the logistic function of a cubic. It is off by less than 0.0005."""
+    size = _maximum(builder, x, builder.fneg(x))
+    slope = _fma(builder, builder.fmul(x, x), _floats(-0.0713548), _floats(-1.5957691))
+    small = _exp(builder, builder.fmul(size, slope))
+    dip = builder.fdiv(builder.fmul(size, small), builder.fadd(small, _floats(1.0)))
+    return builder.fsub(_maximum(builder, x, _floats(0.0)), dip)
+
+
 def _lanewise(emit: Callable[..., Any], arity: int) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return emit(builder, *arguments)
@@ -119,11 +128,13 @@ def _lanewise(emit: Callable[..., Any], arity: int) -> Any:
 
 add = _lanewise(lambda builder, a, b: builder.fadd(a, b), 2)
 subtract = _lanewise(lambda builder, a, b: builder.fsub(a, b), 2)
+multiply = _lanewise(lambda builder, a, b: builder.fmul(a, b), 2)
 maximum = _lanewise(_maximum, 2)
 multiply_add = _lanewise(_fma, 3)
 exp = _lanewise(_exp, 1)
 log = _lanewise(_log, 1)
 silu = _lanewise(_silu, 1)
+gelu = _lanewise(_gelu, 1)
 
 
 def _broadcast(typing_context: Any, value: Any) -> Any:
@@ -161,6 +172,34 @@ def _gather(typing_context: Any, array: Any, indices: Any, shift: Any) -> Any:
 
     return _lanes(array, indices, types.intp), generate
 
+
+def _add_pair_products(
+    typing_context: Any, sums: Any, inputs: Any, at: Any, weights: Any, start: Any
+) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        halves, wholes = (ir.VectorType(ir.IntType(bits), 2 * LANES) for bits in (16, 32))
+        data = context.make_array(inputs)(context, builder, arguments[1]).data
+        pair = builder.load(builder.gep(data, [arguments[2]]))
+        first = builder.insert_element(_ints(0), pair, ir.IntType(32)(0))
+        pairs = builder.shuffle_vector(first, first, _ints(0))
+        others = builder.load(_address(context, builder, weights, *arguments[3:]), align=4)
+        # LLVM knows this pattern as one instruction, such as x86's pmaddwd.
+        wide = (builder.sext(builder.bitcast(each, halves), wholes) for each in (pairs, others))
+        products = builder.mul(*wide)
+        even, odd = (
+            builder.shuffle_vector(products, products, _INTS(list(range(side, 2 * LANES, 2))))
+            for side in (0, 1)
+        )
+        total = builder.add(builder.bitcast(arguments[0], _INTS), builder.add(even, odd))
+        return builder.bitcast(total, _FLOATS)
+
+    return _lanes(_lanes, inputs, types.intp, weights, types.intp), generate
+
+
+# Lanes may hold the bits of int32 sums, and an int32 array two int16 in each place. Each sum gains
+# the products of the pair `inputs[at]` with its own pair, from `weights[start:]`.
+add_pair_products: Any = intrinsic(_add_pair_products)
+sums_as_floats = _lanewise(lambda builder, a: builder.sitofp(builder.bitcast(a, _INTS), _FLOATS), 1)
 
 # load and store take a flat index into a C-contiguous float32 array.
 broadcast: Any = intrinsic(_broadcast)

@@ -44,16 +44,19 @@ class NetworkConfig:
 class EncodeConfig:
     examples: int
     layers: list[int]
+    common: int
+    damping: float
     seed: int
 
-    def __post_init__(self) -> None:
-        require(1 <= self.examples <= 10**7, "encode.examples", self.examples, "from 1 to 10**7")
+    def check(self, step: str, depth: int = 12) -> None:
+        require(1 <= self.examples <= 10**7, f"{step}.examples", self.examples, "from 1 to 10**7")
         is_rising = self.layers == sorted(set(self.layers))
-        all_exist = bool(self.layers) and all(1 <= layer <= 12 for layer in self.layers)
-        require(
-            is_rising and all_exist, "encode.layers", self.layers, "rising numbers from 1 to 12"
-        )
-        require(self.seed >= 0, "encode.seed", self.seed, "0 or more")
+        all_exist = bool(self.layers) and all(1 <= layer <= depth for layer in self.layers)
+        expectation = f"rising numbers from 1 to {depth}"
+        require(is_rising and all_exist, f"{step}.layers", self.layers, expectation)
+        require(self.common >= 1, f"{step}.common", self.common, "1 or more")
+        require(0 <= self.damping <= 1, f"{step}.damping", self.damping, "from 0 to 1")
+        require(self.seed >= 0, f"{step}.seed", self.seed, "0 or more")
 
 
 @dataclass
@@ -70,12 +73,14 @@ class TrainConfig:
     nnet: NetworkConfig
     encode: EncodeConfig
     head: NetworkConfig
+    whisper_encode: EncodeConfig
+    whisper_head: NetworkConfig
 
     def __post_init__(self) -> None:
         require((self.channel or 0) >= 0, "channel", self.channel, "a number from 0")
         require(self.nj >= 0, "nj", self.nj, "0 or more")
-        self.nnet.check("nnet")
-        self.head.check("head")
+        for step in ("nnet", "encode", "head", "whisper_encode", "whisper_head"):
+            getattr(self, step).check(step)
         for step in ("mono", "tri", "lda_mllt", "sat"):
             for key, value in vars(getattr(self, step)).items():
                 require(1 <= value <= 10**6, f"{step}.{key}", value, "from 1 to 1,000,000")

@@ -1,5 +1,5 @@
 """Train an acoustic model on transcribed sentences, a step at a time: an HMM-GMM, then a network,
-or a head on the pretrained wav2vec2.
+or a head on a pretrained encoder.
 
   pronlearn train features --data D             --out exp/mfcc
   pronlearn train mono     --data D --lexicon L --out exp/mono --features exp/mfcc
@@ -8,8 +8,8 @@ or a head on the pretrained wav2vec2.
   pronlearn train sat      --data D --lexicon L --out exp/sat  --features exp/mfcc --from exp/lda
   pronlearn train align    --data D --lexicon L --out exp/ali  --from exp/lda --data MORE
   pronlearn train nnet                          --out exp/nnet --from exp/ali
-  pronlearn train encode                        --out exp/enc  --from exp/ali
-  pronlearn train head                          --out exp/w2v  --from exp/enc
+  pronlearn train encode                        --out exp/enc  --from exp/ali --encoder whisper
+  pronlearn train head                          --out exp/head --from exp/enc
 
 Settings (conf/train.yaml): telephone=true trains a GMM on the audio passed through 8 kHz mu-law;
 own_phones=true takes the phone set from the lexicon, for any language;
@@ -17,11 +17,13 @@ nj= and dask= spread the work; tri.leaves=, nnet.rounds= and the like size the m
 """
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 
 from pronlearn.acoustic.batches import report_skipped
 from pronlearn.acoustic.directories import shipped_gmm
 from pronlearn.acoustic.loading import shipped_name
+from pronlearn.acoustic.pretrained.catalogue import ENCODERS, WAV2VEC2, Pretrained
 from pronlearn.acoustic.training_config import TrainConfig
 from pronlearn.config import load_config
 from pronlearn.console import log
@@ -53,7 +55,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "for head, that of encode",
     )
     parser.add_argument(
-        "--encoder", type=Path, metavar="DIR", help="for encode: wav2vec2, if not from the hub"
+        "--encoder",
+        type=Path,
+        metavar="MODEL",
+        help="for encode: wav2vec2 (the default), whisper, whisper-tiny, whisper-small or a folder",
     )
     parser.add_argument(
         "--features",
@@ -131,21 +136,41 @@ def _train_network(args: argparse.Namespace, config: TrainConfig) -> None:
 def _encode(args: argparse.Namespace, config: TrainConfig) -> None:
     from pronlearn.acoustic.neural.training.alignments import open_alignments
     from pronlearn.acoustic.neural.training.encodings import store_encodings
-    from pronlearn.acoustic.pretrained.weights import WEIGHTS_FILE, find_weights
+    from pronlearn.acoustic.pretrained.weights import find_weights, kind_in
 
-    if args.encoder and not (args.encoder / WEIGHTS_FILE).is_file():
-        raise InputError(f"there is no {WEIGHTS_FILE} here", args.encoder)
-    alignments, weights = open_alignments(args.previous), find_weights(args.encoder)
-    store_encodings(alignments, weights, args.out, config.encode, Executor(config.nj, config.dask))
-    print(f"Wrote examples as wav2vec2 hears them to {args.out}")
+    given = args.encoder or Path(WAV2VEC2.name)
+    is_named = str(given) in ENCODERS and not (args.encoder and given.is_dir())
+    kind = ENCODERS[str(given)] if is_named else kind_in(given)
+    section = _section_for(kind, "encode", args.settings)
+    getattr(config, section).check(section, kind.depth)
+    alignments = open_alignments(args.previous)
+    weights, executor = (
+        find_weights(kind, None if is_named else given),
+        Executor(config.nj, config.dask),
+    )
+    store_encodings(alignments, weights, args.out, getattr(config, section), executor)
+    print(f"Wrote examples as {kind.name} hears them to {args.out}")
 
 
 def _train_head(args: argparse.Namespace, config: TrainConfig) -> None:
-    import_extra("torch", "training a head", "pretrained")
+    import_extra("torch", "training a head", "train")
+    from pronlearn.acoustic.neural.training.encodings import Encodings
     from pronlearn.acoustic.neural.training.run import train_head
 
-    weights = train_head(args.previous, args.out, config.head, config.nj)
+    source = Encodings(args.previous)
+    section = _section_for(ENCODERS[source.reads.encoder], "head", args.settings)
+    weights = train_head(source, args.out, getattr(config, section), config.nj)
     print(f"Wrote a head of {weights:,} weights to {args.out}")
+
+
+def _section_for(kind: Pretrained, step: str, overrides: Sequence[str]) -> str:
+    """The settings of a step, of which Whisper has its own."""
+    own, other = (f"whisper_{step}", step) if kind.is_whisper else (step, f"whisper_{step}")
+    for override in overrides:
+        if override.startswith(f"{other}."):
+            remedy = f"Write {own}{override.removeprefix(other)}."
+            raise InputError(f"{override} has no effect with {kind.name}", remedy=remedy)
+    return own
 
 
 def _train_gmm(args: argparse.Namespace, config: TrainConfig) -> None:

@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from pronlearn.acoustic.interface import AcousticModel
-from pronlearn.acoustic.loading import open_model, shipped_name
-from pronlearn.acoustic.mishearing import load_mishearing
+from pronlearn.acoustic.loading import mishearing_of, open_model, shipped_name
 from pronlearn.console import log
 from pronlearn.core.setup import Models
 from pronlearn.decoding.sphinx import Sphinx
@@ -37,7 +36,7 @@ def open_models(
     opened = {band: open_model(None if sphinx else name, band) for band in set(bands.values())}
     main, *others = (opened[band] for band in bands.values())
     second = _open_opinions(opinions, settings, next(iter(collections.values())), main)
-    return Models(main, load_mishearing(name), second, others, sphinx)
+    return Models(main, mishearing_of(name, main), second, others, sphinx)
 
 
 def open_without_sphinx(
@@ -52,7 +51,8 @@ def open_for_any_call(name: Path | None, opinions: Sequence[Path], settings: Set
     _refuse_sphinx(name)
     main = open_model(name)
     others = [open_model(name, telephone=True)] if shipped_name(name) == "gmm" else []
-    return Models(main, load_mishearing(name), _open_opinions(opinions, settings, [], main), others)
+    second = _open_opinions(opinions, settings, [], main)
+    return Models(main, mishearing_of(name, main), second, others)
 
 
 def _refuse_sphinx(name: Path | None) -> None:

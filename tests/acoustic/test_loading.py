@@ -20,7 +20,7 @@ def test_a_directory_wins_over_a_shipped_models_name(tmp_path, monkeypatch):
 
 
 def test_what_is_no_model_is_named(tmp_path, monkeypatch):
-    with pytest.raises(InputError, match="one of neural, gmm, wav2vec2, hama"):
+    with pytest.raises(InputError, match="one of neural, gmm, whisper, wav2vec2, hama"):
         open_model(Path("nueral"))
     with pytest.raises(InputError, match="there is no model here"):
         open_model(tmp_path)

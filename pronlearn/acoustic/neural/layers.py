@@ -14,7 +14,7 @@ from pronlearn.acoustic.simd import LANES
 from pronlearn.compiled import kernel
 
 # A row's sums take 2 of AVX-512's 32 registers, but 4 of AVX2's 16. The result is the same.
-_ROWS = 4 if "+avx512f" in get_host_cpu_features() else 2
+ROWS = 4 if "+avx512f" in get_host_cpu_features() else 2
 
 
 class Affine(NamedTuple):
@@ -40,17 +40,17 @@ class Affine(NamedTuple):
         if rows.shape[1] + 1 != self.panels.shape[1]:
             raise ValueError("the layers do not fit together")
         out = np.empty((len(rows), len(self.panels) * LANES), np.float32)
-        _multiply(np.ascontiguousarray(rows, np.float32), self.panels, silu, out)
+        multiply(np.ascontiguousarray(rows, np.float32), self.panels, silu, out)
         return out
 
 
 @kernel(allocates=False, nogil=True)
-def _multiply(rows: np.ndarray, panels: np.ndarray, silu: bool, out: np.ndarray) -> None:
+def multiply(rows: np.ndarray, panels: np.ndarray, silu: bool, out: np.ndarray) -> None:
     """Some rows at a time, with their sums in registers. The last row fills up the last group."""
     count, inputs = rows.shape
     for panel in range(len(panels)):
         start = panel * (inputs + 1) * LANES
-        for first in range(0, count, _ROWS):
+        for first in range(0, count, ROWS):
             a, b = np.uintp(first), np.uintp(min(first + 1, count - 1))
             c, d = np.uintp(min(first + 2, count - 1)), np.uintp(min(first + 3, count - 1))
             w = x = y = z = simd.load(panels, start + inputs * LANES)
@@ -65,7 +65,7 @@ def _multiply(rows: np.ndarray, panels: np.ndarray, silu: bool, out: np.ndarray)
             width, column = out.shape[1], panel * LANES
             simd.store(out, np.intp(a) * width + column, w)
             simd.store(out, np.intp(b) * width + column, x)
-            if _ROWS > 2:
+            if ROWS > 2:
                 simd.store(out, np.intp(c) * width + column, y)
                 simd.store(out, np.intp(d) * width + column, z)
 

@@ -11,6 +11,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,9 +24,14 @@ from pronlearn.errors import InputError
 
 FORMAT_VERSION = 1
 
-ENCODER_WIDTH = 768  # units of one of the encoder's layers
+_NOT_WEIGHTS = ("version", "phones", "encoder", "encoder_layers")
 
-_NOT_WEIGHTS = ("version", "phones", "encoder_layers")
+
+class Reads(NamedTuple):
+    """What a head reads. A stored one that names no encoder is for wav2vec2."""
+
+    encoder: str = "wav2vec2"
+    layers: tuple[int, ...] = ()  # none, for a network that hears the audio itself
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +41,12 @@ class Network:
     digest: str
     phones: list[str]  # silence first
     weights: dict[str, np.ndarray]
-    encoder_layers: tuple[int, ...] = ()  # those that a head reads
+    reads: Reads = Reads()  # noqa: RUF009
+
+    @property
+    def inputs(self) -> int:
+        """The units in a row of `from_rows`."""
+        return int(self.weights["project.weight"].shape[1])
 
     def encode(self, inputs: np.ndarray) -> np.ndarray:
         """From [input frame, band, 2] to the last hidden layer, as [output frame, unit]."""
@@ -102,12 +113,12 @@ def write_network(
     directory: Path,
     phones: Sequence[str],
     weights: Mapping[str, np.ndarray],
-    encoder_layers: Sequence[int] = (),
+    reads: Reads | None = None,
 ) -> None:
     arrays: dict = {name: np.asarray(array, np.float16) for name, array in weights.items()}
-    if encoder_layers:
-        arrays["encoder_layers"] = list(encoder_layers)
-    path = directory / (HEAD_FILE if encoder_layers else NETWORK_FILE)
+    if reads:
+        arrays |= {"encoder": reads.encoder, "encoder_layers": list(reads.layers)}
+    path = directory / (HEAD_FILE if reads else NETWORK_FILE)
     write_arrays(path, FORMAT_VERSION, {"phones": list(phones), **arrays})
 
 
@@ -120,7 +131,7 @@ def read_network(directory: Path) -> Network:
 
 def read_head(directory: Path) -> Network:
     def trial(head: Network) -> np.ndarray:
-        return head.from_rows(np.ones((2, len(head.encoder_layers) * ENCODER_WIDTH), np.float32))
+        return head.from_rows(np.ones((2, head.inputs), np.float32))
 
     return _read(directory / HEAD_FILE, trial, "head")
 
@@ -137,7 +148,8 @@ def _read(path: Path, try_out: Callable[[Network], np.ndarray], step: str) -> Ne
             weights = {name: stored[name].astype(np.float32) for name in names}
             phones = [str(phone) for phone in stored["phones"]]
             layers = tuple(int(layer) for layer in stored.get("encoder_layers", ()))
-        network = Network(hashlib.sha256(content).hexdigest(), phones, weights, layers)
+            reads = Reads(str(stored.get("encoder", Reads().encoder)), layers)
+        network = Network(hashlib.sha256(content).hexdigest(), phones, weights, reads)
         with np.errstate(all="ignore"):
             trial = network.scores(try_out(network))
     except (

@@ -1,1 +1,1 @@
-"""wav2vec2: a pretrained encoder from Hugging Face, under a head that hears phones."""
+"""A pretrained encoder from Hugging Face, Whisper's or wav2vec2, under a head that hears phones."""

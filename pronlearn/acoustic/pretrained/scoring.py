@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from pronlearn.acoustic.calibration import Calibration, load_calibration
-from pronlearn.acoustic.directories import HEAD_FILE, SHIPPED_HEAD, load_confusion
+from pronlearn.acoustic.directories import HEAD_FILE, SHIPPED_NETWORK, load_confusion
 from pronlearn.acoustic.endpoints import Speech
 from pronlearn.acoustic.frame_scores import DenseScores
 from pronlearn.acoustic.hmms import Hmms
@@ -22,7 +22,9 @@ from pronlearn.acoustic.neural.scoring import (
     scores_of,
 )
 from pronlearn.acoustic.phone_set import PhoneSet
-from pronlearn.acoustic.pretrained.weights import find_weights
+from pronlearn.acoustic.pretrained.catalogue import ENCODERS, Pretrained, Weights
+from pronlearn.acoustic.pretrained.weights import find_weights, kind_in
+from pronlearn.errors import InputError
 from pronlearn.formats.audio import resampled
 from pronlearn.phonetics.confusion import ConfusionMatrix
 
@@ -32,7 +34,7 @@ class PretrainedModel:
     """It holds only the path of the encoder, which a process loads when it first needs it."""
 
     directory: Path  # the head's
-    weights: Path  # the encoder's
+    weights: Weights
     head: Network
     phones: PhoneSet
     hmms: Hmms
@@ -41,20 +43,36 @@ class PretrainedModel:
     frame_seconds = NeuralModel.frame_seconds
 
     @classmethod
-    def load(cls, folder: Path | None = None) -> "PretrainedModel":
+    def shipped(cls, kind: Pretrained, folder: Path | None = None) -> "PretrainedModel":
+        """`folder` may hold the encoder."""
+        if not kind.shipped_head.is_dir():
+            remedy = "Use openai/whisper-base, or train a head with `pronlearn train head`."
+            raise InputError(f"no head is shipped for {kind.repository}", folder, remedy=remedy)
+        return cls._under(kind.shipped_head, folder)
+
+    @classmethod
+    def load(cls, folder: Path) -> "PretrainedModel":
         """A folder may hold the head, the encoder or both. The rest is the usual one."""
-        directory = folder if folder and (folder / HEAD_FILE).exists() else SHIPPED_HEAD
-        head = read_head(directory)
-        phones = phones_of(head, directory / HEAD_FILE)
-        calibration = load_calibration(directory, load_calibration(SHIPPED_HEAD, CALIBRATION))
-        return cls(directory, find_weights(folder), head, phones, hmms_of(head), calibration)
+        if (folder / HEAD_FILE).exists():
+            return cls._under(folder, folder)
+        return cls.shipped(kind_in(folder), folder)
+
+    @classmethod
+    def _under(cls, directory: Path, folder: Path | None) -> "PretrainedModel":
+        head, path = read_head(directory), directory / HEAD_FILE
+        kind = _encoder_of(head, path)
+        calibration = load_calibration(directory, load_calibration(kind.shipped_head, CALIBRATION))
+        weights = find_weights(kind, folder)
+        return cls(directory, weights, head, phones_of(head, path), hmms_of(head), calibration)
 
     @property
     def digest(self) -> str:
-        return self.calibration.added_to(self.head.digest)
+        return self.calibration.added_to(f"{self.weights.kind.repository}:{self.head.digest}")
 
     def confusion(self) -> ConfusionMatrix:
-        return load_confusion(self.directory, SHIPPED_HEAD, self.phones.inventory)
+        shipped = self.weights.kind.shipped_head
+        fallback = shipped if shipped.is_dir() else SHIPPED_NETWORK
+        return load_confusion(self.directory, fallback, self.phones.inventory)
 
     def extract(self, speech: Speech) -> Extracted:
         return Extracted(resampled(speech.audio, SAMPLE_RATE).samples[:, None], np.zeros(0))
@@ -66,15 +84,23 @@ class PretrainedModel:
         return self.encode_all([features])[0]
 
     def encode_all(self, features: Sequence[np.ndarray]) -> list[np.ndarray]:
-        from pronlearn.acoustic.pretrained.encoder import encoder_at
-
-        encoder = encoder_at(self.weights, self.head.encoder_layers)
+        encoder = self.weights.encoder(self.head.reads.layers)
         return [self.head.from_rows(states) for states in encoder([f[:, 0] for f in features])]
 
     def uses_gpu(self) -> bool:
-        from pronlearn.acoustic.pretrained.encoder import device
-
-        return device() != "cpu"
+        return self.weights.kind.uses_gpu()
 
     def frame_scores(self, encoded: np.ndarray) -> DenseScores:
         return scores_of(self.head, self.calibration, encoded)
+
+
+def _encoder_of(head: Network, path: Path) -> Pretrained:
+    name, layers = head.reads
+    if not (kind := ENCODERS.get(name)):
+        cause = f"the head is for the unknown encoder {name[:40]!r}"
+        raise InputError(cause, path, remedy="Upgrade pronlearn.")
+    all_exist = all(1 <= layer <= kind.depth for layer in layers)
+    if not all_exist or head.inputs != len(set(layers)) * kind.width:
+        remedy = "Copy it again, or train it with `pronlearn train head`."
+        raise InputError(f"the head does not fit {kind.repository}", path, remedy=remedy)
+    return kind

@@ -11,10 +11,12 @@ from pathlib import Path
 
 import numpy as np
 
+from pronlearn.acoustic.neural.network import Reads
 from pronlearn.acoustic.neural.training.alignments import Alignments
 from pronlearn.acoustic.neural.training.cuts import CutSource, joined
 from pronlearn.acoustic.neural.training.examples import Example
 from pronlearn.acoustic.neural.training.waveforms import sound_of
+from pronlearn.acoustic.pretrained.catalogue import ENCODERS, Weights
 from pronlearn.acoustic.training_config import EncodeConfig
 from pronlearn.arrays import read_arrays, write_arrays
 from pronlearn.atomic import replacing, write_text
@@ -23,41 +25,42 @@ from pronlearn.executor import Executor
 
 _INDEX, _VERSION = "encodings.json", 1
 _REMEDY = "Delete this file, and run `pronlearn train encode` again."
-_PART = 250  # cuts; a minute's work
+_PART = 250  # cuts
 _LABELS = ("frames", "targets", "lengths", "phones", "bounds")
 
 
 def store_encodings(
-    alignments: Alignments, weights: Path, directory: Path, config: EncodeConfig, executor: Executor
+    alignments: Alignments,
+    weights: Weights,
+    directory: Path,
+    config: EncodeConfig,
+    executor: Executor,
 ) -> None:
     """A part is named for its inputs, so a rerun keeps those that are done, and may add more."""
-    from pronlearn.acoustic.pretrained.encoder import device  # training a head needs no encoder
-
     (directory / _INDEX).unlink(missing_ok=True)
-    # Only a part of the corpus is encoded, so rare words are strongly preferred.
-    cuts = CutSource(alignments, common=3, damping=0.7)
-    inputs = json.dumps([_VERSION, alignments.digest, config.layers, config.seed])
+    cuts, encoder = CutSource(alignments, config.common, config.damping), weights.kind.name
+    drawing = config.seed, config.common, config.damping
+    inputs = json.dumps([_VERSION, alignments.digest, encoder, config.layers, *drawing])
     prefix = f"part-{hashlib.sha256(inputs.encode()).hexdigest()[:12]}"
     sizes = [min(_PART, config.examples - done) for done in range(0, config.examples, _PART)]
     parts = [(at, size, f"{prefix}-{at:05d}-{size}") for at, size in enumerate(sizes)]
     job = partial(_store_part, cuts, len(alignments.phones), weights, config, directory.absolute())
-    stored = (executor if device() == "cpu" else Executor(nj=1)).map(job, parts, "Encoding")
+    stored = (Executor(nj=1) if weights.kind.uses_gpu() else executor).map(job, parts, "Encoding")
     if not (names := [name for name in stored if name]):
         raise InputError("the aligned words are all too short or too long to train on")
-    index = {"version": _VERSION, "phones": alignments.phones, "layers": config.layers}
-    write_text(directory / _INDEX, json.dumps(index | {"parts": names}, indent=1) + "\n")
+    index = {"version": _VERSION, "phones": alignments.phones, "encoder": encoder}
+    index |= {"layers": config.layers, "parts": names}
+    write_text(directory / _INDEX, json.dumps(index, indent=1) + "\n")
 
 
 def _store_part(
     source: CutSource,
     inventory: int,
-    weights: Path,
+    weights: Weights,
     config: EncodeConfig,
     directory: Path,
     part: tuple[int, int, str],
 ) -> str | None:
-    from pronlearn.acoustic.pretrained.encoder import encoder_at
-
     number, size, name = part
     labels, states = directory / f"{name}.npz", directory / f"{name}.npy"
     if labels.exists() and states.exists():
@@ -65,7 +68,7 @@ def _store_part(
     rng = np.random.default_rng([config.seed, number])
     if not (cuts := list(source.draw(size, rng))):
         return None
-    heard = encoder_at(weights, tuple(config.layers))([sound_of(cut, rng) for cut in cuts])
+    heard = weights.encoder(config.layers)([sound_of(cut, rng) for cut in cuts])
     with replacing(states) as scratch:
         np.save(scratch, np.concatenate(list(heard), dtype=np.float16))
     arrays = (
@@ -90,7 +93,9 @@ class Encodings:
                 raise InputError(f"not version {_VERSION} of the format", path, remedy=_REMEDY)
             self.digest = hashlib.sha256(content).hexdigest()
             self.phones = [str(phone) for phone in index["phones"]]
-            self.layers = [int(layer) for layer in index["layers"]]
+            encoder = ENCODERS[index.get("encoder", Reads().encoder)]
+            self.reads = Reads(encoder.name, tuple(int(layer) for layer in index["layers"]))
+            self.units = encoder.width * len(self.reads.layers)
             parts = [directory / f"{name}.npz" for name in index["parts"]]
         except (FileNotFoundError, NotADirectoryError, KeyError, TypeError, ValueError):
             raise InputError("missing or damaged", path, remedy=_REMEDY) from None

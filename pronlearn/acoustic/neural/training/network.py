@@ -6,7 +6,6 @@ from torch import Tensor, nn
 from torch.nn.functional import dropout, silu
 
 from pronlearn.acoustic.neural.features import BANDS
-from pronlearn.acoustic.neural.network import ENCODER_WIDTH
 from pronlearn.acoustic.neural.topology import STRIDE
 
 _KERNEL = 5  # output frames that a block sees
@@ -86,9 +85,9 @@ class TorchNetwork(Scoring):
 class Head(Scoring):
     """It starts from some layers of a pretrained encoder."""
 
-    def __init__(self, layers: int, inventory: int, width: int, blocks: int) -> None:
+    def __init__(self, inputs: int, inventory: int, width: int, blocks: int) -> None:
         super().__init__()
-        self.project = nn.Linear(layers * ENCODER_WIDTH, width)
+        self.project = nn.Linear(inputs, width)
         self._add_top(inventory, width, blocks)
 
     def forward(self, states: Tensor) -> Tensor:

@@ -2,7 +2,7 @@
 
 import ctypes
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -10,7 +10,7 @@ import torch
 from threadpoolctl import threadpool_limits
 
 from pronlearn.acoustic.directories import CONFUSION_FILE, HEAD_FILE, NETWORK_FILE
-from pronlearn.acoustic.neural.network import write_network
+from pronlearn.acoustic.neural.network import Reads, write_network
 from pronlearn.acoustic.neural.training.alignments import open_alignments
 from pronlearn.acoustic.neural.training.encodings import Encodings
 from pronlearn.acoustic.neural.training.examples import ExampleSource
@@ -32,11 +32,10 @@ def train_network(alignments_dir: Path, out: Path, config: NetworkConfig, thread
     return _train(ExampleSource(alignments), TorchNetwork, out, config, threads)
 
 
-def train_head(encodings_dir: Path, out: Path, config: NetworkConfig, threads: int) -> int:
+def train_head(source: Encodings, out: Path, config: NetworkConfig, threads: int) -> int:
     """As `train_network`."""
-    source = Encodings(encodings_dir)
     log.info("Training on %s examples.", f"{len(source.examples):,}")
-    return _train(source, partial(Head, len(source.layers)), out, config, threads, source.layers)
+    return _train(source, partial(Head, source.units), out, config, threads, source.reads)
 
 
 def _train(
@@ -45,10 +44,10 @@ def _train(
     out: Path,
     config: NetworkConfig,
     threads: int,
-    encoder_layers: Sequence[int] = (),
+    reads: Reads | None = None,
 ) -> int:
     other_kinds = {"final.mdl": "a GMM"}
-    other_kinds |= {NETWORK_FILE: "a network"} if encoder_layers else {HEAD_FILE: "a head"}
+    other_kinds |= {NETWORK_FILE: "a network"} if reads else {HEAD_FILE: "a head"}
     for file, kind in other_kinds.items():
         if (out / file).exists():
             raise InputError(f"this directory holds {kind}", out, remedy="Choose another --out.")
@@ -67,7 +66,7 @@ def _train(
     finally:
         torch.set_flush_denormal(False)
     weights = trainer.weights()
-    write_network(out, source.phones, weights, encoder_layers)
+    write_network(out, source.phones, weights, reads)
     (out / CONFUSION_FILE).unlink(missing_ok=True)  # an earlier network's
     checkpoint.unlink()
     return sum(array.size for array in weights.values())

@@ -17,7 +17,8 @@ from pronlearn.acoustic.neural.training.cuts import Cut
 from pronlearn.formats import telephone
 
 # The share of the examples that get each.
-_TELEPHONE, _ROOM, _NOISE, _LEVELLED = 0.4, 0.15, 0.2, 0.25
+_TELEPHONE, _ROOM, _NOISE, _LEVELLED = 0.4, 0.25, 0.25, 0.25
+_HUM, _CLICKS, _CLIPPED, _THIN = 0.15, 0.1, 0.08, 0.15
 _GSM = 0.3  # of the telephone's
 
 _GRAIN, _PLAY = 384, 96  # samples: a piece that is copied whole, and how far it may be moved
@@ -41,6 +42,16 @@ def sound_of(cut: Cut, rng: np.random.Generator) -> np.ndarray:
     snr = rng.uniform(10, 30) if rng.random() < _NOISE else rng.uniform(30, 70)
     noise = _coloured(rng.standard_normal(count), rng.uniform(0.2, 1), rng)
     samples += noise / noise.std() * _amplitude(-snr)
+    if rng.random() < _HUM:
+        samples += _hum(count, rng) * _amplitude(-rng.uniform(5, 30))
+    if rng.random() < _CLICKS:
+        samples += _clicks(count, rng)
+    if rng.random() < _THIN:  # a small microphone, or a filter against hum
+        highpass = butter(4, rng.uniform(100, 250), "highpass", fs=SAMPLE_RATE, output="sos")
+        samples = sosfilt(highpass, samples)
+    if rng.random() < _CLIPPED:
+        limit = np.abs(samples).max() * _amplitude(-rng.uniform(3, 15))
+        samples = samples.clip(-limit, limit)
     if rng.random() < _LEVELLED:
         samples = _levelled(samples, rng)
     if rng.random() < _TELEPHONE:
@@ -79,6 +90,32 @@ def _room(rng: np.random.Generator) -> np.ndarray:
     response *= _amplitude(rng.uniform(-18, -2)) / np.linalg.norm(response)
     response[0] = 1
     return response
+
+
+def _hum(count: int, rng: np.random.Generator) -> np.ndarray:
+    """Of power 1: the mains and its overtones, or a fan's band of noise."""
+    if rng.random() < 0.5:
+        orders = np.arange(1, 9)[:, None]
+        turns = rng.choice([50, 60]) * orders * np.arange(count) / SAMPLE_RATE
+        gains = rng.random(orders.shape) / orders ** rng.uniform(0.5, 2)
+        hum = (gains * np.sin(2 * np.pi * (turns + rng.random(orders.shape)))).sum(axis=0)
+    else:
+        low = rng.uniform(40, 200)
+        band = low, low * rng.uniform(1.2, 3)
+        passband = butter(2, band, "bandpass", fs=SAMPLE_RATE, output="sos")
+        hum = sosfilt(passband, rng.standard_normal(count))
+    return np.asarray(hum / hum.std())
+
+
+def _clicks(count: int, rng: np.random.Generator) -> np.ndarray:
+    """One to three keys or knocks, beside speech of power 1."""
+    out = np.zeros(count)
+    for start in rng.integers(count, size=rng.integers(1, 4)):
+        length = min(round(rng.uniform(0.005, 0.05) * SAMPLE_RATE), count - start)
+        burst = _coloured(rng.standard_normal(length), rng.uniform(0.2, 1), rng)
+        burst *= np.logspace(0, -2, length) / np.abs(burst).max()
+        out[start : start + length] += burst * _amplitude(rng.uniform(-15, 12))
+    return out
 
 
 def _coloured(samples: np.ndarray, depth: float, rng: np.random.Generator) -> np.ndarray:
