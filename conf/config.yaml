@@ -74,6 +74,11 @@ search:
   max_active: 3000 # states a frame; 0 for no limit
   learning_beam: 150.0 # for grammars of one name, and for scoring candidates
 
+# Recognise with every likely pronunciation, by its weight, and not only with the entries.
+alternatives:
+  allowed: true # for words guessed from their spelling, and for recorded words
+  own_entries: false # also for the unrecorded words of your --lexicon
+
 # What callers say around a name. Words that are not listed pass too, but need a clearer name.
 extra_words:
   allowed: true

@@ -1,5 +1,6 @@
 """Twenty names that are far from their spelling, said by synthetic voices. Needs flite.
 
+With --origins, the sixty of hard_names.tsv instead, each said alone, in a list of 5,000 surnames.
 The pronunciations are model-labelled: the usual ones among English speakers, from no dictionary.
 """
 
@@ -8,7 +9,7 @@ import sys
 from pathlib import Path
 
 from pronlearn.cli.parser import Parser
-from pronlearn.corpora import channel, flite
+from pronlearn.corpora import census, channel, flite
 from pronlearn.corpora.command import run_script
 from pronlearn.corpora.takes import Speaker, Take
 from pronlearn.corpora.task import claim, write_flac, write_task
@@ -16,7 +17,7 @@ from pronlearn.formats.audio import AudioSource
 from pronlearn.formats.lexicon import write_lexicon
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics import cmudict
-from pronlearn.phonetics.phones import unstressed
+from pronlearn.phonetics.phones import Pronunciation, unstressed
 
 VOICES = ("slt", "rms", "awb", "kal16")
 HARD = {
@@ -30,9 +31,17 @@ HARD = {
 }  # fmt: skip
 SURNAMES = ("Nguyen", "Cholmondeley", "Featherstonhaugh", "Beauchamp")
 EASY_GIVEN, EASY_SURNAMES = ("Laura", "Simon"), ("Walsh", "Baker", "Carter", "Fisher", "Lee")
+FILLERS = 5000
 
 
-def build(args: argparse.Namespace) -> None:
+def from_many_origins() -> tuple[list[str], dict[str, Pronunciation]]:
+    lines = Path(__file__).with_name("hard_names.tsv").read_text("utf-8").splitlines()[1:]
+    rows = (line.split("\t") for line in lines)
+    said = {name: tuple(phones.split()) for _, name, phones in rows}
+    return list(said), said
+
+
+def beside_easy_words() -> tuple[list[str], dict[str, Pronunciation]]:
     """Each hard word stands beside an easy one."""
     names = [
         f"{EASY_GIVEN[at % len(EASY_GIVEN)]} {word}"
@@ -42,6 +51,11 @@ def build(args: argparse.Namespace) -> None:
     ]
     said = {word: cmudict.look_up(word.lower())[0] for word in (*EASY_GIVEN, *EASY_SURNAMES)}
     said |= {word: tuple(phones.split()) for word, phones in HARD.items()}
+    return names, said
+
+
+def build(args: argparse.Namespace) -> None:
+    names, said = from_many_origins() if args.origins else beside_easy_words()
     claim(args.out, "SYNTHETIC", f"Synthetic speech by flite's voices {', '.join(args.voices)}.")
     (args.out / "audio").mkdir(exist_ok=True)
     recordings = []
@@ -58,7 +72,9 @@ def build(args: argparse.Namespace) -> None:
             recordings.append(Recording(take.key, AudioSource(path), take.name, voice))
     truth = {word: {unstressed(phones): 1.0} for word, phones in said.items()}
     write_lexicon(args.out / "truth.txt", truth, "kaldi")
-    write_task(args.out, names, {"phase1": recordings})
+    surnames = census.surnames() if args.origins else {}
+    fillers = [word.title() for word in sorted(surnames, key=lambda w: -surnames[w])[:FILLERS]]
+    write_task(args.out, list(dict.fromkeys(names + fillers)), {"phase1": recordings})
     print(f"{args.out}: {len(names)} names, {len(recordings)} synthetic recordings")
 
 
@@ -66,4 +82,5 @@ if __name__ == "__main__":
     parser = Parser(description=__doc__, allow_abbrev=False)
     parser.add_argument("--out", type=Path, required=True, metavar="DIR")
     parser.add_argument("--voices", nargs="+", choices=VOICES, default=VOICES)
+    parser.add_argument("--origins", action="store_true", help="sixty names of eight origins")
     sys.exit(run_script(parser, build))

@@ -15,6 +15,7 @@ _READ_BY = {
         ("r0", "M_max", "K1", "void_cost", "indel_cost", "determination", "order"), ("paper",)
     ),
     **{method: (method,) for method in ("bayes", "margin", "pmm", "greedy")},
+    "alternatives": ("bayes",),
     "edits": ("margin", "pmm", "greedy"),
     **dict.fromkeys(("replace", "rules"), METHODS[1:]),
 }
@@ -148,6 +149,12 @@ class FileSettings:
 
 
 @dataclass
+class AlternativeSettings:
+    allowed: bool
+    own_entries: bool
+
+
+@dataclass
 class ExtraWordSettings:
     allowed: bool
     before: list[str]
@@ -175,6 +182,7 @@ class Settings(FileSettings):
     rules: bool
     folds: int
     search: SearchSettings
+    alternatives: AlternativeSettings
     extra_words: ExtraWordSettings
     nbest: int
     min_confidence: float

@@ -17,8 +17,8 @@ _HELP = {
     "out": ("DIR", "where to write"),
     "test": ("PATH", "other recordings, to measure the gain on"),
     "bystanders": ("PATH", "recordings of names that --data lacks, to measure the harm on"),
-    "lexicon": ("FILE", "your pronunciations; CMUdict and spelling-to-sound supply the rest"),
-    "model": ("MODEL", "neural (the default), gmm, wav2vec2, sphinx, hama, a folder or an MFA zip"),
+    "lexicon": ("PATH", "a run, or your pronunciations; CMUdict and the spelling supply the rest"),
+    "model": ("MODEL", "neural (default), whisper, wav2vec2, gmm, sphinx, hama, a folder or zip"),
     "changes": ("FILE", "an edited changes.tsv, whose vetoes, additions and weights are honoured"),
 }
 _REPEATABLE = ("data", "calls", "test", "bystanders")
@@ -47,7 +47,7 @@ def add_second_opinion(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="MODEL",
-        help="another model whose evidence is pooled, such as wav2vec2; may be repeated",
+        help="another model whose evidence is pooled, such as whisper; may be repeated",
     )
 
 

@@ -2,8 +2,10 @@
 
   pronlearn pronounce "Dr. José O'Brien-Okonkwo III" --nbest 3
 
-Each line has a word, its source and its phones, with tabs between them. The guesses that --nbest
-adds have the source `guess` and end with their probability.
+Each line has a word, its source and its phones, with tabs between them. A word that was guessed
+from its spelling also has lines with the source `alternative`, which end with their weight. The
+setting alternatives.allowed=false leaves those out. The guesses that --nbest adds have the source
+`guess`, and end with their probability.
 """
 
 import argparse
@@ -13,7 +15,11 @@ from pathlib import Path
 
 from pronlearn.console import log
 from pronlearn.errors import InputError
-from pronlearn.phonetics.baseline import Pronouncer, UnpronounceableError
+from pronlearn.phonetics.baseline import UnpronounceableError
+from pronlearn.phonetics.normalise import word_key
+from pronlearn.phonetics.phones import ARPABET
+from pronlearn.settings import load_settings
+from pronlearn.workflows.given import read_given
 
 MAX_GUESSES = 100
 
@@ -21,7 +27,7 @@ MAX_GUESSES = 100
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("names", nargs="+", metavar="NAME", help="a name of one or more words")
     parser.add_argument(
-        "--lexicon", type=Path, metavar="FILE", help="your own dictionary, consulted first"
+        "--lexicon", type=Path, metavar="PATH", help="a run, or your own dictionary"
     )
     parser.add_argument(
         "--nbest",
@@ -35,29 +41,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if not 0 <= args.nbest <= MAX_GUESSES:
         raise InputError(f"--nbest must be from 0 to {MAX_GUESSES}, not {args.nbest}")
-    pronouncer = _pronouncer(args.lexicon)
-    status = 0
-    names = args.names
+    overrides = [each for each in args.names if each.startswith("alternatives.")]
+    names = [each for each in args.names if each not in overrides]
+    pronouncer, beliefs = read_given(args.lexicon, ARPABET, load_settings(*overrides).alternatives)
+    status, words = 0, []
     if sys.getfilesystemencoding() == "ascii":  # a bare locale, whose terminal still sends UTF-8
         names = [os.fsencode(name).decode(errors="surrogateescape") for name in names]
     # A name with no word is kept whole, so that it is refused and not passed over.
     for word in (word for name in names for word in pronouncer.words_of(name) or (name,)):
         try:
-            pronounced = pronouncer.pronounce(word)
+            words.append((word, pronouncer.pronounce(word)))
         except UnpronounceableError as error:
             log.error("pronlearn: %s", error)
             status = 2
-            continue
-        for phones in pronounced.pronunciations:
-            print(word, pronounced.source, " ".join(phones), sep="\t")
+    entries = {word_key(word): pronounced.pronunciations for word, pronounced in words}
+    believed = beliefs.added_to(entries, pronouncer, lambda word, phones: phones)
+    for word, pronounced in words:
+        for phones, weight in believed[word_key(word)].items():
+            if phones in pronounced.pronunciations:
+                print(word, pronounced.source, " ".join(phones), sep="\t")
+            else:
+                print(word, "alternative", " ".join(phones), f"{weight:.4f}", sep="\t")
         for phones, probability in pronouncer.guesses(word, args.nbest):
             print(word, "guess", " ".join(phones), f"{probability:.3f}", sep="\t")
     return status
-
-
-def _pronouncer(lexicon: Path | None) -> Pronouncer:
-    if lexicon is None:
-        return Pronouncer()
-    from pronlearn.formats.lexicon import read_lexicon
-
-    return Pronouncer(read_lexicon(lexicon))

@@ -90,7 +90,7 @@ class CallLog:
 
     def _name(self, task: Task, lexicon: Lexicon, places: Sequence[int]) -> list[CallGroup]:
         utterances = self.corpus.subset(places).utterances
-        rankings = task.recogniser.recognise(
+        rankings = self.setup.plain().recogniser.recognise(
             utterances, task.names, lexicon, _RESEMBLED, "Recognising the calls", as_call=True
         )
         resembled = [ranking.sentences or [0] for ranking in rankings]

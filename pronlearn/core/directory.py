@@ -7,11 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from pronlearn.acoustic.interface import AcousticModel
+from pronlearn.core.beliefs import Beliefs
 from pronlearn.core.lang import Lang, prepare_lang
 from pronlearn.core.setup import Setup
 from pronlearn.decoding.abilities import Ranking
 from pronlearn.decoding.name_graph import RETIRED, NameGraph
 from pronlearn.decoding.ranking import Rank
+from pronlearn.decoding.rivals import prepare_rivals
 from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.decoding.utterances import encode_alone
 from pronlearn.formats.audio import Audio, is_telephone_band
@@ -24,17 +26,21 @@ class Directory:
     setup: Setup
     graphs: Mapping[str, NameGraph]  # by model
     edited: Lexicon  # entries that stand in for the baseline's, also of words in no name yet
+    believed: Lexicon  # the entries with their alternatives, as the graphs have them
 
     @classmethod
     def of(cls, setup: Setup) -> "Directory":
-        names, lexicon, models = setup.lang.names, setup.lang.lexicon, setup.recogniser.models
-        return cls(setup, {each.digest: NameGraph.of(names, lexicon, each) for each in models}, {})
+        believed, models = setup.believed(setup.lang.lexicon), setup.recogniser.models
+        graphs = {each.digest: NameGraph.of(setup.lang.names, believed, each) for each in models}
+        for model in models if setup.recogniser.with_rivals else ():
+            prepare_rivals(model, setup.recogniser.extra_words)
+        return cls(setup, graphs, {}, believed)
 
     def rank(self, audio: Audio) -> Ranking:
         model = self._model_for(audio)
         encoded = encode_alone(model, audio)
         beam = self.setup.settings.search.learning_beam
-        ranking = None if encoded is None else self._rank(HmmScorer(model, encoded, beam), None)
+        ranking = None if encoded is None else self.ranker(HmmScorer(model, encoded, beam), None)
         return ranking or Ranking([], [], 0.0)
 
     def with_names(self, grammar: Grammar) -> "Directory":
@@ -43,16 +49,20 @@ class Directory:
         lang = old.joined(added)
         count = len(old.names.sentences)
         keeps_its_weight = np.equal(old.names.weights, lang.names.weights[:count])
-        return self._changed(lang, np.where(keeps_its_weight, np.arange(count), RETIRED))
+        with_words = replace(self, believed={**self.setup.believed(added.lexicon), **self.believed})
+        return with_words._changed(lang, np.where(keeps_its_weight, np.arange(count), RETIRED))
 
     def without_entries(self, entries: Sequence[int]) -> "Directory":
         old = self.setup.lang
         stays = ~np.isin(old.names.entry_of, entries)
         return self._changed(old.without(entries), np.where(stays, stays.cumsum() - 1, RETIRED))
 
-    def with_words(self, entries: Lexicon) -> "Directory":
-        old, edited = self.setup.lang, replace(self, edited={**self.edited, **entries})
+    def with_words(self, entries: Lexicon, beliefs: Beliefs | None = None) -> "Directory":
+        """`beliefs` replace the setup's, but only these words follow them at once."""
+        old, setup = self.setup.lang, replace(self.setup, beliefs=beliefs or self.setup.beliefs)
         in_use = {word: entry for word, entry in entries.items() if word in old.lexicon}
+        believed = {**self.believed, **setup.believed(in_use)}
+        edited = Directory(setup, self.graphs, {**self.edited, **entries}, believed)
         if not in_use:
             return edited
         lacks_them = [in_use.keys().isdisjoint(words) for words in old.names.sentences]
@@ -62,11 +72,11 @@ class Directory:
     def _changed(self, lang: Lang, new_numbers: np.ndarray) -> "Directory":
         graphs = {
             model.digest: self.graphs[model.digest].changed(
-                lang.names, lang.lexicon, model, new_numbers
+                lang.names, self.believed, model, new_numbers
             )
             for model in self.setup.recogniser.models
         }
-        return Directory(replace(self.setup, lang=lang), graphs, self.edited)
+        return replace(self, setup=replace(self.setup, lang=lang), graphs=graphs)
 
     def _model_for(self, audio: Audio) -> AcousticModel:
         """A second model, if there is one, is for the telephone band."""
@@ -74,8 +84,15 @@ class Directory:
         return models.others[0] if models.others and is_telephone_band(audio) else models.main
 
     @cached_property
-    def _rank(self) -> Rank:
-        settings, lang = self.setup.settings, self.setup.lang
-        around = self.setup.recogniser.extra_words
-        graphs = dict(self.graphs)
-        return Rank(settings.search, lang.names, lang.lexicon, settings.nbest, True, around, graphs)
+    def ranker(self) -> Rank:
+        settings, recogniser = self.setup.settings, self.setup.recogniser
+        return Rank(
+            settings=settings.search,
+            names=self.setup.lang.names,
+            lexicon=self.believed,
+            nbest=settings.nbest,
+            as_call=True,
+            extra_words=recogniser.extra_words,
+            with_rivals=recogniser.with_rivals,
+            graphs=dict(self.graphs),
+        )

@@ -21,8 +21,10 @@ class Result(NamedTuple):
     """One recording: entries as numbers, None for no match."""
 
     spoken: int
-    before: int | None
-    after: int | None
+    before: int | None  # with the baseline's entries alone
+    day_one: int | None  # with their alternatives too
+    after: int | None  # with all that was learned
+    as_call: int | None  # likewise, where it may also ask for nobody
     name_recorded: bool  # in what was learned from
     speaker_seen: bool | None  # None without speaker labels
 
@@ -31,6 +33,8 @@ class Measurement(NamedTuple):
     results: list[Result]
     groups: dict[str, Any]  # summaries
 
+
+_Unlearned = tuple[int | None, int | None]  # a result's `before` and `day_one`
 
 _GROUPS: dict[str, Callable[[Result], bool]] = {
     "seen_speakers": lambda result: result.speaker_seen is True,
@@ -48,6 +52,23 @@ def summarise(results: Sequence[Result]) -> Comparison:
     before = np.array([each.before != each.spoken for each in results])
     after = np.array([each.after != each.spoken for each in results])
     return compare(before, after, np.array([each.spoken for each in results]))
+
+
+def figures_of(results: Sequence[Result]) -> dict[str, Any]:
+    """For metrics.json. Day one's keep apart what the spelling gave and what the recordings did."""
+    learning = summarise([each._replace(before=each.day_one) for each in results])
+    return summarise(results).as_json() | {
+        "errors_day_one": learning.errors_before,
+        "ner_day_one": learning.ner_before,
+        "ner_day_one_interval": learning.ner_before_interval,
+        "err_from_day_one": learning.err,
+        "err_from_day_one_interval": learning.err_interval,
+        "as_calls": {
+            "right": sum(each.as_call == each.spoken for each in results),
+            "wrong": sum(each.as_call not in (each.spoken, None) for each in results),
+            "refused": sum(each.as_call is None for each in results),
+        },
+    }
 
 
 @dataclass(frozen=True)
@@ -99,18 +120,18 @@ class Evaluator:
         self, task: Task, learned: Learned, learn: Callable[[Task], Learned]
     ) -> Measurement:
         """On the test set, or else by cross-validation."""
-        lexicon = learned.applied_to(task.lexicon)
+        lexicon = self._believed(learned)
         results = (
             self.evaluate(self.test, lexicon) if self.test else self.cross_validate(task, learn)
         )
         groups = {name: list(filter(belongs, results)) for name, belongs in _GROUPS.items()}
         if self.bystanders:
             groups["bystanders"] = self.evaluate(self.bystanders, lexicon)
-        summaries = {name: summarise(some).as_json() for name, some in groups.items() if some}
+        summaries = {name: figures_of(some) for name, some in groups.items() if some}
         return Measurement(results, summaries)
 
     def evaluate(self, test: Corpus, lexicon: Lexicon) -> list[Result]:
-        return self._results(test, self.answers(test, None), lexicon, self.training)
+        return self._results(test, self._unlearned(test), lexicon, self.training)
 
     def cross_validate(self, task: Task, learn: Callable[[Task], Learned]) -> list[Result]:
         """Each name's recordings are dealt round the folds. Copies of one stay together."""
@@ -122,23 +143,28 @@ class Evaluator:
         if folds < 2:
             return []
         fold_of = np.array([turn[each.digest] % folds for each in training.utterances])
-        before = self.answers(training, None)
+        before = self._unlearned(training)
         results = []
         for fold in range(folds):
             log.info("Cross-validation, fold %d of %d", fold + 1, folds)
             held, used = (
                 np.flatnonzero(each).tolist() for each in (fold_of == fold, fold_of != fold)
             )
-            lexicon = learn(task.using(used)).applied_to(task.lexicon)
+            lexicon = self._believed(learn(task.using(used)))
             earlier = [before[place] for place in held]
             results += self._results(training.subset(held), earlier, lexicon, training.subset(used))
         return results
 
     def answers(
-        self, corpus: Corpus, lexicon: Lexicon | None, called: str = "new lexicon"
+        self,
+        corpus: Corpus,
+        lexicon: Lexicon | None,
+        called: str = "new lexicon",
+        as_calls: bool = False,
     ) -> list[int | None]:
-        """As `pronlearn recognize` would give them; with None, under the baseline."""
-        setup = self.setup
+        """With None, under the baseline. Every recording here is of a listed name, so the rivals
+        take no part, unless they are `as_calls`, which `pronlearn recognize` would get."""
+        setup = self.setup if as_calls else self.setup.plain()
         rankings = setup.recogniser.recognise(
             corpus.utterances,
             setup.lang.names,
@@ -149,18 +175,30 @@ class Evaluator:
         )
         return [each.answer(setup.lang.names, setup.settings.min_confidence) for each in rankings]
 
+    def _believed(self, learned: Learned) -> Lexicon:
+        beliefs = self.setup.beliefs.with_heard(learned.alternatives)
+        return self.setup.believed(learned.applied_to(self.setup.lang.lexicon), beliefs)
+
+    def _unlearned(self, corpus: Corpus) -> list[_Unlearned]:
+        plain, entries = self.answers(corpus, None), self.setup.lang.lexicon
+        believed = self.setup.believed(entries)
+        day_one = plain if believed == entries else self.answers(corpus, believed, "alternatives")
+        return list(zip(plain, day_one, strict=True))
+
     def _results(
-        self, test: Corpus, before: Sequence[int | None], lexicon: Lexicon, taught: Corpus
+        self, test: Corpus, before: Sequence[_Unlearned], lexicon: Lexicon, taught: Corpus
     ) -> list[Result]:
         entry_of = self.setup.lang.names.entry_of
         recorded = {entry_of[meant[0]] for meant in taught.meant}
         speakers = {utterance.recording.speaker for utterance in taught.utterances}
         results = []
-        after = self.answers(test, lexicon)
+        after = zip(
+            self.answers(test, lexicon), self.answers(test, lexicon, as_calls=True), strict=True
+        )
         for utterance, meant, old, new in zip(
             test.utterances, test.meant, before, after, strict=True
         ):
             spoken, speaker = entry_of[meant[0]], utterance.recording.speaker
             seen = speaker in speakers if speaker and speakers != {None} else None
-            results.append(Result(spoken, old, new, spoken in recorded, seen))
+            results.append(Result(spoken, *old, *new, spoken in recorded, seen))
         return results

@@ -26,7 +26,7 @@ def list_changes(
 ) -> tuple[list[Change], list[Collision]]:
     """A row for each pronunciation of each word with news, and the names that now sound alike."""
     names, lexicon = task.names, learned.applied_to(task.lexicon)
-    neighbourhood = Neighbourhood(names, task.lexicon, task.confusion)
+    neighbourhood = Neighbourhood(names, task.lexicon, task.confusion).with_entries(learned.words)
     decided = {(word_key(d.word), task.recogniser.fit(d.pronunciation)): d for d in decisions}
     others: dict[str, list[Pronunciation]] = {word: [] for word in learned.words}
     for word, phones in [*decided, *sorted(learned.withheld | learned.doubtful)]:

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 from pronlearn.acoustic.interface import AcousticModel
 from pronlearn.acoustic.mishearing import Mishearing
-from pronlearn.core.lang import Lang, extra_words_of, prepare_lang
+from pronlearn.core.beliefs import Beliefs
+from pronlearn.core.lang import Lang, extra_words_of, in_symbols, prepare_lang
 from pronlearn.decoding.recogniser import HmmRecogniser
 from pronlearn.decoding.second_pass import adapted
 from pronlearn.decoding.sphinx import Sphinx, SphinxRecogniser
@@ -15,6 +17,7 @@ from pronlearn.errors import Problem
 from pronlearn.formats.grammar import Grammar
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics.baseline import Pronouncer
+from pronlearn.phonetics.phones import ARPABET, Lexicon
 from pronlearn.runner import Runner
 from pronlearn.settings import Settings
 
@@ -34,6 +37,7 @@ class Setup:
     recogniser: HmmRecogniser
     lang: Lang
     pronouncer: Pronouncer
+    beliefs: Beliefs  # before anything is learned
     warn: Callable[[Sequence[Problem]], None]  # is told what is left out, as soon as it is known
 
     @classmethod
@@ -43,6 +47,7 @@ class Setup:
         pronouncer: Pronouncer,
         models: Models,
         settings: Settings,
+        beliefs: Beliefs | None = None,
         runner: Runner | None = None,
         warn: Callable[[Sequence[Problem]], None] = lambda problems: None,
     ) -> "Setup":
@@ -52,8 +57,21 @@ class Setup:
         recogniser = SphinxRecogniser(*parts, sphinx=sphinx) if sphinx else HmmRecogniser(*parts)
         lang = prepare_lang(grammar, pronouncer, recogniser.fit)
         extra_words = extra_words_of(settings.extra_words, grammar, pronouncer, recogniser.fit)
-        recogniser = replace(recogniser, extra_words=extra_words)
-        return cls(settings, models, recogniser, lang, pronouncer, warn)
+        is_english = recogniser.inventory == ARPABET
+        recogniser = replace(recogniser, extra_words=extra_words, with_rivals=is_english)
+        setup = cls(settings, models, recogniser, lang, pronouncer, beliefs or Beliefs(), warn)
+        # PocketSphinx reads no weights, and the other methods are measured as the paper measures.
+        return setup.plain() if sphinx or settings.method != "bayes" else setup
+
+    def plain(self) -> "Setup":
+        """With the entries alone, and on the assumption that every call asks for a listed name."""
+        recogniser = replace(self.recogniser, with_rivals=False)
+        return replace(self, recogniser=recogniser, beliefs=Beliefs())
+
+    def believed(self, entries: Lexicon, beliefs: Beliefs | None = None) -> Lexicon:
+        """The entries with their alternatives, as a recogniser takes them."""
+        written = partial(in_symbols, pronouncer=self.pronouncer, fit=self.recogniser.fit)
+        return (beliefs or self.beliefs).added_to(entries, self.pronouncer, written)
 
     def load(self, recordings: Sequence[Recording], model: AcousticModel) -> Loaded:
         loaded = load_utterances(recordings, model, self.recogniser.runner)

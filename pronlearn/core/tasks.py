@@ -7,6 +7,7 @@ from functools import cache, partial
 from pronlearn.acoustic.directories import load_confusion, shipped_gmm
 from pronlearn.acoustic.interface import AcousticModel, Costly
 from pronlearn.acoustic.mishearing import Mishearing
+from pronlearn.core.beliefs import TRUST_OF_SOURCE
 from pronlearn.core.corpus import Corpus
 from pronlearn.core.lang import fitted
 from pronlearn.core.sentences import NameFinder, keys_of
@@ -20,13 +21,6 @@ from pronlearn.phonetics.language import language_of, load_language
 from pronlearn.phonetics.origins import readings_by_origin
 from pronlearn.phonetics.phones import ARPABET, Lexicon, without_stress
 from pronlearn.phonetics.sameness import sound_of
-
-# How far an entry may be trusted, by where the pronouncer found it.
-_SOURCES = {
-    "lexicon": "lexicon",
-    **dict.fromkeys(("cmudict", "expansion", "parts"), "dictionary"),
-    **dict.fromkeys(("spelling", "letters", "transliteration"), "guess"),
-}
 
 
 def make_task(setup: Setup, corpus: Corpus) -> Task:
@@ -109,7 +103,7 @@ def _source_of(pronouncer: Pronouncer, word: str) -> str:
     listed = set(map(without_stress, cmudict.look_up(word)))
     if entry.source == "lexicon" and listed & set(map(without_stress, entry.pronunciations)):
         return "dictionary"
-    return _SOURCES[entry.source]
+    return TRUST_OF_SOURCE[entry.source]
 
 
 def _context(setup: Setup, phrases: Sequence[Utterance]) -> Lexicon:

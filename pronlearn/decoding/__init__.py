@@ -7,4 +7,5 @@
    after each frame, and the search runs again, starting and ending anywhere.
 5. word_search.py scores every single edit of one word exactly, and chains.py many whole candidates.
 6. free_decode.py finds the phones of one word without an entry.
+7. rivals.py scores what is not listed, and confidence.py weighs that against the best name.
 """

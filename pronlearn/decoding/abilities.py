@@ -27,7 +27,7 @@ class Ranking(NamedTuple):
 
     sentences: list[int]
     scores: list[float]
-    confidence: float  # in [0, 1]: how well the best sentence's worst word fits
+    confidence: float  # the probability that the best sentence was asked for
 
     def answer(self, names: Names, min_confidence: float) -> int | None:
         """The entry recognised, or None for no match."""

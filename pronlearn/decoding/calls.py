@@ -10,11 +10,10 @@ import numpy as np
 from pronlearn.acoustic.interface import NAT
 from pronlearn.decoding.abilities import Entry
 from pronlearn.decoding.extra_words import LEAST_PRICE, ExtraWords
-from pronlearn.decoding.phone_graph import NO_LABEL, lattice_graph
+from pronlearn.decoding.phone_graph import sentence_graph
 from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.decoding.search import EXACT, Margins, search
 from pronlearn.decoding.state_graph import expand
-from pronlearn.phonetics.candidates import lattices_of
 
 _SHARPNESS = 3.25  # log odds of confidence for each unit of misfit
 _WORD_MISFIT = 0.8  # at which one word of several leaves the name as likely as not
@@ -34,11 +33,17 @@ class Fit(NamedTuple):
     misfit: float  # of all that
     word_misfits: list[float]
 
+    @property
+    def worst_word(self) -> float:
+        """What even the best word lacks is the speaker's or the line's, not a stranger's."""
+        if len(self.word_misfits) < 2:
+            return 0.0
+        return max(self.word_misfits) - max(min(self.word_misfits), 0)
+
 
 def fit_of(scorer: HmmScorer, words: Sequence[Entry], margins: Margins | None) -> Fit | None:
     """None if the recording is too short for the sentence."""
-    graph, choices = lattice_graph([lattices_of(entry) for entry in words], scorer.model.phones)
-    states = expand(graph, scorer.model.hmms)
+    states = expand(sentence_graph(words, scorer.model.phones), scorer.model.hmms)
     outcome = search(states, scorer.heard, EXACT, True, margins)
     if not len(outcome.scores):
         return None
@@ -50,8 +55,7 @@ def fit_of(scorer: HmmScorer, words: Sequence[Entry], margins: Margins | None) -
     pdf_of_state[states.arcs["target"]] = states.arcs["pdf"]
     scores = scorer.heard.values[pdf_of_state[path], frames]
     scores += (own - scores.sum(dtype=float)) / len(path)  # the transitions
-    word_of_tag = np.array([*(choice.word for choice in choices), NO_LABEL])
-    spans = [np.flatnonzero(word_of_tag[states.tag[path]] == word) for word in range(len(words))]
+    spans = [np.flatnonzero(states.tag[path] == word) for word in range(len(words))]
     by_word = [
         scorer.misfit(float(scores[at].sum()), start + at[0], start + at[-1] + 1) for at in spans
     ]
@@ -59,12 +63,10 @@ def fit_of(scorer: HmmScorer, words: Sequence[Entry], margins: Margins | None) -
 
 
 def confidence_of(fit: Fit, lead: float = math.inf) -> float:
-    """The weakest link. `lead` is what the name gains, in nats, over other words alone."""
+    """Without rivals: the weakest link. `lead` is the name's nats over other words alone."""
     log_odds = [_SHARPNESS * (1 - fit.misfit), lead - _LEAD]
     if len(fit.word_misfits) > 1:
-        # What even the best word lacks is the speaker's or the line's, and no sign of another name.
-        worst = max(fit.word_misfits) - max(min(fit.word_misfits), 0)
-        log_odds.append(_SHARPNESS * (_WORD_MISFIT - worst))
+        log_odds.append(_SHARPNESS * (_WORD_MISFIT - fit.worst_word))
     return 0.5 + 0.5 * math.tanh(min(log_odds) / 2)
 
 

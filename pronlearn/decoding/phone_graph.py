@@ -73,6 +73,17 @@ def grammar_graph(
     return _sorted_by_source(*arcs)
 
 
+def sentence_graph(words: Sequence[Iterable[Pronunciation]], phones: PhoneSet) -> PhoneGraph:
+    """One sentence, without weights. A phone's tag is the place of its word."""
+    vocabulary = vocabulary_of((dict.fromkeys(entry, 1.0) for entry in words), phones)
+    graph = grammar_graph([tuple(range(len(words)))], [1.0], vocabulary, phones.silence)
+    # The nodes within a word are numbered just after the one that its pause leads to.
+    is_pause = graph.phone == phones.silence
+    places = np.searchsorted(graph.target[is_pause][1:], graph.target) - 1
+    tags = np.where(is_pause | (graph.phone == EPSILON), NO_LABEL, places)
+    return graph._replace(tag=tags.astype(np.int32))
+
+
 def lattice_graph(
     words: Sequence[Sequence[Lattice]], phones: PhoneSet
 ) -> tuple[PhoneGraph, list[ArcMeaning]]:

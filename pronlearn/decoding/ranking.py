@@ -10,18 +10,21 @@ import numpy as np
 from pronlearn.acoustic.frame_scores import DenseScores
 from pronlearn.acoustic.interface import NAT, AcousticModel
 from pronlearn.decoding.abilities import Ranking
-from pronlearn.decoding.calls import confidence_of, fit_of
+from pronlearn.decoding.calls import Fit, confidence_of, fit_of
+from pronlearn.decoding.confidence import OTHER_NAMES, Contest, probability_of
 from pronlearn.decoding.extra_words import LEAST_PRICE, ExtraWords, with_garbage_as_silence
 from pronlearn.decoding.name_graph import NameGraph, compile_names
 from pronlearn.decoding.names import Names
 from pronlearn.decoding.phone_graph import weight_score
+from pronlearn.decoding.rivals import ordinary_lead, unlisted_log_likelihood
 from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.decoding.search import EXACT, Margins, Outcome, Pruning
 from pronlearn.phonetics.phones import Lexicon
 from pronlearn.settings import SearchSettings
 
 # Factors of the beam and of max_active, tried in turn while the n-best list is short.
-_WIDER = ((4, 1 / 3), (16, 2), (math.inf, math.inf))
+_WIDER = ((3, 1 / 10), (16, 1 / 3), (16, 2), (math.inf, math.inf))
+_TIE = 1e-3  # nats
 _SMALL_GRAMMAR = 200  # sentences; searching it exactly costs next to nothing
 
 
@@ -35,18 +38,59 @@ class Rank:
     nbest: int
     as_call: bool
     extra_words: ExtraWords | None
+    with_rivals: bool  # whether what is not listed competes with a call's names
     graphs: dict[str, Any] = field(default_factory=dict)  # by model
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"graphs": {}}
 
     def __call__(self, scorer: HmmScorer, item: None) -> Ranking | None:
+        if self.as_call and self.with_rivals:
+            found = self.contest(scorer)
+            return found and found[0]._replace(confidence=probability_of(found[1]))
         outcome = self._search(scorer, None)
         if not len(outcome.labels):
             return None
         if not self.as_call:
             labels, scores = outcome.labels[: self.nbest], outcome.scores[: self.nbest]
             return Ranking(labels.tolist(), scores.tolist(), 1.0)
+        outcome, margins, fit, lead = self._among_other_words(scorer, outcome)
+        return Ranking(*self._best_entries(scorer, margins, outcome), confidence_of(fit, lead))
+
+    def contest(self, scorer: HmmScorer) -> tuple[Ranking, Contest] | None:
+        """The ranking of a call, and all that its confidence is to be worked out from."""
+        if not len((outcome := self._search(scorer, None)).labels):
+            return None
+        outcome, margins, fit, _ = self._among_other_words(scorer, outcome)
+        # What the name pays for being one of many, and for a rare form or pronunciation.
+        price = math.log(len(self.names.entries)) + (fit.score - float(outcome.scores[0])) / NAT
+        shortfall = scorer.model.calibration.shortfall(fit.misfit)
+        as_name = -shortfall * scorer.speech_seconds(*fit.frames) - price
+        contest = Contest(
+            other_names=self._other_leads(outcome),
+            ordinary=ordinary_lead(scorer, fit.score, self.extra_words, margins) + price,
+            unlisted=unlisted_log_likelihood(scorer, fit.frames) - as_name,
+            misfit=fit.misfit,
+            worst_word=fit.worst_word,
+        )
+        return Ranking(*self._best_entries(scorer, margins, outcome), 1.0), contest
+
+    def _other_leads(self, outcome: Outcome) -> list[float]:
+        """Names that tie sound exactly alike, and count as one."""
+        seen, leads = {self.names.entry_of[outcome.labels[0]]}, [0.0]
+        for label, score in zip(outcome.labels, outcome.scores, strict=True):
+            entry, lead = self.names.entry_of[label], float(score - outcome.scores[0]) / NAT
+            if entry not in seen and lead < leads[-1] - _TIE:
+                leads.append(lead)
+            seen.add(entry)
+            if len(leads) > OTHER_NAMES:
+                break
+        return leads[1:]
+
+    def _among_other_words(
+        self, scorer: HmmScorer, outcome: Outcome
+    ) -> tuple[Outcome, Margins | None, Fit, float]:
+        """Searches again if other words may lie around the name. Also gives its fit and lead."""
         margins, extra, lead = None, self.extra_words, math.inf
         if extra and self.settings.decoder == "compiled" and self._has_room(scorer, outcome):
             if extra.within:
@@ -62,7 +106,7 @@ class Rank:
         words = [self.lexicon[word] for word in self.names.sentences[outcome.labels[0]]]
         fit = fit_of(scorer, words, margins)
         assert fit
-        return Ranking(*self._best_entries(scorer, margins, outcome), confidence_of(fit, lead))
+        return outcome, margins, fit, lead
 
     def _lead(self, outcome: Outcome, margins: Margins) -> float:
         """In nats, after the price of choosing among the entries."""

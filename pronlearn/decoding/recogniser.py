@@ -8,9 +8,11 @@ from typing import Any
 from pronlearn.acoustic.interface import AcousticModel
 from pronlearn.cache import fingerprint
 from pronlearn.decoding.abilities import GroupJob, Job, Ranking
+from pronlearn.decoding.confidence import load_odds
 from pronlearn.decoding.extra_words import ExtraWords
 from pronlearn.decoding.names import Names
 from pronlearn.decoding.ranking import Rank
+from pronlearn.decoding.rivals import words_digest
 from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.decoding.utterances import Utterance
 from pronlearn.phonetics.phones import Inventory, Lexicon, Pronunciation
@@ -27,6 +29,7 @@ class HmmRecogniser:
     runner: Runner
     keep_stress: bool = False
     extra_words: ExtraWords | None = None
+    with_rivals: bool = False
     scores_as_it_decodes = True
 
     @property
@@ -45,12 +48,15 @@ class HmmRecogniser:
         description: str,
         as_call: bool = False,
     ) -> list[Ranking]:
-        job = Rank(self.settings, names, lexicon, nbest, as_call, self.extra_words)
+        job = Rank(
+            self.settings, names, lexicon, nbest, as_call, self.extra_words, self.with_rivals
+        )
         pronunciations = [list(lexicon[word].items()) for word in names.words]
         search_settings = [self.settings.decoder, self.settings.beam, self.settings.max_active]
         call = as_call and [list(names.entry_of), self.extra_words and self.extra_words.key]
+        rivals = as_call and self.with_rivals and [words_digest(), load_odds()]
         key = fingerprint(
-            search_settings, names.sentences, names.weights, pronunciations, nbest, call
+            search_settings, names.sentences, names.weights, pronunciations, nbest, call, rivals
         )
         answers = self._map_each(job, key, utterances, [None] * len(utterances), description)
         return [Ranking(*answer) if answer else Ranking([], [], 0.0) for answer in answers]

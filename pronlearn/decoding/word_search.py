@@ -27,7 +27,7 @@ from pronlearn.phonetics.phones import Pronunciation
 
 _MARGIN_SECONDS = 0.4  # by which edits may move a word's ends, with its neighbours' phones
 _FREE_WIDTH = 8  # hypotheses of each length in a free decode
-_OUTLOOK_MISFIT = 0.5  # what a free decode expects of the speech ahead, its trigram included
+OUTLOOK_MISFIT = 0.5  # what a free decode expects of the speech ahead, its trigram included
 
 
 class HmmWordSearch:
@@ -63,11 +63,11 @@ class HmmWordSearch:
 
     def free_decode(self, trigram: np.ndarray, count: int) -> list[Pronunciation]:
         before, after = (self._arrivals(side) for side in self._sides)
-        outlook = self._through_garbage(after, BACKWARDS, _OUTLOOK_MISFIT)
+        outlook = self._through_garbage(after, BACKWARDS, OUTLOOK_MISFIT)
         phones, longest = self._model.phones, min(MAX_WORD_PHONES, len(before))
         ends = before, after, np.maximum(outlook, after)
         rows, scores = free_decode(
-            self._sweep, *ends, _ids(phones), NAT * trigram, _FREE_WIDTH, longest
+            self._sweep, *ends, ids_in_position(phones), NAT * trigram, _FREE_WIDTH, longest
         )
         best = np.argsort(-scores, kind="stable")[:count]
         return [decoded(rows[at], phones.inventory) for at in best if scores[at] > NEVER / 2]
@@ -149,15 +149,15 @@ class HmmWordSearch:
 # Each recording of a word is asked about the same pronunciations in turn.
 @lru_cache(maxsize=16)
 def _placed(phones: PhoneSet, *pronunciations: Pronunciation) -> np.ndarray:
-    return in_position(encoded(pronunciations, phones.inventory), _ids(phones))
+    return in_position(encoded(pronunciations, phones.inventory), ids_in_position(phones))
 
 
 @lru_cache(maxsize=16)
 def _edits(phones: PhoneSet, pronunciation: Pronunciation) -> np.ndarray:
     seed = encoded([pronunciation], phones.inventory)[0]
-    return in_position(all_edited(seed, len(phones.inventory.phones)), _ids(phones))
+    return in_position(all_edited(seed, len(phones.inventory.phones)), ids_in_position(phones))
 
 
 @lru_cache(maxsize=16)
-def _ids(phones: PhoneSet) -> np.ndarray:
+def ids_in_position(phones: PhoneSet) -> np.ndarray:
     return np.array([phones.by_position[each] for each in phones.inventory.phones], np.int32)

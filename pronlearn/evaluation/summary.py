@@ -39,12 +39,7 @@ def learning_summary(metrics: Mapping[str, Any], out: Path) -> str:
     ]
     if metrics["estimate"]:
         lines[-1] += " In brackets: 95% intervals."
-        for side in ("before", "after"):
-            ner = with_interval(metrics[f"ner_{side}"], metrics[f"ner_{side}_interval"])
-            errors = _count(metrics[f"errors_{side}"], "error")
-            lines.append(f"  NER {side:<7} {_per_cent(ner)}, {errors}")
-        err = with_interval(metrics["err"], metrics["err_interval"])
-        lines.append(f"  ERR         {_per_cent(err)}")
+        lines += _error_rates(metrics)
     for name, group in metrics["groups"].items():
         if name == "bystanders" or group["recordings"] < metrics["recordings"]:
             change = f"{group['ner_before']:.1f}% -> {group['ner_after']:.1f}%"
@@ -83,6 +78,8 @@ def learning_summary(metrics: Mapping[str, Any], out: Path) -> str:
         lines.append("--second-opinion wav2vec2 would probably settle some (see docs/models.md).")
     lines.append(f"Review:  {out / 'report.html'}, {out / 'changes.tsv'}")
     lines.append(f"Lexicon: {out / 'lexicon.txt'} (with weights: lexiconp.txt)")
+    if metrics["alternatives"]:
+        lines.append(f"To recognise with all that was learned, give --lexicon {out}")
     return "\n".join(lines)
 
 
@@ -98,6 +95,33 @@ def recognition_summary(metrics: Mapping[str, Any], out: Path) -> str:
         lines.append(f"  NER {ner}, {_count(metrics['errors'], 'error')} in {metrics['scored']:,}")
     lines += _left_out({**metrics["skipped"], "without_transcript": 0}, out)
     return "\n".join([*lines, f"Names: {out / 'hyp.txt'} (N-best and confidences: nbest.tsv)"])
+
+
+def _error_rates(metrics: Mapping[str, Any]) -> list[str]:
+    def rate(key: str) -> str:
+        return _per_cent(with_interval(metrics[key], metrics[f"{key}_interval"]))
+
+    notes = {"before": "", "after": ""}
+    if has_alternatives := metrics["alternatives"]:
+        notes = {
+            "before": ", with the plain baseline",
+            "day_one": ", with alternatives from the spelling",
+            "after": ", with all that was learned",
+        }
+    lines = [
+        f"  NER {side.replace('_', ' '):<7} {rate(f'ner_{side}')}, "
+        f"{_count(metrics[f'errors_{side}'], 'error')}{note}"
+        for side, note in notes.items()
+    ]
+    lines.append(f"  ERR         {rate('err')}")
+    if has_alternatives and metrics["errors_day_one"] != metrics["errors_before"]:
+        lines[-1] += f" in all; from day one, {rate('err_from_day_one')}"
+    if (calls := metrics["as_calls"])["right"] != metrics["recordings"] - metrics["errors_after"]:
+        lines.append(
+            f"  As calls that might ask for nobody: {calls['right']:,} right, "
+            f"{calls['wrong']:,} wrong, {calls['refused']:,} refused"
+        )
+    return lines
 
 
 def _left_out(counts: Mapping[str, int], out: Path) -> list[str]:

@@ -53,4 +53,6 @@ def learn_pronunciations(task: Task, settings: Settings) -> Learned:
     # Last, so that the lexicon verified is the one written.
     if {"bayes": settings.bayes.verify, "margin": settings.margin.verify}.get(settings.method):
         verify(task.using([each for each in task.used if each not in learned.unreliable]), learned)
+    # What sounds nearly like a withheld variant would take the same calls.
+    learned.alternatives |= {w: {} for w, _ in learned.withheld if w in learned.alternatives}
     return learned

@@ -161,6 +161,8 @@ class Learned:
     by_rule: frozenset[str] = frozenset()  # words changed without a recording
     beliefs: dict[Variant, Belief] = field(default_factory=dict)  # also of some that are not added
     entry_beliefs: dict[Variant, float] = field(default_factory=dict)  # as probabilities
+    # Of each word that its recordings taught: what else a recogniser should allow, without stress.
+    alternatives: dict[str, dict[Pronunciation, float]] = field(default_factory=dict)
     withheld: set[Variant] = field(default_factory=set)  # for the sake of other names
     doubtful: set[Variant] = field(default_factory=set)  # not added, but offered to a person
     # Samples that were left out, or whose entry stays wrong: they are recognised only by luck.

@@ -13,11 +13,10 @@ from pronlearn.core.setup import Models
 from pronlearn.errors import InputError
 from pronlearn.formats.audio_source import AudioSource, Samples
 from pronlearn.formats.grammar import Grammar, grammar_of, read_grammar_with
-from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.formats.lexicon.arpabet import EntryError, from_arpabet, within_limits
-from pronlearn.phonetics.baseline import Pronouncer, pronouncer_for
 from pronlearn.phonetics.phones import ARPABET, Inventory, Pronunciation
 from pronlearn.settings import Settings, load_settings
+from pronlearn.workflows.given import Given, read_given
 from pronlearn.workflows.models import require_lexicon
 
 FileName: TypeAlias = str | PathLike[str]
@@ -53,13 +52,12 @@ def text_from(value: str, what: str) -> str:
     return value
 
 
-def pronouncer_from(
+def given_from(
     lexicon: FileName | None, model: Path | None, models: Models, settings: Settings
-) -> Pronouncer:
+) -> Given:
     path, inventory = path_from(lexicon, "lexicon"), models.main.phones.inventory
     require_lexicon(inventory, model, bool(path))
-    given = read_lexicon_in(path, inventory, settings.encoding) if path else {}
-    return pronouncer_for(inventory, given)
+    return read_given(path, inventory, settings.alternatives, settings.encoding)
 
 
 def phones_from(phones: str | Sequence[str], inventory: Inventory) -> Pronunciation:

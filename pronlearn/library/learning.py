@@ -60,7 +60,7 @@ def pronunciations(
         name: As it is written.
         recordings: A list of whatever `Recognizer.recognize` takes, or one such recording.
         rate: In Hz, of those that are arrays of samples.
-        lexicon: A file of pronunciations to start from. CMUdict and the spelling supply the rest.
+        lexicon: A run's folder or a file, to start from. CMUdict and the spelling supply the rest.
         model: As `--model`, apart from PocketSphinx. The default is the shipped network.
         second_opinion: One model or more to listen as well, such as "wav2vec2".
         settings: Overrides of conf/config.yaml, such as `["keep_stress=true"]`.
@@ -88,7 +88,7 @@ def pronunciations(
     opinions = [path for each in several if (path := arguments.path_from(each, "second_opinion"))]
     with silence():
         models = open_without_sphinx(model_name, opinions, chosen, listed)
-        pronouncer = arguments.pronouncer_from(lexicon, model_name, models, chosen)
+        pronouncer = arguments.given_from(lexicon, model_name, models, chosen).pronouncer
         setup = Setup.of(grammar, pronouncer, models, chosen)
         corpus = hear_labelled(setup, Collection(RecordingList(listed, []), models.main))
         lesson = Learner(setup).learn(corpus)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from numbers import Real
 
 from pronlearn.console import silence
+from pronlearn.core.beliefs import marks_of
 from pronlearn.core.directory import Directory
 from pronlearn.core.lang import fitted, in_symbols
 from pronlearn.core.setup import Setup
@@ -34,7 +35,7 @@ class Answer:
     """What `Recognizer.recognize` heard."""
 
     name: str | None  # None if there is no speech, or the confidence is below `min_confidence`
-    confidence: float  # from 0 to 1: that the first of `nbest` was really said
+    confidence: float  # the probability that the first of `nbest` was asked for
     nbest: tuple[Match, ...]  # best first, also where `name` is None; empty without speech
 
 
@@ -45,8 +46,8 @@ class Recognizer:
 
     Args:
         names: A file that `--grammar` takes, or a list of names.
-        lexicon: A file of pronunciations, such as the lexiconp.txt of `pronlearn learn`. CMUdict
-            and the spelling supply the rest.
+        lexicon: The folder that `pronlearn learn` wrote, or a file of pronunciations. CMUdict and
+            the spelling supply the rest.
         model: As `--model`, apart from PocketSphinx. The default is the shipped network.
         settings: Overrides of conf/config.yaml, such as `["min_confidence=0.7", "nbest=3"]`.
 
@@ -73,9 +74,9 @@ class Recognizer:
         with silence():
             grammar = arguments.grammar_from(names, chosen)
             models = open_for_any_call(model_name, (), chosen)
-            pronouncer = arguments.pronouncer_from(lexicon, model_name, models, chosen)
+            pronouncer, beliefs = arguments.given_from(lexicon, model_name, models, chosen)
             # Never changed, only replaced, so that recognising needs no lock.
-            self._directory = Directory.of(Setup.of(grammar, pronouncer, models, chosen))
+            self._directory = Directory.of(Setup.of(grammar, pronouncer, models, chosen, beliefs))
         self._changing = threading.Lock()
 
     @property
@@ -198,7 +199,8 @@ class Recognizer:
                 cause = f"the last entry of {word!r} cannot be removed"
                 raise InputError(cause, remedy="Add another first.")
             rest = {each: weight for each, weight in entry.items() if each != written}
-            self._directory = self._directory.with_words({key: scaled_to_one(rest)})
+            beliefs = self._directory.setup.beliefs.without(marks_of(key, written))
+            self._directory = self._directory.with_words({key: scaled_to_one(rest)}, beliefs)
 
     def _look_up(self, word: str, phones: str | Sequence[str]) -> tuple[str, Entry, Pronunciation]:
         """The word's key, its present entry, and the phones in the model's symbols."""

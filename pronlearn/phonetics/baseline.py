@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -54,25 +54,37 @@ class Pronounced:
 class Pronouncer:
     """Pronounces words. Spellings with one `word_key` get one answer.
 
-    `g2p_dir` holds a spelling model to use in place of the shipped one.
+    `g2p_dir` holds a spelling model to use in place of the shipped one. `sources` says, by word
+    key, where those entries of `user_lexicon` came from that a run wrote and not the user.
     """
 
-    def __init__(self, user_lexicon: Lexicon | None = None, g2p_dir: Path | None = None) -> None:
+    def __init__(
+        self,
+        user_lexicon: Lexicon | None = None,
+        g2p_dir: Path | None = None,
+        sources: Mapping[str, str] | None = None,
+    ) -> None:
         self._user = keyed(user_lexicon or {})
-        self._g2p_dir = g2p_dir
+        self._g2p_dir, self._sources = g2p_dir, sources or {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"_user": self._user, "_g2p_dir": self._g2p_dir}
+        return {"_user": self._user, "_g2p_dir": self._g2p_dir, "_sources": self._sources}
 
     @property
     def given(self) -> Lexicon:
         """The user's entries, by word key."""
         return self._user
 
+    def source_of(self, key: str) -> str:
+        """As `pronounce` gives it, but at no cost for a word that it has met."""
+        if key in self._user:
+            return self._sources.get(key, "lexicon")
+        return self._met.get(key) or self.pronounce(key).source
+
     def pronounce(self, word: str) -> Pronounced:
         key = word_key(word)
         if own := self._user.get(key) or self._own(without_accents(key)):
-            return Pronounced(dict(own), "lexicon")
+            return Pronounced(dict(own), self._sources.get(key, "lexicon"))
         if len(key) > MAX_NAME_CHARACTERS:
             raise _refusal(word, f"it has over {MAX_NAME_CHARACTERS} characters")
         latin = transliterated(key)
@@ -86,7 +98,12 @@ class Pronouncer:
         within = {p: w for p, w in said.pronunciations.items() if len(p) <= MAX_WORD_PHONES}
         if not within:
             raise _refusal(word, f"it would have over {MAX_WORD_PHONES} phones")
-        return Pronounced(within, said.source if latin == key else "transliteration")
+        self._met[key] = said.source if latin == key else "transliteration"
+        return Pronounced(within, self._met[key])
+
+    @cached_property
+    def _met(self) -> dict[str, str]:
+        return {}
 
     def words_of(self, text: str) -> tuple[str, ...]:
         """As `split_words`, but words stay together where the user has an entry for them all."""
@@ -117,9 +134,9 @@ class Pronouncer:
             return []
         from pronlearn.phonetics.g2p.model import likeliest
 
-        best: list[tuple[Pronunciation, float]] = [((), 1.0)]
-        for part in parts:
-            tails = self._model.guesses(part, n)
+        best = self._spelled(parts[0], n)
+        for part in parts[1:]:
+            tails = self._spelled(part, n)
             best = likeliest({head + tail: p * q for head, p in best for tail, q in tails}, n)
         return likeliest({phones: p for phones, p in best if len(phones) <= MAX_WORD_PHONES}, n)
 
@@ -139,6 +156,20 @@ class Pronouncer:
         from pronlearn.phonetics.g2p.model import load, shipped
 
         return shipped() if self._g2p_dir is None else load(self._g2p_dir)
+
+    def _spelled(self, text: str, n: int) -> list[tuple[Pronunciation, float]]:
+        """One search serves a word's entry, its alternatives and its prior."""
+        from pronlearn.phonetics.g2p.model import USUAL_GUESSES, likeliest
+
+        if n > USUAL_GUESSES:
+            return self._model.guesses(text, n)
+        if text not in self._guessed:
+            self._guessed[text] = dict(self._model.guesses(text, USUAL_GUESSES))
+        return likeliest(self._guessed[text], n)
+
+    @cached_property
+    def _guessed(self) -> dict[str, _Weighted]:
+        return {}
 
     @cached_property
     def _accented(self) -> dict[str, _Weighted]:
@@ -184,7 +215,7 @@ class Pronouncer:
                 return Pronounced(own, "lexicon")
             if listed := cmudict.look_up(closed):
                 return _equally(listed, "cmudict")
-        guessed = [phones for phones, _ in self._model.guesses(text, 1)]
+        guessed = [phones for phones, _ in self._spelled(text, 1)]
         if _MAYBE_ACRONYM.fullmatch(text):
             syllabic = [phones for phones in guessed if VOWELS.intersection(phones)]
             return _equally([_letter_names(text), *syllabic], "letters")
@@ -277,5 +308,7 @@ class OwnPronouncer(Pronouncer):
         return phones
 
 
-def pronouncer_for(inventory: Inventory, lexicon: Lexicon) -> Pronouncer:
-    return (Pronouncer if inventory == ARPABET else OwnPronouncer)(lexicon)
+def pronouncer_for(
+    inventory: Inventory, lexicon: Lexicon, sources: Mapping[str, str] | None = None
+) -> Pronouncer:
+    return (Pronouncer if inventory == ARPABET else OwnPronouncer)(lexicon, sources=sources)

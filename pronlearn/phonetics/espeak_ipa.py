@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from itertools import groupby
 
 from pronlearn.phonetics.phones import VOWELS, Pronunciation
@@ -25,6 +26,7 @@ _FOREIGN = {
 _ENGLISH = _FOREIGN | {"ð": ["DH"], "ɾ": ["T"], "ʔ": ["T"], "oː": ["AO"], "x": ["K"], "a": ["AE"]}
 _HUGH = ("HH", "Y")
 _STRANDED = {"Y": "IY0", "W": "UW0", "HH": "K"}
+_UNENGLISH = frozenset(("NG", *_STRANDED))  # in some places
 _DIPHTHONGS = {
     ("AA", "Y"): "AY", ("EH", "Y"): "EY", ("EY", "Y"): "EY", ("AO", "Y"): "OY", ("OW", "Y"): "OY",
     ("IY", "Y"): "IY", ("AA", "W"): "AW", ("AO", "W"): "OW", ("OW", "W"): "OW", ("UW", "W"): "UW",
@@ -38,22 +40,27 @@ def to_arpabet(ipa: str, english: bool) -> Pronunciation:
 
     Vowels carry 1 where stressed, else 0: "p_ˈeɪ_n" gives ("P", "EY1", "N").
     """
-    table = _ENGLISH if english else _FOREIGN
     phones: list[str] = []
-    stress = "0"
-    for symbol in _SYMBOL.findall(unicodedata.normalize("NFD", _LANGUAGE_SWITCH.sub("", ipa))):
-        if symbol in "ˈˌ":
-            stress = "1" if symbol == "ˈ" else "0"
-            continue
-        for phone in table.get(symbol) or table.get(symbol[0], []):
-            last = phones[-1].rstrip("01") if phones else ""
+    stress, last = "0", ""
+    for phoneme in ipa.split("_"):
+        for phone in _phones_of(phoneme, english):
+            if phone in "01":
+                stress = phone
             # English has no long consonants, and ER holds its own R.
-            if phone == last or (last, phone) == ("ER", "R"):
-                continue
-            if phone in VOWELS:
-                phone, stress = phone + stress, "0"
-            phones.append(phone)
-    return _anglicised(phones)
+            elif phone != last and (last, phone) != ("ER", "R"):
+                last = phone
+                if phone in VOWELS:
+                    phone, stress = phone + stress, "0"
+                phones.append(phone)
+    return tuple(phones) if _UNENGLISH.isdisjoint(phones) else _anglicised(phones)
+
+
+@lru_cache(maxsize=4096)
+def _phones_of(phoneme: str, english: bool) -> tuple[str, ...]:
+    """With a digit for a mark of stress."""
+    table = (_ENGLISH if english else _FOREIGN) | {"ˈ": ["1"], "ˌ": ["0"]}
+    symbols = _SYMBOL.findall(unicodedata.normalize("NFD", _LANGUAGE_SWITCH.sub("", phoneme)))
+    return tuple(phone for each in symbols for phone in table.get(each) or table.get(each[0], []))
 
 
 def _anglicised(phones: list[str]) -> Pronunciation:

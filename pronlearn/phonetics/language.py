@@ -52,10 +52,13 @@ class Language:
         """Half of all words are taken to resemble those of the dictionary, and get the 5-gram.
         The other half are only sayable, and get the trigram."""
         familiar = _by_ngram(self._tries[0], rows)
-        sayable = _by_trigram(self.trigram, rows)
+        sayable = self.by_trigram(rows)
         either = np.logaddexp(familiar, sayable) - np.log(2)
         unordered = np.where(rows >= 0, self.unigram[rows], 0).sum(axis=1) + self.unigram[-1]
         return WordLikeness(either, either - unordered)
+
+    def by_trigram(self, rows: np.ndarray) -> np.ndarray:
+        return _by_trigram(self.trigram, rows)
 
     def as_speech(self, rows: np.ndarray) -> np.ndarray:
         """The log probability of each row, as one or a few ordinary words."""

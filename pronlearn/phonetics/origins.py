@@ -63,7 +63,9 @@ def _respelled(word: str, language: str) -> str:
 
 
 def _smoothed(phones: Pronunciation, language: str) -> Pronunciation:
+    if language not in _SMOOTHED:
+        return phones
     text = " ".join(phones)
-    for pattern, replacement in _SMOOTHED.get(language, ()):
+    for pattern, replacement in _SMOOTHED[language]:
         text = re.sub(pattern, replacement, text)
     return tuple(text.split())

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from pronlearn.core.beliefs import vetoes_in
 from pronlearn.core.directory import Directory
 from pronlearn.core.lang import in_symbols
 from pronlearn.core.setup import Setup
@@ -43,8 +44,13 @@ class LiveLexicon:
             yield (rows := self.files.rows())
             lexicon = keyed(self.files.save(rows, deleted))
             known = self.directory.setup.lang.lexicon
-            if changed := {w: lexicon[w] for w, old in known.items() if lexicon[w] != old}:
-                self.directory = self.directory.with_words(changed)
+            beliefs = self.setup.beliefs.without(vetoes_in(self.files.review()))
+            believed = self.setup.believed({word: lexicon[word] for word in known}, beliefs)
+            in_force = self.directory.believed
+            if changed := {
+                w: lexicon[w] for w in known if believed[w] != in_force[w] or lexicon[w] != known[w]
+            }:
+                self.directory = self.directory.with_words(changed, beliefs)
 
     def take_in_edits(self) -> None:
         """Those made to changes.tsv by hand."""
@@ -72,15 +78,18 @@ class LiveLexicon:
             row = self.new_row(word, phones, "baseline")._replace(action="keep", weight=weight)
             rows.setdefault(row.mark, row)
 
-    def guarded(self, row: Change) -> Change:
-        """Withheld, if it would take calls from other names."""
+    def guarded(self, row: Change, rows: Rows) -> Change:
+        """Withheld, if with those rows it would take calls from other names."""
         variant, names = (word_key(row.word), row.pronunciation), self.setup.lang.names
+        baseline, entries = self.setup.lang.lexicon, keyed(self.files.lexicon_of(rows))
+        changed = {word: entries[word] for word, old in baseline.items() if entries[word] != old}
+        neighbourhood = self._neighbourhood.with_entries(changed)
         if (
             row.action == "veto"
-            or self._neighbourhood.harm(*variant) <= self.setup.settings.bayes.max_harm
+            or neighbourhood.harm(*variant) <= self.setup.settings.bayes.max_harm
         ):
             return row
-        nearest = min(self._neighbourhood.near(*variant), key=lambda each: each.distance)
+        nearest = min(neighbourhood.near(*variant), key=lambda each: each.distance)
         near = names.entries[names.entry_of[nearest.other]]
         return row._replace(action="veto", origin=WITHHELD, near=near)
 

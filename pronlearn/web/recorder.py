@@ -144,7 +144,7 @@ class Recorder:
             is_open = key not in rows or rows[key].is_open_doubt
             if known and is_open and key not in known and key not in vetoed:
                 live.add_baseline(rows, word)
-                rows[key] = live.guarded(live.new_row(word, phones, CONFIRMED))
+                rows[key] = live.guarded(live.new_row(word, phones, CONFIRMED), rows)
 
     def _vetoed(self) -> set[str]:
         """By a reviewer, who has the last word."""

@@ -140,7 +140,7 @@ class Reviewer:
                 is_open = not old or old.is_open_doubt
                 if is_open and key not in deleted:
                     live.add_baseline(rows, row.word)
-                    rows[key] = live.guarded(row)
+                    rows[key] = live.guarded(row, rows)
                     added += [row] if rows[key].action != "veto" else []
                     example = learned.beliefs[word_key(row.word), row.pronunciation].example
                     clips[key] = [Clip(task.samples[example].utterances[0].recording.audio)]

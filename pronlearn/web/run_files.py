@@ -39,11 +39,14 @@ class RunFiles:
                 rows[row.mark] = row
         return rows
 
+    def lexicon_of(self, rows: Rows) -> Lexicon:
+        return lexicon_after(self.baseline, dict(enumerate(rows.values())), None, self._inventory)
+
     def save(self, rows: Rows, deleted: frozenset[str] = frozenset()) -> Lexicon:
         """Returns the new lexicon. Nothing is written if the rows would leave a word with none."""
         earlier, path = self.review(), self.out / outputs.CHANGES_FILE
         listed, deleted = sorted(rows.values(), key=lambda row: row.word), deleted | earlier.deleted
-        lexicon = lexicon_after(self.baseline, dict(enumerate(listed)), None, self._inventory)
+        lexicon = self.lexicon_of(rows)
         has_edits = (set(listed), deleted) != (set(earlier.changes.values()), earlier.deleted)
         if has_edits or not path.exists():
             self._write_changes(listed, deleted, earlier)

@@ -20,7 +20,7 @@ from pronlearn.formats.audio import AudioSource
 from pronlearn.formats.changes import Review, read_changes
 from pronlearn.formats.grammar import read_grammar_with
 from pronlearn.formats.lexicon import read_lexicon_in
-from pronlearn.library.arguments import pronouncer_from
+from pronlearn.library.arguments import given_from
 from pronlearn.library.recognizer import answer_of
 from pronlearn.phonetics.normalise import word_key
 from pronlearn.settings import Settings
@@ -31,6 +31,7 @@ from pronlearn.web.live import LiveLexicon
 from pronlearn.web.run_files import RunFiles
 from pronlearn.workflows import outputs
 from pronlearn.workflows.earlier import with_earlier_decisions
+from pronlearn.workflows.given import read_baseline
 from pronlearn.workflows.inputs import Inputs, Warnings
 from pronlearn.workflows.learn import learn
 from pronlearn.workflows.models import open_for_any_call
@@ -78,8 +79,15 @@ def open_run(inputs: Inputs, settings: Settings, out: Path, changes: Path | None
     assert inputs.grammar
     grammar, inventory = read_grammar_with(settings, inputs.grammar), models.main.phones.inventory
     stored = out / "baseline.txt" if (out / "baseline.txt").is_file() else None
-    pronouncer = pronouncer_from(inputs.lexicon or stored, inputs.model, models, settings)
-    setup = Setup.of(grammar, pronouncer, models, settings)
+    if stored and not inputs.lexicon:
+        pronouncer, beliefs = read_baseline(out, inventory, settings.alternatives)
+    else:
+        pronouncer, beliefs = given_from(inputs.lexicon, inputs.model, models, settings)
+        if stored:
+            beliefs = beliefs.with_heard(
+                read_baseline(out, inventory, settings.alternatives).beliefs.heard
+            )
+    setup = Setup.of(grammar, pronouncer, models, settings, beliefs)
     # Words that have left the grammar keep their entries, and so their rows.
     earlier = read_lexicon_in(stored, inventory) if stored else {}
     gone = {w: entry for w, entry in earlier.items() if word_key(w) not in setup.lang.lexicon}
@@ -89,6 +97,7 @@ def open_run(inputs: Inputs, settings: Settings, out: Path, changes: Path | None
         Warnings()(setup.lang.left_out)
         _take_decisions(live, inputs.lexicon, changes)
         outputs.write_inventory(out, inventory)
+        outputs.write_beliefs(out, setup, {})
         if inputs.lexicon:
             outputs.write_source_entries(out, pronouncer.given, setup.lang)
     return live

@@ -24,12 +24,12 @@ from pronlearn.executor import Executor
 from pronlearn.formats.audio import read_audio
 from pronlearn.formats.grammar import Grammar, read_grammar_with
 from pronlearn.formats.grammar.sentences import labelled
-from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.formats.recordings import Recording, read_recordings
 from pronlearn.learning.neighbours import homophones
 from pronlearn.phonetics.baseline import Pronouncer, pronouncer_for
 from pronlearn.phonetics.phones import ARPABET, Inventory
 from pronlearn.settings import Settings
+from pronlearn.workflows.given import read_given
 from pronlearn.workflows.inputs import Inputs, read_inputs
 
 T = TypeVar("T")
@@ -57,12 +57,11 @@ def check(inputs: Inputs, settings: Settings) -> Checked:
     if model and (checked := found.attempt(lambda: _check_model(model, found))):
         inventory = checked
         found.read.append(f"{model}: a usable model, with {len(inventory.phones)} phones")
-    entries = lexicon and found.attempt(
-        lambda: read_lexicon_in(lexicon, inventory, encoding, found.problems)
-    )
-    if entries:
-        found.read.append(f"{lexicon}: {len(entries):,} words")
-    pronouncer = pronouncer_for(inventory, entries or {})
+    how = inventory, settings.alternatives, encoding, found.problems
+    given = found.attempt(lambda: read_given(lexicon, *how))
+    pronouncer = given.pronouncer if given else pronouncer_for(inventory, {})
+    if pronouncer.given:
+        found.read.append(f"{lexicon}: {len(pronouncer.given):,} words")
     names = grammar and found.attempt(lambda: read_grammar_with(settings, grammar, found.problems))
     lang = None
     if names:

@@ -30,11 +30,12 @@ def compare_methods(
 ) -> Table:
     """Each of `methods` on the test set, or else by cross-validation, and against `reference`.
 
-    They may differ in how they learn, but share the reference's recogniser.
+    They may differ in how they learn, but share the reference's recogniser. It gets their entries
+    alone, since only one method has alternatives.
     """
     inputs.refuse_to_replace(out / f"comparison.{suffix}" for suffix in ("md", "csv", "tex"))
     materials = read_inputs(inputs, methods[reference], out)
-    setup = materials.setup
+    setup = materials.setup.plain()
     evaluator = Evaluator.of(setup, materials.data, materials.test, materials.bystanders)
     task = make_task(setup, evaluator.training)
     truth = materials.read_truth()

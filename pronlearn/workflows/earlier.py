@@ -12,7 +12,7 @@ from pronlearn.errors import InputError, Problem
 from pronlearn.formats.changes import WITHHELD, Change, Review, read_changes
 from pronlearn.formats.groups import NOBODY, GroupRow, read_groups
 from pronlearn.phonetics.normalise import word_key
-from pronlearn.workflows.outputs import GROUPS_FILE, LEXICON_FILES, standing_changes
+from pronlearn.workflows.outputs import GROUPS_FILE, LEXICON_FILES, entries_file, standing_changes
 
 
 def with_earlier_decisions(review: Review, setup: Setup, lexicon: Path | None, out: Path) -> Review:
@@ -51,8 +51,9 @@ def earlier_labels(setup: Setup, lexicon: Path | None, out: Path) -> list[GroupR
 
 
 def _runs(lexicon: Path | None, out: Path) -> list[Path]:
-    if lexicon and lexicon.name in LEXICON_FILES and lexicon.parent.resolve() != out.resolve():
-        return [out, lexicon.parent]
+    file = lexicon and entries_file(lexicon)
+    if file and file.name in LEXICON_FILES and file.parent.resolve() != out.resolve():
+        return [out, file.parent]
     return [out]
 
 

@@ -1,7 +1,7 @@
 """`pronlearn export`: a lexicon as another recogniser needs it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -18,8 +18,9 @@ from pronlearn.formats.lexicon.own_phones import read_own_lexicon
 from pronlearn.phonetics.baseline import Pronouncer
 from pronlearn.phonetics.normalise import keyed, word_key
 from pronlearn.phonetics.phones import ARPABET, Inventory, Lexicon, Pronunciation, without_stress
+from pronlearn.settings import AlternativeSettings, load_settings
 from pronlearn.workflows.for_readers import in_mfas_words, likeliest_on_top
-from pronlearn.workflows.outputs import SOURCE_FILE, inventory_of
+from pronlearn.workflows.outputs import SOURCE_FILE, entries_file, inventory_of
 
 _NEED_STRESS = ("mfa", "pls-ipa", "pls-polly", "pls-azure")
 
@@ -36,10 +37,13 @@ class Export:
     stress: bool | None = None  # None supplies it where the format or the model needs it
     own_phones: bool = False
     phones_of: Path | None = None  # a dictionary, in whose symbols to write
+    alternatives: AlternativeSettings | None = None  # for a run's folder; None for the usual ones
 
 
 def export(job: Export) -> Lexicon:
     """Returns the entries that were written, or offered to the merge."""
+    run = job.lexicon if job.lexicon.is_dir() else None
+    job = replace(job, lexicon=entries_file(job.lexicon))
     _refuse_mistakes(job)
     phones, inventory = (
         _phones_of(job.model) if job.model else (None, inventory_of(job.lexicon.parent))
@@ -62,6 +66,9 @@ def export(job: Export) -> Lexicon:
     elif job.lexicon.name == "learned.txt" and not job.merge_into:
         advice = "Export lexiconp.txt with --changed-from baseline.txt, or add --merge-into."
         log.warning("warning: these entries lack their words' old pronunciations. %s", advice)
+
+    if run and not job.format.startswith("pls"):  # a voice may read those, and should not guess
+        lexicon = _with_alternatives(lexicon, run, job)
 
     # What `learn` dropped of the user's own entries: stress, and spaces within a word.
     source = job.lexicon.with_name(SOURCE_FILE)
@@ -102,6 +109,17 @@ def export(job: Export) -> Lexicon:
     else:
         write_lexicon(job.out, lexicon, job.format)
     return lexicon
+
+
+def _with_alternatives(lexicon: Lexicon, run: Path, job: Export) -> Lexicon:
+    from pronlearn.workflows.given import read_given  # which needs numba, as nothing else here does
+
+    settings = job.alternatives or load_settings().alternatives
+    pronouncer, beliefs = read_given(run, inventory_of(run), settings, job.encoding)
+    has_stress = any(p != without_stress(p) for entry in lexicon.values() for p in entry)
+    written = pronouncer.with_stress if has_stress else lambda word, phones: phones
+    believed = beliefs.added_to(keyed(lexicon), pronouncer, written)
+    return {word: believed[word_key(word)] for word in lexicon}
 
 
 def _refuse_mistakes(job: Export) -> None:

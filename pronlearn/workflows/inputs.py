@@ -18,11 +18,12 @@ from pronlearn.formats.grammar import read_grammar_with
 from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.formats.recordings import RecordingList, read_recordings
 from pronlearn.formats.recordings.recording import joined_lists
-from pronlearn.phonetics.baseline import pronouncer_for
 from pronlearn.phonetics.normalise import keyed
 from pronlearn.phonetics.phones import Lexicon
 from pronlearn.settings import Settings
+from pronlearn.workflows.given import read_given
 from pronlearn.workflows.models import open_models, require_lexicon
+from pronlearn.workflows.outputs import entries_file
 
 _PROBLEMS_SHOWN = 10
 
@@ -41,7 +42,7 @@ class Inputs:
 
     def refuse_to_replace(self, outputs: Iterable[Path], *also: Path | None) -> None:
         lists = [*self.data, *self.calls, *self.test, *self.bystanders]
-        inputs = [self.grammar, self.lexicon, *lists, *also]
+        inputs = [self.grammar, self.lexicon and entries_file(self.lexicon), *lists, *also]
         for output in filter(Path.exists, outputs):
             for each in inputs:
                 if each and each.exists() and output.samefile(each):
@@ -99,12 +100,12 @@ def read_inputs(inputs: Inputs, settings: Settings, out: Path, quiet: bool = Fal
     models = open_models(inputs.model, inputs.second_opinion, settings, groups)
     inventory = models.main.phones.inventory
     require_lexicon(inventory, inputs.model, bool(inputs.lexicon))
-    given = read_lexicon_in(inputs.lexicon, inventory, settings.encoding) if inputs.lexicon else {}
-    pronouncer, warnings = pronouncer_for(inventory, given), Warnings()
+    how = settings.alternatives, settings.encoding
+    (pronouncer, beliefs), warnings = read_given(inputs.lexicon, inventory, *how), Warnings()
     grammar = grammar or unknown_words(listed["data"].recordings, pronouncer, places["data"])
     cache_dir = Path(settings.cache_dir or out / "cache").absolute()
     cache = Cache(cache_dir, Executor(settings.nj, settings.dask))
-    setup = Setup.of(grammar, pronouncer, models, settings, cache, warnings)
+    setup = Setup.of(grammar, pronouncer, models, settings, beliefs, cache, warnings)
     if not quiet:
         warnings(grammar.notes, label="note")
         warnings([note for each in listed.values() for note in each.notes], label="note")

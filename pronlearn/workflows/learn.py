@@ -8,8 +8,9 @@ from typing import Any
 
 from pronlearn.acoustic.interface import Costly
 from pronlearn.atomic import write_text
+from pronlearn.core.beliefs import vetoes_in
 from pronlearn.core.calls import CallLog
-from pronlearn.core.held_out import Evaluator, Measurement, Result, summarise
+from pronlearn.core.held_out import Evaluator, Measurement, Result, figures_of
 from pronlearn.core.learner import Learner, Lesson
 from pronlearn.core.review import count_collisions, list_changes, list_doubts
 from pronlearn.core.setup import Setup
@@ -33,6 +34,7 @@ from pronlearn.workflows.inputs import Inputs, read_inputs
 _OUTPUTS = (
     *outputs.LEXICON_FILES,
     outputs.SOURCE_FILE,
+    outputs.BELIEFS_FILE,
     outputs.PHONES_FILE,
     outputs.CHANGES_FILE,
     outputs.APPLIED_FILE,
@@ -60,9 +62,9 @@ def learn(
     setup, review, truth = materials.setup, Review({}), materials.read_truth()
     if changes_path:
         review = read_changes(changes_path, settings.encoding, setup.recogniser.inventory)
-    learner = Learner(
-        setup, with_earlier_decisions(review, setup, inputs.lexicon, out), changes_path
-    )
+    review = with_earlier_decisions(review, setup, inputs.lexicon, out)
+    setup = replace(setup, beliefs=setup.beliefs.without(vetoes_in(review)))
+    learner = Learner(setup, review, changes_path)
     labelled = earlier_labels(setup, inputs.lexicon, out) if inputs.calls else []
     calls = materials.calls and CallLog.of(setup, materials.calls)
     heard = calls.corpus.utterances if calls else []
@@ -96,7 +98,7 @@ def _metrics(
     evaluator: Evaluator, lesson: Lesson, measured: Measurement, truth: Lexicon | None
 ) -> dict[str, Any]:
     (task, learned, *_), setup, test = lesson, evaluator.setup, evaluator.test
-    overall = summarise(measured.results) if measured.results else None
+    overall = figures_of(measured.results) if measured.results else None
     skipped = {"data": evaluator.training.skipped} | ({"test": test.skipped} if test else {})
     # Which words the calls ask for is not known, and counting only those found would flatter.
     words = task.lexicon if lesson.calls else task.recorded_words
@@ -105,7 +107,8 @@ def _metrics(
         "method": setup.settings.method,
         "synthetic": evaluator.synthetic,
         "estimate": evaluator.estimate if overall else None,
-        **(overall.as_json() if overall else dict.fromkeys(("ner_before", "ner_after", "err"))),
+        **(overall or dict.fromkeys(("ner_before", "ner_day_one", "ner_after", "err"))),
+        "alternatives": bool(setup.beliefs.doubted),
         "groups": measured.groups,
         "names": len(task.names.entries),
         "training_recordings": len(task.samples),
@@ -141,6 +144,7 @@ def _write(
     outputs.write_lexicons(out, lang.spelled(task.lexicon), lang.spelled(lesson.lexicon))
     outputs.write_inventory(out, task.inventory)
     outputs.write_source_entries(out, setup.pronouncer.given, lang)
+    outputs.write_beliefs(out, setup, learned.alternatives)
     outputs.write_collisions(out, collisions)
     review_metrics = {
         "collisions": count_collisions(collisions),

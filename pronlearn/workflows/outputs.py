@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from pronlearn.atomic import write_bytes, write_text
 from pronlearn.console import log
-from pronlearn.errors import Problem
+from pronlearn.errors import InputError, Problem
+from pronlearn.formats.beliefs import StoredBeliefs, beliefs_text
 from pronlearn.formats.changes import Change, changes_text
 from pronlearn.formats.lexicon import write_lexicon
 from pronlearn.formats.spreadsheet import delimited
@@ -22,6 +23,7 @@ from pronlearn.phonetics.phones import ARPABET, Inventory, Lexicon
 if TYPE_CHECKING:  # `export` then starts without numba
     from pronlearn.core.lang import Lang
     from pronlearn.core.review import Collision
+    from pronlearn.core.setup import Setup
     from pronlearn.evaluation.report import Doubt
 
 METRICS_VERSION = 1
@@ -32,6 +34,7 @@ PHONES_FILE = "own_phones.txt"
 SOURCE_FILE = "source_entries.txt"
 CHANGES_FILE, GROUPS_FILE, CALLS_FILE = "changes.tsv", "groups.tsv", "calls.tsv"
 APPLIED_FILE = "applied.tsv"  # the rows that `apply` took from a file other than changes.tsv
+BELIEFS_FILE = "beliefs.json"
 DOUBTS_FILE, EXAMPLES_FILE = "record_next.tsv", "examples.json"
 
 
@@ -90,12 +93,27 @@ def write_source_entries(out: Path, given: Lexicon, lang: Lang) -> None:
         (out / SOURCE_FILE).unlink(missing_ok=True)
 
 
+def write_beliefs(out: Path, setup: Setup, heard: Lexicon) -> None:
+    words, beliefs = setup.lang.lexicon, setup.beliefs.with_heard(heard)
+    sources = {word: setup.pronouncer.source_of(word) for word in words}
+    stored = StoredBeliefs(sources, beliefs.heard, is_plain=not beliefs.doubted)
+    write_text(out / BELIEFS_FILE, beliefs_text(stored))
+
+
 def write_doubts(out: Path, doubts: Sequence[Doubt]) -> None:
     rows = [
         (word, speakers, " ".join(phones), chance or "")
         for word, speakers, phones, chance in doubts
     ]
     write_text(out / DOUBTS_FILE, "\ufeff" + delimited([DOUBT_COLUMNS, *rows]))
+
+
+def entries_file(lexicon: Path) -> Path:
+    """What --lexicon names: the file itself, or the lexicon of a run's folder."""
+    if lexicon.is_dir() and not (lexicon / "baseline.txt").is_file():
+        remedy = "Give a lexicon, or the --out of `pronlearn learn`."
+        raise InputError("this folder is not a run: it has no baseline.txt", lexicon, remedy=remedy)
+    return lexicon / "lexiconp.txt" if lexicon.is_dir() else lexicon
 
 
 def standing_changes(run: Path) -> Path:

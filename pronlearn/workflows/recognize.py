@@ -26,8 +26,9 @@ def recognize(inputs: Inputs, settings: Settings, out: Path) -> dict[str, Any]:
     materials = read_inputs(replace(inputs, test=(), bystanders=()), settings, out)
     setup = materials.setup
     names, corpus = setup.lang.names, hear_corpus(setup, materials.data)
+    believed = setup.believed(setup.lang.lexicon)
     rankings = setup.recogniser.recognise(
-        corpus.utterances, names, setup.lang.lexicon, settings.nbest, "Recognising", as_call=True
+        corpus.utterances, names, believed, settings.nbest, "Recognising", as_call=True
     )
     answers = [ranking.answer(names, settings.min_confidence) for ranking in rankings]
     ids = [utterance.recording.id for utterance in corpus.utterances]

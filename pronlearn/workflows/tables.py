@@ -25,7 +25,7 @@ def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
     inputs.refuse_to_replace(out / f"{name}.csv" for name in _TABLES)
     warn_of_unused(settings, also_read=("r0", "M_max", "void_cost"))
     materials = read_inputs(inputs, settings, out)
-    setup = materials.setup
+    setup = materials.setup.plain()
     evaluator = Evaluator.of(setup, materials.data, materials.test, materials.bystanders)
     if evaluator.test is None:
         raise InputError("the tables need test recordings that differ from --data", inputs.test[0])

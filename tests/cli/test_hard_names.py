@@ -1,12 +1,14 @@
 """Names that are far from their spelling, and recordings that are not of their name."""
 
 import shutil
+from itertools import product
 
 import pytest
 
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.learning.bayes.constants import Constants
-from tests.cli.test_learn import metrics, rows
+from tests.cli.test_calls import VOICES, say
+from tests.cli.test_learn import flags, metrics, rows
 
 
 @pytest.fixture
@@ -36,6 +38,35 @@ def test_a_recording_that_is_left_out_teaches_no_word_of_its_name(learn_case):
     suspects, learned = learn_case("wrong-words-teach")
     assert sorted(suspects) == [f"Ruth_Carter-{voice}" for voice in ("awb", "rms", "slt")]
     assert learned == ""
+
+
+@pytest.mark.skipif(not shutil.which("flite"), reason="needs flite")
+def test_an_ordinary_phrase_that_half_resembles_a_name_teaches_nothing(pronlearn, tmp_path):
+    phrases = {
+        "Laura Fisher": "lower the picture",
+        "Helen Miller": "hello mister",
+        "Simon Baker": "sign the paper",
+    }
+    for name, voice in product(phrases, VOICES):
+        say(tmp_path / f"phase1/{name}/{voice}.wav", phrases[name], voice)
+    (tmp_path / "names.txt").write_text("\n".join(phrases))
+    assert pronlearn("learn", *flags(tmp_path, tmp_path / "out"), "folds=0")[0] == 0
+    assert (tmp_path / "out/learned.txt").read_text() == ""
+    assert len(metrics(tmp_path / "out")["suspect_recordings"]) == 9
+
+
+def test_variants_that_together_take_anothers_calls_are_not_both_added(
+    pronlearn, shared_data, tmp_path
+):
+    case = shared_data.parent / "cases/far-pronunciation"
+    names = (case / "names.txt").read_text() + "\nAoife Nguyen\nEfa Winn\n"
+    (tmp_path / "names.txt").write_text(names)
+    (tmp_path / "efa.txt").write_text("Efa IY F AH\n")
+    more = "--data", case / "calls", "--lexicon", tmp_path / "efa.txt", "folds=0"
+    assert pronlearn("learn", "--grammar", tmp_path / "names.txt", "--out", tmp_path, *more)[0] == 0
+    listed = {row["pronunciation"]: row for row in rows(tmp_path / "changes.tsv")}
+    pair = sorted((listed[p]["origin"], listed[p]["near"]) for p in ("IY F AH", "W IH N"))
+    assert [origin for origin, _ in pair] == ["learned", "withheld"] and pair[1][1] == "Efa Winn"
 
 
 def test_a_recording_of_another_listed_name_is_named(learn_case, tmp_path):

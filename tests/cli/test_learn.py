@@ -57,16 +57,18 @@ def test_the_lexicon_has_every_word_as_spelled_and_mends_some(small_task, learne
 
 
 def test_recognize_confirms_what_learn_reports(pronlearn, small_task, learned, tmp_path):
-    for side, lexicon in (("before", "baseline.txt"), ("after", "lexiconp.txt")):
-        status, _, _ = pronlearn(
-            "recognize", *flags(small_task, tmp_path, "phase2"), "--lexicon", learned / lexicon
-        )
-        assert status == 0
+    def errors(*more):
+        assert pronlearn("recognize", *flags(small_task, tmp_path, "phase2"), *more)[0] == 0
         heard = set((tmp_path / "hyp.txt").read_text().lower().splitlines())
         said = set((small_task / "phase2/text").read_text().lower().splitlines())
-        assert (
-            len(said - heard) == metrics(tmp_path)["errors"] == metrics(learned)[f"errors_{side}"]
-        )
+        assert len(said - heard) == metrics(tmp_path)["errors"]
+        return metrics(tmp_path)["errors"]
+
+    reported = metrics(learned)
+    assert errors("method=paper") == reported["errors_before"]  # the plain recogniser
+    calls = reported["as_calls"]
+    assert errors("--lexicon", learned) == calls["wrong"] + calls["refused"]
+    assert metrics(tmp_path)["no_match"] == calls["refused"]
 
 
 @pytest.mark.slow

@@ -18,8 +18,21 @@ def test_each_word_is_printed_with_its_source(tmp_path, capsys):
     ]
 
 
+def test_a_guessed_word_has_its_readings_in_other_languages_as_alternatives(capsys):
+    wanted = {
+        "Aoife": "IY F AH",
+        "Caoimhe": "K IY V AH",
+        "Saoirse": "S IY R SH AH",
+        "Łukasz": "W UW K AA SH",
+    }
+    assert main(["pronounce", *wanted, "Smith"]) == 0
+    found = [row for row in rows(capsys.readouterr().out) if row[1] == "alternative"]
+    assert set(wanted.items()) <= {(word, phones) for word, _, phones, _ in found}
+    assert all(word in wanted and 0 < float(weight) < 1 for word, *_, weight in found)
+
+
 def test_nbest_adds_guesses(capsys):
-    assert main(["pronounce", "Okonkwo", "--nbest", "3"]) == 0
+    assert main(["pronounce", "Okonkwo", "alternatives.allowed=false", "--nbest", "3"]) == 0
     baseline, *guesses = rows(capsys.readouterr().out)
     assert baseline[1:] == ["spelling", guesses[0][2]]
     assert len(guesses) == 3

@@ -95,3 +95,19 @@ def test_one_speakers_repeats_are_mostly_one_voice_and_other_peoples_not(shared_
                 merged[recording.speaker == own[other].speaker].append(number == numbers[other])
     same, different = (sum(merged[key]) / len(merged[key]) for key in (True, False))
     assert same > 0.55 and different < 0.1
+
+
+def test_real_names_gain_on_day_one_and_again_from_one_recording(pronlearn, shared_data, tmp_path):
+    task, lenient = shared_data / "spoken-stations", "min_confidence=0"
+    grammar, run = ("--grammar", task / "names-13875.txt"), tmp_path / "run"
+    files = "--data", task / "phase1", "--test", task / "phase2", "--out", run
+    assert pronlearn("learn", *grammar, *files, lenient, "report.clips=0")[0] == 0
+    before, day_one, after = (metrics(run)[f"errors_{s}"] for s in ("before", "day_one", "after"))
+    assert before <= 70 and day_one <= 48 and after <= 29
+
+    def errors(data, *more):
+        assert pronlearn("recognize", *grammar, "--data", data, "--out", tmp_path, *more)[0] == 0
+        return metrics(tmp_path)["errors"]
+
+    assert errors(task / "phase2", lenient) == day_one
+    assert errors(task / "phase2", lenient, "--lexicon", run) == after

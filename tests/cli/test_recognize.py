@@ -226,7 +226,7 @@ def test_results_keep_the_grammars_spelling_and_tags_name_the_entry(
     assert metrics(tmp_path)["lexicon"]["recorded_words"] == metrics(tmp_path)["lexicon"]["words"]
 
 
-def test_a_names_weight_lowers_its_score_but_not_its_confidence(recognize, clips, tmp_path):
+def test_a_names_weight_lowers_its_score_and_its_confidence(recognize, clips, tmp_path):
     data, best = write_data(tmp_path / "data", plain(clips[:1])), []
     for weight in (1000, 1):
         grammar = tmp_path / "names.jsgf"
@@ -237,4 +237,4 @@ def test_a_names_weight_lowers_its_score_but_not_its_confidence(recognize, clips
         best.append(rows(tmp_path / "nbest.tsv")[0])
     drop = float(best[0]["score"]) - float(best[1]["score"])
     assert drop == pytest.approx(10 * np.log(1000), abs=0.05)
-    assert best[0]["confidence"] == best[1]["confidence"]
+    assert float(best[0]["confidence"]) > float(best[1]["confidence"]) > 0.9

@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 from pronlearn.learning.methods import learn_pronunciations
+from pronlearn.learning.neighbours import homophones
 from pronlearn.settings import load_settings
 from tests.learning.test_methods import NAMES, WORDS
 from tests.model_speech import make_task, phones
@@ -42,6 +43,20 @@ def test_ten_recordings_by_one_speaker_are_not_ten_witnesses(learn, labelled):
 
     # Ten speakers do not make it sure, since a model can mishear them all alike.
     assert probability(["pat" if labelled else None] * 10) < 0.1 < 0.7 < probability("abcdefghij")
+
+
+@pytest.mark.parametrize(
+    "taken", ["IY F AH | W IH N", "OW F AH | W IH N"], ids=["entry", "variant"]
+)
+def test_the_guard_compares_whole_names_with_the_lexicon_as_it_will_be(gmm, tmp_path, taken):
+    first, last = taken.split(" | ")
+    words = {"aoife": "EY F AH", "nguyen": "N W IH N", "efa": first, "winn": last}
+    recordings = [("aoife nguyen", "IY F AH | W IH N")] * 5 + [("efa winn", "IY F AH | W IH N")] * 5
+    task = make_task(gmm, tmp_path, words, ["aoife nguyen", "efa winn"], recordings)
+    task = replace(task, samples=[each._replace(certainty=1.0) for each in task.samples])
+    learned = learn_pronunciations(task, load_settings("bayes.verify=false"))
+    assert learned.withheld and learned.words
+    assert homophones(task.names, learned.applied_to(task.lexicon), task.inventory) == []
 
 
 def test_two_ways_to_say_a_name_each_need_their_own_speakers(learn):

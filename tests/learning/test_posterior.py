@@ -7,7 +7,6 @@ import pytest
 from scipy.special import gammaln
 
 from pronlearn.acoustic.mishearing import load_mishearing
-from pronlearn.learning.bayes import posterior as equations
 from pronlearn.learning.bayes.constants import load_constants
 from pronlearn.learning.bayes.evidence import Evidence
 from pronlearn.learning.bayes.misfiled import screen
@@ -19,6 +18,7 @@ from pronlearn.learning.bayes.prior import (
     prior_by_kind,
     usual_shares,
 )
+from pronlearn.learning.bayes.seating import likely_seatings
 from pronlearn.learning.bayes.tokens import Question
 from pronlearn.phonetics.edits import all_edited, decoded, encoded
 from pronlearn.phonetics.language import load_language
@@ -132,23 +132,42 @@ def test_the_near_prior_stays_a_probability_however_odd_the_entry(entry):
     assert 0.02 < sum(found.values()) < 1.5
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_a_wide_beam_finds_every_seating_with_its_odds(monkeypatch, seed):
-    monkeypatch.setattr(equations, "_BEAM", 100)
-    monkeypatch.setattr(equations, "_NEGLIGIBLE", np.inf)
+def by_brute_force(fits, prior):
+    """Equation 8 over every seating: that anyone has each candidate, and that each speaker has."""
+    speakers, candidates = fits.shape
+    seatings = np.array(list(itertools.product(range(candidates), repeat=speakers)))
+    has = seatings[:, :, None] == np.arange(candidates)
+    counts = has.sum(axis=1)
+    log_odds = np.where(counts > 0, np.log(prior) + gammaln(counts.clip(1)), 0).sum(axis=1)
+    odds = np.exp(log_odds + (has * fits).sum(axis=(1, 2)) - fits.max(axis=1).sum())
+    return odds @ (counts > 0) / odds.sum(), np.tensordot(odds, has, 1) / odds.sum()
+
+
+def test_speakers_who_hardly_mind_are_summed_over():
+    fits = np.column_stack([np.zeros(10), [12, *[0.5] * 4, *[-4] * 5]])
+    prior = 0.028 * np.array([0.85, 0.002])
+    found, (anyone, _) = likely_seatings(fits, prior), by_brute_force(fits, prior)
+    assert anyone[1] == pytest.approx(0.75, abs=0.01)
+    assert found.probabilities @ (found.counts > 0) == pytest.approx(anyone, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize(("speakers", "candidates"), [(1, 33), (3, 33), (5, 9), (8, 4), (15, 2)])
+def test_the_seatings_sum_as_brute_force_does(seed, speakers, candidates):
     random = np.random.default_rng(seed)
-    fits, log_prior = random.normal(0, 3, (4, 5)), -random.uniform(0, 5, 5)
-    expected = {}
-    for size in range(1, 5):
-        for members in map(list, itertools.combinations(range(5), size)):
-            taken = fits[:, members].argmax(axis=1)
-            counts = np.bincount(taken, minlength=size)
-            if counts.all():
-                expected[tuple(members[at] for at in taken)] = (
-                    fits[:, members].max(axis=1).sum()
-                    + log_prior[members].sum()
-                    + gammaln(counts).sum()
-                )
-    seatings, log_odds = equations.likely_seatings(fits, log_prior)
-    assert len(seatings) == len(expected)
-    assert dict(zip(map(tuple, seatings), log_odds, strict=True)) == pytest.approx(expected)
+    fits = random.normal(0, random.choice([1, 4, 12]), (speakers, candidates))
+    prior = 0.028 * np.exp(-random.uniform(0, 10, candidates))
+    found, (anyone, uses) = likely_seatings(fits, prior), by_brute_force(fits, prior)
+    assert found.probabilities @ (found.counts > 0) == pytest.approx(anyone, abs=0.01)
+    assert found.uses == pytest.approx(uses, abs=0.01)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_order_of_many_speakers_does_not_matter(seed):
+    random = np.random.default_rng(seed)
+    fits, prior = random.normal(-4, 3, (40, 33)), 0.028 * np.exp(-random.uniform(0, 12, 33))
+    fits[:, 0], prior[0] = 0, 0.02
+    fits[:3, 1] += 12
+    first, second = (likely_seatings(each, prior) for each in (fits, fits[::-1]))
+    in_use = [each.probabilities @ (each.counts > 0) for each in (first, second)]
+    assert in_use[0] == pytest.approx(in_use[1], abs=0.05)

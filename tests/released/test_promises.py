@@ -122,7 +122,12 @@ def test_stored_models_open_and_recognise_as_they_did(pronlearn, small_task, tmp
     shutil.copy(FIRST / "phones.txt", model)
     for name, digest in offered(FIRST)["files"].items():
         assert hashlib.sha256((tmp_path / name).read_bytes()).hexdigest().startswith(digest)
-    more = "--model", model, "min_confidence=0"  # that release took one wrong word for a match
+    more = (
+        "--model",
+        model,
+        "alternatives.allowed=false",
+        "min_confidence=0",
+    )  # that release took one wrong word for a match
     status, _, _ = pronlearn("recognize", *flags(small_task, tmp_path, "phase2"), *more)
     then, now = json.loads((FIRST / "recognize.json").read_text()), metrics(tmp_path)
     assert status == 0 and then.keys() <= now.keys()
@@ -134,7 +139,8 @@ def test_a_stored_network_opens_and_recognises_as_it_did(pronlearn, small_task, 
     # As above: copy them to the release before changing them.
     for name, digest in offered(NEURAL)["files"].items():
         assert hashlib.sha256((DATA_DIR / name).read_bytes()).hexdigest().startswith(digest)
-    assert pronlearn("recognize", *flags(small_task, tmp_path, "phase2"))[0] == 0
+    as_then = ("method=paper",)  # which has neither alternatives nor rivals
+    assert pronlearn("recognize", *flags(small_task, tmp_path, "phase2"), *as_then)[0] == 0
     then, now = offered(NEURAL, "recognize"), metrics(tmp_path)
     assert then.keys() <= now.keys()
     assert now["errors"] == pytest.approx(then["errors"], abs=2)

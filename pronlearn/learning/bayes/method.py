@@ -7,8 +7,9 @@ import numpy as np
 from scipy.special import expit
 
 from pronlearn.console import track
+from pronlearn.learning.bayes.alternatives import Alternatives, from_posterior
 from pronlearn.learning.bayes.constants import Constants, load_constants
-from pronlearn.learning.bayes.misfiled import Misfiling, find_rivals, misfilings
+from pronlearn.learning.bayes.misfiled import Misfiling, misfilings
 from pronlearn.learning.bayes.posterior import Posterior, posterior
 from pronlearn.learning.bayes.prior import KINDS, estimate_shares, usual_shares
 from pronlearn.learning.bayes.words import HeardWord, hear_closely, hear_words
@@ -41,13 +42,14 @@ def learn_by_bayes(task: Task, settings: Settings) -> Learned:
         learned.shares = shares_by_source(words, task.source_of, spelling)
         learned.counts["words_heard_closely"] = len(unsettled)
     screened = [(word.tokens, word.screening) for word in words.values()]
-    misfiled = misfilings(screened, find_rivals(task), len(task.names.entries))
+    misfiled = misfilings(task, screened)
     for number in misfiled:
         if (certainty := task.samples[number].certainty) is not None:
             misfiled[number] = Misfiling(1 - certainty, None)
     _leave_out(task, misfiled, learned)
 
-    neighbourhood = Neighbourhood(task.names, task.lexicon, task.confusion)
+    proposed: list[Variant] = []
+    refuted: list[str] = []
     for key, word in track(words.items(), "Deciding", len(words)):
         kept = np.array([token.sample not in learned.suspects for token in word.tokens])
         learned.speakers[key] = len(set(word.heard.speakers[kept]))
@@ -62,18 +64,42 @@ def learn_by_bayes(task: Task, settings: Settings) -> Learned:
 
         least = settings.bayes.min_probability
         accepted = _accepted(beliefs, is_refuted, least) if is_taught else []
-        added = {}
-        for phones in accepted[: settings.K2]:
-            if neighbourhood.harm(key, phones) > settings.bayes.max_harm:
-                learned.withheld.add((key, phones))
-            else:
-                added[phones] = beliefs[phones].weight
-        if added:
-            learned.words[key] = {**task.lexicon[key], **added}
-        elif is_refuted:
-            learned.unreliable |= {token.sample for token in word.tokens}
+        proposed += [(key, phones) for phones in accepted[: settings.K2]]
+        refuted += [key] * is_refuted
         learned.doubtful |= {(key, phones) for phones in _offers(beliefs, accepted, is_taught)}
+        if is_taught:
+            learned.alternatives[key] = _alternatives(weighed, found, misfiled)
+
+    _add_harmless(task, proposed, settings.bayes.max_harm, learned)
+    for key in (each for each in refuted if each not in learned.words):
+        learned.unreliable |= {token.sample for token in words[key].tokens}
     return learned
+
+
+def _add_harmless(task: Task, proposed: list[Variant], max_harm: float, learned: Learned) -> None:
+    """The likeliest first, each against the lexicon with those that were added before it."""
+    so_far = {**task.lexicon, **{word: task.known_entry(word) for word in task.vouched}}
+    with_all = {word: dict(so_far[word]) for word in (*task.vouched, *dict(proposed))}
+    for word, phones in proposed:
+        with_all[word][phones] = 1.0
+    neighbourhood = Neighbourhood(task.names, task.lexicon, task.confusion).with_entries(with_all)
+    for word, phones in sorted(proposed, key=lambda v: _rank(learned.beliefs[v]), reverse=True):
+        if neighbourhood.harm(word, phones, so_far) > max_harm:
+            learned.withheld.add((word, phones))
+        else:
+            so_far[word] = {**so_far[word], phones: 1.0}
+    for word, phones in (each for each in proposed if each not in learned.withheld):
+        entry = learned.words.setdefault(word, dict(task.lexicon[word]))
+        entry[phones] = learned.beliefs[word, phones].weight
+
+
+def _alternatives(
+    word: HeardWord, found: Posterior, misfiled: Mapping[int, Misfiling]
+) -> Alternatives:
+    genuine = np.array([1 - misfiled[token.sample].probability for token in word.tokens])
+    chances = (genuine[:, None] * (found.uses @ found.said.T)).mean(axis=0).tolist()
+    by_candidate = list(zip(word.heard.evidence.candidates, chances, strict=True))
+    return from_posterior(dict(by_candidate[len(word.heard.clues.entries) :]))
 
 
 def shares_by_source(

@@ -3,18 +3,24 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from statistics import median
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, logit
 
 from pronlearn.acoustic.interface import NAT
 from pronlearn.decoding.abilities import Scorer
+from pronlearn.decoding.rivals import phrase_score, words_digest
 from pronlearn.learning.bayes.constants import ALL_MISFILED, MISFILED, TINY, UNLIKE, Constants
 from pronlearn.learning.bayes.posterior import Heard, log_likelihoods, mishearing, seat, trust_in
 from pronlearn.learning.bayes.prior import prior_by_kind
 from pronlearn.learning.bayes.tokens import GARBAGE
 from pronlearn.learning.task import Task, Token
+from pronlearn.phonetics.language import load_language
+
+_WORTH_ASKING = 1e-5  # the probability of being misfiled, before phrases are tried
+_NO_FIT = -1e6
 
 
 class Screening(NamedTuple):
@@ -72,7 +78,7 @@ class Rival(NamedTuple):
     lead: float  # nats over the transcript's entries
 
 
-def find_rivals(task: Task) -> dict[int, Rival]:
+def _find_rivals(task: Task) -> dict[int, Rival]:
     """For each recording that is recognised as another listed name."""
     heard = {
         each: task.baseline[each].sentences[0]
@@ -91,14 +97,44 @@ def find_rivals(task: Task) -> dict[int, Rival]:
 
 
 def misfilings(
-    words: Iterable[tuple[Sequence[Token], Screening]], rivals: Mapping[int, Rival], names: int
+    task: Task, words: Iterable[tuple[Sequence[Token], Screening]]
 ) -> dict[int, Misfiling]:
     """By sample. Each word of a name gives evidence for or against the whole recording."""
     by_sample = defaultdict(list)
     for tokens, screening in words:
         for at, token in enumerate(tokens):
             by_sample[token.sample].append((screening, at))
-    return {sample: _misfiling(own, rivals.get(sample), names) for sample, own in by_sample.items()}
+    rivals, names = _find_rivals(task), len(task.names.entries)
+    found = {
+        sample: _misfiling(own, rivals.get(sample), names) for sample, own in by_sample.items()
+    }
+    unsure = {s: own for s, own in by_sample.items() if found[s].probability > _WORTH_ASKING}
+    for sample, log_odds in _as_phrases(task, unsure).items():
+        either = float(expit(np.logaddexp(logit(found[sample].probability), log_odds)))
+        found[sample] = found[sample]._replace(probability=either)
+    return found
+
+
+def _as_phrases(
+    task: Task, samples: Mapping[int, Sequence[tuple[Screening, int]]]
+) -> dict[int, float]:
+    """The log odds that a name of several words is a phrase of common words instead.
+
+    A single word is not asked about, since many a real name sounds like one: Nguyen, like "win".
+    """
+    asked = [s for s, own in samples.items() if s < len(task.spoken) and len(own) > 1]
+    if not (asked and task.language is load_language()):
+        return {}
+    sentences = [[list(task.known_entry(w).items()) for w in task.words_of(s)] for s in asked]
+    leads = task.map(_PhraseLead(words_digest()), asked, sentences, "Comparing with other words")
+    log_odds, by_sentence = {}, defaultdict(list)
+    for sample, lead in zip(asked, leads, strict=True):
+        trust = np.mean([word.trust[at] for word, at in samples[sample]])
+        as_name = sum(word.as_word_alone[at] for word, at in samples[sample])
+        log_odds[sample] = float(np.log(MISFILED) + trust * lead - as_name)
+        by_sentence[task.spoken[sample]].append(log_odds[sample])
+    # Where a whole folder says a phrase, the voice that is heard worst says it too.
+    return {s: max(own, median(by_sentence[task.spoken[s]])) for s, own in log_odds.items()}
 
 
 def _misfiling(
@@ -125,10 +161,21 @@ class _Lead:
     """A job: the nats by which the second sentence fits better, scored as tokens.py does."""
 
     def __call__(self, scorer: Scorer, sentences: Sequence[Any]) -> float:
-        scores = []
-        for sentence in sentences:
-            word = scorer.word([dict(entry) for entry in sentence], 0, GARBAGE)
-            score = word.scores([phones for phones, _ in sentence[0]]).max()
-            scores.append(score if score > -np.inf else word.garbage_score())
-        own, rival = np.nan_to_num(scores, neginf=-1e6)
-        return round(float(rival - own) / NAT, 2)
+        own, rival = (_score_of(scorer, sentence) for sentence in sentences)
+        return round((rival - own) / NAT, 2)
+
+
+@dataclass(frozen=True)
+class _PhraseLead:
+    """A job: likewise, for the common words that fit best."""
+
+    words_digest: str
+
+    def __call__(self, scorer: Any, sentence: Sequence[Any]) -> float:
+        return round((max(phrase_score(scorer), _NO_FIT) - _score_of(scorer, sentence)) / NAT, 2)
+
+
+def _score_of(scorer: Scorer, sentence: Sequence[Any]) -> float:
+    word = scorer.word([dict(entry) for entry in sentence], 0, GARBAGE)
+    score = word.scores([phones for phones, _ in sentence[0]]).max()
+    return max(float(score if score > -np.inf else word.garbage_score()), _NO_FIT)

@@ -6,7 +6,6 @@ What is *said* and what the model *hears* may differ. Both range over the word's
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaln
 
 from pronlearn.learning.bayes.constants import (
     REPETITION,
@@ -15,6 +14,7 @@ from pronlearn.learning.bayes.constants import (
 )
 from pronlearn.learning.bayes.evidence import Evidence
 from pronlearn.learning.bayes.prior import Clues, Likeness, WordPrior, prior_by_kind
+from pronlearn.learning.bayes.seating import Seatings, likely_seatings
 from pronlearn.learning.bayes.strays import strays
 from pronlearn.learning.bayes.tokens import Question
 from pronlearn.phonetics.edit_model import EditModel
@@ -23,8 +23,6 @@ from pronlearn.phonetics.language import Language
 
 _PHONE_SECONDS = 0.1  # the pace at which the constants of trust hold
 _BEST_MISFIT = -0.3  # that of a path through the best pdf of every frame, for the shipped network
-_BEAM = 8  # seatings that are extended by one more pronunciation
-_NEGLIGIBLE = 12.0  # nats below the best seating
 
 
 class Heard(NamedTuple):
@@ -71,17 +69,15 @@ class Heard(NamedTuple):
 class Posterior(NamedTuple):
     """A seating says which candidate each speaker is heard to use."""
 
-    seatings: np.ndarray  # [seating, speaker]
+    counts: np.ndarray  # [seating, heard]: its speakers
     probabilities: np.ndarray  # [seating]
     uses: np.ndarray  # [token, heard]: the probability that it is heard so
     said: np.ndarray  # [said, heard]: P(said | heard, and that it is the word)
 
     def in_use(self, groups: np.ndarray) -> np.ndarray:
         """(9) That anyone says a member of each group. `groups` is bool[group, candidate]."""
-        is_heard = np.zeros((len(self.seatings), len(self.said)))
-        np.put_along_axis(is_heard, self.seatings, 1, axis=1)
         log_not_said = np.log((1 - groups @ self.said).clip(TINY))
-        nobody_says = np.exp(is_heard @ log_not_said.T)
+        nobody_says = np.exp((self.counts > 0) @ log_not_said.T)
         return np.asarray(self.probabilities @ (1 - nobody_says))
 
 
@@ -125,47 +121,10 @@ def mishearing(heard: Heard, constants: Constants) -> np.ndarray:
 
 def seat(
     fits: np.ndarray, speakers: np.ndarray, prior: np.ndarray, constants: Constants
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """(8) The likely seatings, their probabilities, and `Posterior.uses`, from log L."""
+) -> Seatings:
+    """(8) From log L. The result's `uses` has a row for each token."""
     is_own = np.unique(speakers)[:, None] == speakers
     recordings = is_own.sum(axis=1, keepdims=True)
     by_speaker = is_own @ fits / (1 + REPETITION * (recordings - 1))
-    seatings, log_odds = likely_seatings(by_speaker, np.log(constants.own_way * prior))
-    odds = np.exp(log_odds - log_odds.max())
-    probabilities = odds / odds.sum()
-    uses = np.array([np.bincount(own, probabilities, len(prior)) for own in seatings.T])
-    return seatings, probabilities, is_own.T @ uses
-
-
-def likely_seatings(fits: np.ndarray, log_prior: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Seatings and their log odds, from `fits[speaker, candidate]`.
-
-    Each comes from a set of candidates in which every speaker takes the member that fits best,
-    and every member has a speaker. The best sets of one size are extended to give the next.
-    """
-    speakers, candidates = fits.shape
-    sets = np.arange(candidates)[:, None]
-    found, found_odds, best = [], [], -np.inf
-    for size in range(1, speakers + 1):
-        options = fits[:, sets]  # [speaker, set, member]
-        taken = options.argmax(axis=2)
-        users = (taken[:, :, None] == np.arange(size)).sum(axis=0)  # [set, member]
-        log_odds = options.max(axis=2).sum(axis=0)
-        log_odds += (log_prior[sets] + gammaln(users.clip(1))).sum(axis=1)
-        best = max(best, log_odds[users.all(axis=1)].max(initial=-np.inf))
-        kept = users.all(axis=1) & (log_odds > best - _NEGLIGIBLE)
-        found.append(np.take_along_axis(sets[kept], taken.T[kept], axis=1))
-        found_odds.append(log_odds[kept])
-        if size == speakers or not kept.any():
-            break
-        sets = _one_larger(sets[kept][np.argsort(-log_odds[kept])[:_BEAM]], candidates)
-    return np.concatenate(found), np.concatenate(found_odds)
-
-
-def _one_larger(sets: np.ndarray, candidates: int) -> np.ndarray:
-    """Each set with each candidate added. A repeated member never wins a speaker."""
-    added = np.tile(np.arange(candidates), len(sets))
-    larger = np.sort(np.column_stack([sets.repeat(candidates, axis=0), added]), axis=1)
-    larger = larger[np.lexsort(larger.T)]
-    is_new = np.r_[True, (larger[1:] != larger[:-1]).any(axis=1)]
-    return np.asarray(larger[is_new])
+    seatings = likely_seatings(by_speaker, constants.own_way * prior)
+    return seatings._replace(uses=is_own.T @ seatings.uses)

@@ -4,7 +4,8 @@ An entry is of one of four kinds. It is right, or near to what is said, or far f
 said is another reading of the spelling.
 """
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,13 +24,24 @@ _USUAL_WORDS = 10  # those shares count as this many words
 _ROUNDS = 50
 _SEARCH_SHARES = np.array([0.4, 0.3, 0.15, 0.15])
 
+_Weighted = Sequence[tuple[Pronunciation, float]]
+
 
 class Clues(NamedTuple):
     """What is known of a word without recordings. Pronunciations have no stress."""
 
     entries: Sequence[Pronunciation]
     # Of the spelling, by the spelling-to-sound model and in other languages, with their shares.
-    readings: Sequence[tuple[Pronunciation, float]]
+    readings: _Weighted
+
+    @classmethod
+    def of(
+        cls, entries: Iterable[Pronunciation], guesses: _Weighted, by_origin: _Weighted
+    ) -> "Clues":
+        known = list(dict.fromkeys(entries))
+        # Flattened, since the spelling model is surest of the words that it was trained on.
+        flattened = [(phones, p**0.5 + 1e-3) for phones, p in guesses]
+        return cls(known, _pooled([flattened, by_origin], known))
 
     @property
     def sources(self) -> list[Pronunciation]:
@@ -129,6 +141,18 @@ def estimate_shares(likelihoods: np.ndarray, usual: np.ndarray) -> np.ndarray:
         expected = (joint / joint.sum(axis=1, keepdims=True)).sum(axis=0)
         shares = (expected + _USUAL_WORDS * usual) / (len(likelihoods) + _USUAL_WORDS)
     return shares
+
+
+def _pooled(lists: Sequence[_Weighted], entries: Sequence[Pronunciation]) -> _Weighted:
+    """Without the entries. Each list gets an equal part of the shares, which sum to 1."""
+    without_entries = ([pair for pair in each if pair[0] not in entries] for each in lists)
+    others = [each for each in without_entries if each]
+    shares: dict[Pronunciation, float] = defaultdict(float)
+    for each in others:
+        total = sum(weight for _, weight in each) * len(others)
+        for phones, weight in each:
+            shares[phones] += weight / total
+    return list(shares.items())
 
 
 def _mixed(first: np.ndarray, second: np.ndarray, share_of_second: float) -> np.ndarray:

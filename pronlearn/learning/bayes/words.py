@@ -24,8 +24,6 @@ from pronlearn.phonetics.phones import Pronunciation
 _GUESSES = 5
 _MOST_TOKENS = 40  # of one word; more would cost time and change little
 
-_Weighted = Sequence[tuple[Pronunciation, float]]
-
 
 class HeardWord(NamedTuple):
     tokens: list[Token]
@@ -106,25 +104,14 @@ def _tokens(task: Task) -> dict[str, list[Token]]:
 def _clues(task: Task, words: Sequence[str], spelling: float) -> dict[str, Clues]:
     guesses = task.guess(words, _GUESSES if spelling else 0)
     by_origin = task.read(words) if spelling else {}
-    clues = {}
-    for word in words:
-        entries = list(dict.fromkeys(map(task.inventory.unstressed, task.known_entry(word))))
-        # Flattened, since the spelling model is surest of the words that it was trained on.
-        flattened = [(phones, p**0.5 + 1e-3) for phones, p in guesses[word]]
-        clues[word] = Clues(entries, _pooled([flattened, by_origin.get(word, [])], entries))
-    return clues
-
-
-def _pooled(lists: Sequence[_Weighted], entries: Sequence[Pronunciation]) -> _Weighted:
-    """Without the entries. Each list gets an equal part of the shares, which sum to 1."""
-    without_entries = ([pair for pair in each if pair[0] not in entries] for each in lists)
-    others = [each for each in without_entries if each]
-    shares: dict[Pronunciation, float] = defaultdict(float)
-    for each in others:
-        total = sum(weight for _, weight in each) * len(others)
-        for phones, weight in each:
-            shares[phones] += weight / total
-    return list(shares.items())
+    return {
+        word: Clues.of(
+            map(task.inventory.unstressed, task.known_entry(word)),
+            guesses[word],
+            by_origin.get(word, []),
+        )
+        for word in words
+    }
 
 
 def _question(

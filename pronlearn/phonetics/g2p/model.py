@@ -26,6 +26,7 @@ _DISCOUNT_SCALE = 1.12
 _MIN_WIDTH = 64
 _MAX_WIDTH = 4096
 _PATHS_PER_GUESS = 6  # several paths spell the same phones
+USUAL_GUESSES = _MIN_WIDTH // _PATHS_PER_GUESS  # up to this many cost no more than one
 
 
 class SpellingModel:

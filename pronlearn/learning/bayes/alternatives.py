@@ -1,0 +1,54 @@
+"""The pronunciations that a recogniser should allow, though nobody would sign them: equation 12.
+
+A word without recordings gets them from its prior, and a recorded word from its posterior.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from pronlearn.learning.bayes.prior import KINDS, Clues, usual_shares
+from pronlearn.phonetics.edits import encoded
+from pronlearn.phonetics.language import Language
+from pronlearn.phonetics.phones import Pronunciation
+
+GUESSES = 10  # of the spelling model
+
+_MOST_OF_PRIOR, _MOST_OF_POSTERIOR = 16, 10
+_PULL = 0.3  # the power of R, which favours the readings that sound like a word
+_FLATTENING = 1 / 3  # the next call will not be heard as the recordings were
+_HEAVIEST = 0.9  # an alternative never ties with another name's entry
+_LIGHTEST = 1e-4
+
+Alternatives = dict[Pronunciation, float]  # with their weights, heaviest first
+
+
+def from_prior(
+    clues: Mapping[str, Clues], sources: Mapping[str, str], language: Language
+) -> dict[str, Alternatives]:
+    """By word. The readings share the probability that the entry is wrong."""
+    readings = [phones for word in clues.values() for phones, _ in word.readings]
+    if not readings:
+        return {}
+    pulls = np.exp(_PULL * language.as_word(encoded(readings, language.inventory)).log_ratio)
+    shares = np.fromiter((share for word in clues.values() for _, share in word.readings), float)
+    ends = np.cumsum([len(word.readings) for word in clues.values()])
+    found = {}
+    for (key, word), pulled in zip(clues.items(), np.split(shares * pulls, ends[:-1]), strict=True):
+        right = usual_shares(sources[key], 0)[KINDS.index("right")]
+        kept = np.argsort(-pulled, kind="stable")[:_MOST_OF_PRIOR]
+        odds = (1 - right) / right * pulled[kept] / (pulled[kept].sum() or 1)
+        # The square, since a weight counts for half its log.
+        weights = zip(kept.tolist(), np.square(odds).tolist(), strict=True)
+        found[key] = _rounded({word.readings[at][0]: weight for at, weight in weights})
+    return found
+
+
+def from_posterior(chances: Mapping[Pronunciation, float]) -> Alternatives:
+    """From the probability that a recording of the word says each."""
+    best = sorted(chances, key=chances.__getitem__, reverse=True)[:_MOST_OF_POSTERIOR]
+    return _rounded({phones: chances[phones] ** _FLATTENING for phones in best})
+
+
+def _rounded(weights: Mapping[Pronunciation, float]) -> Alternatives:
+    return {p: min(round(w, 4), _HEAVIEST) for p, w in weights.items() if w >= _LIGHTEST}
