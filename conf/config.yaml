@@ -13,7 +13,7 @@ bayes:
   spelling: 0.3 # of wrong entries, the share first expected to be another reading of the spelling
   max_harm: 1.0 # errors a variant may be expected to cause if each other name is said once
   verify: true # decode the training set again, and withhold variants that break more than they fix
-  min_doubt: 0.1 # --second-opinion wav2vec2 hears only words at least this doubtful; 0 for all
+  min_doubt: 0.1 # --second-opinion whisper hears only words at least this doubtful; 0 for all
 
 # method=paper, in the paper's symbols. Distances are on the confusion matrix's scale.
 r0: 3.0 # search radius around each phone
@@ -89,6 +89,7 @@ extra_words:
 
 nbest: 5 # names a recording in nbest.tsv
 min_confidence: 0.5 # below it the answer is <no-match>
+second_opinion_below: 0.8 # --second-opinion whisper hears only calls with a lower confidence
 
 report:
   clips: 400 # recordings embedded in report.html; 0 leaves all audio out

@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
+from pronlearn.acoustic.endpoints import find_speech
 from pronlearn.atomic import write_text
 from pronlearn.cli.parser import Parser
 from pronlearn.core.directory import Directory
@@ -64,7 +65,8 @@ def heard(
 ) -> Iterator[tuple[str, list[float], bool]]:
     lang, model = directory.setup.lang, directory.setup.models.main
     for recording in recordings:
-        encoded = encode_alone(model, read_audio(recording.audio))
+        speech = find_speech(read_audio(recording.audio))
+        encoded = encode_alone(model, speech) if speech else None
         if encoded is None or not (found := directory.ranker.contest(HmmScorer(model, encoded, 0))):
             continue
         (ranking, contest), meant = found, lang.meant_by(recording.text or "")

@@ -36,7 +36,7 @@ def learn(
         test: Other recordings to measure on. Without them, it cross-validates.
         bystanders: Recordings of names that `data` lacks, to measure the harm.
         changes: An edited changes.tsv, which is honoured.
-        second_opinion: One model or more to listen as well, such as "wav2vec2".
+        second_opinion: One model or more to listen as well, such as "whisper".
         allow_commands: Whether to run the shell commands that a wav.scp may hold.
         settings: Overrides of conf/config.yaml, such as `["method=paper", "K1=2"]`.
 
@@ -73,6 +73,7 @@ def recognize(
     out: _Path,
     lexicon: _Path | None = None,
     model: _Path | None = None,
+    second_opinion: _Paths = (),
     allow_commands: bool = False,
     settings: Sequence[str] = (),
 ) -> dict[str, Any]:
@@ -84,8 +85,9 @@ def recognize(
         grammar: The names.
         data: The recordings. Those with transcripts are scored.
         out: The directory for hyp.txt, which has the names heard, and nbest.tsv.
-        lexicon: Your pronunciations. CMUdict and the spelling supply the rest.
+        lexicon: A run's folder, or your pronunciations. CMUdict and the spelling supply the rest.
         model: As `--model`. The default is the shipped network.
+        second_opinion: A model that also hears the calls left in doubt, such as "whisper".
         allow_commands: Whether to run the shell commands that a wav.scp may hold.
         settings: Overrides of conf/config.yaml, such as `["nbest=3"]`.
 
@@ -109,6 +111,7 @@ def recognize(
         _optional(lexicon),
         _optional(model),
         allow_commands=allow_commands,
+        second_opinion=_listed(second_opinion),
     )
     return recognize(inputs, load_settings(*settings), Path(out))
 

@@ -186,6 +186,7 @@ class Settings(FileSettings):
     extra_words: ExtraWordSettings
     nbest: int
     min_confidence: float
+    second_opinion_below: float
     report: ReportSettings
     sizes: list[int]
     nj: int
@@ -203,8 +204,8 @@ class Settings(FileSettings):
         _at_least(self, "", 0, "r0", "indel_cost", "void_cost", "nj")
         require(self.folds == 0 or self.folds >= 2, "folds", self.folds, "0, or 2 or more")
         require(all(size > 0 for size in self.sizes), "sizes", self.sizes, "numbers above 0")
-        confidence = self.min_confidence
-        require(0 <= confidence <= 1, "min_confidence", confidence, "between 0 and 1")
+        for key in ("min_confidence", "second_opinion_below"):
+            require(0 <= getattr(self, key) <= 1, key, getattr(self, key), "between 0 and 1")
 
 
 def load_settings(*overrides: str) -> Settings:

@@ -21,6 +21,8 @@ stages=(
   "truth:how true the learned entries are, on a wrong-entries task"
   "encode:cuts of the training speech as wav2vec2 hears them (only if asked for)"
   "head:a head on wav2vec2, and its confusion matrix (only if asked for)"
+  "whisper_encode:cuts of the training speech as Whisper hears them (only if asked for)"
+  "whisper_head:a head on Whisper, its confusions and its mishearings (only if asked for)"
 )
 
 corpus='' download=false mirror='' train_set=train-clean-5 task_set=''
@@ -40,7 +42,7 @@ Usage: recipe/run.sh [--work DIR] [--nj N] [key=value ...]      the demo, on syn
   --more-data DIR     further transcribed speech for the network; may be repeated
   --telephone         train and test on 8 kHz mu-law audio
   --stage N           the first stage to run, by number or name
-  --stop-stage N      the last one (default: truth; or head, if --stage comes after that)
+  --stop-stage N      the last one (default: truth; after that, the next head)
   --nj N              processes (default: one a core)
   --work DIR          where data/ and exp/ go (default: the current folder)
   key=value           settings from conf/train.yaml and conf/config.yaml
@@ -48,7 +50,7 @@ Usage: recipe/run.sh [--work DIR] [--nj N] [key=value ...]      the demo, on syn
 Stages (each is skipped if its inputs and settings are unchanged; logs are in exp/log):
 END
   for n in "${!stages[@]}"; do
-    printf '  %2d  %-11s %s\n' "$n" "${stages[n]%%:*}" "${stages[n]#*:}"
+    printf '  %2d  %-14s %s\n' "$n" "${stages[n]%%:*}" "${stages[n]#*:}"
   done
 }
 
@@ -102,8 +104,9 @@ while (($#)); do
   esac
 done
 [[ $nj =~ ^[0-9]+$ ]] || fail "--nj takes a whole number, not '$nj'."
-usual_last=$(stage_number truth) # the later stages download a model, and take hours
-last=${last:-$((first > usual_last ? ${#stages[@]} - 1 : usual_last))}
+for name in truth head whisper_head; do # the later ones download a model, and take long
+  [[ $last ]] || ((first > $(stage_number $name))) || last=$(stage_number $name)
+done
 ((first <= last)) || fail "--stage $first comes after --stop-stage $last."
 [[ $corpus || $download == true || -z $needs_corpus ]] ||
   fail "$needs_corpus needs --librispeech DIR or --download."
@@ -140,6 +143,7 @@ done
 # No list is empty, since bash before 4.4 would take it for unset.
 jobs="nj=$nj" spread=() learning=()
 mono=("$jobs") tri=("$jobs") lda_mllt=("$jobs") sat=("$jobs") nnet=("$jobs") encode=("$jobs") head=("$jobs")
+whisper_encode=("$jobs") whisper_head=("$jobs")
 for setting in "${settings[@]}"; do
   case $setting in
     mono.*) mono+=("$setting") ;;
@@ -149,6 +153,8 @@ for setting in "${settings[@]}"; do
     nnet.*) nnet+=("$setting") ;;
     encode.*) encode+=("$setting") ;;
     head.*) head+=("$setting") ;;
+    whisper_encode.*) whisper_encode+=("$setting") ;;
+    whisper_head.*) whisper_head+=("$setting") ;;
     nj=* | dask=*) spread+=("$setting") learning+=("$setting") ;;
     *) learning+=("$setting") ;;
   esac

@@ -222,3 +222,28 @@ if stage 18; then
   step "_confusion$band" --reads "$train" "$lexicon" "$model/head.npz" --writes "$model/confusion.txt" \
     --run "$pronlearn" confusion --model "$model" --lexicon "$lexicon" "${acoustic[@]}"
 fi
+
+# The same for Whisper, which needs the extra `whisper`, and `train` for the head.
+#   pronlearn train encode --encoder whisper --from exp/ali --out exp/whisper_encodings
+encodings=$exp/whisper_encodings$band
+if stage 19; then
+  "$root/recipe/install.sh" whisper
+  step "$band" --reads "$ali/alignments.json" "$in_force/whisper_encode.json" --writes "$encodings/encodings.json" \
+    --run "$pronlearn" train encode --encoder whisper --from "$ali" --out "$encodings" "${spread[@]}" "${whisper_encode[@]}"
+fi
+
+# Train its head, and measure what that confuses and mishears.
+#   pronlearn train head --from exp/whisper_encodings --out exp/whisper
+#   pronlearn confusion --model exp/whisper --data data/libri_train --lexicon data/dict/lexicon.txt
+#   python local/count_mishearings.py --model exp/whisper --data data/libri_train
+model=$exp/whisper$band
+if stage 20; then
+  "$root/recipe/install.sh" whisper
+  "$root/recipe/install.sh" train
+  step "$band" --reads "$encodings/encodings.json" "$in_force/whisper_head.json" --writes "$model/head.npz" \
+    --run "$pronlearn" train head --from "$encodings" --out "$model" "${whisper_head[@]}"
+  step "_confusion$band" --reads "$train" "$lexicon" "$model/head.npz" --writes "$model/confusion.txt" \
+    --run "$pronlearn" confusion --model "$model" --lexicon "$lexicon" "${acoustic[@]}"
+  step "_mishearing$band" --reads "${speech[@]}" "$model/head.npz" --writes "$model/mishearing.npz" \
+    --run "$python" "$root/local/count_mishearings.py" --model "$model" --data "${speech[@]}" --nj "$nj"
+fi

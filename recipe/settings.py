@@ -14,7 +14,17 @@ from pronlearn.config import load_config
 from pronlearn.errors import InputError
 from pronlearn.settings import Settings
 
-MODELS = ("mono", "tri", "lda_mllt", "sat", "nnet", "encode", "head")
+MODELS = (
+    "mono",
+    "tri",
+    "lda_mllt",
+    "sat",
+    "nnet",
+    "encode",
+    "head",
+    "whisper_encode",
+    "whisper_head",
+)
 
 
 def write_settings(out: Path, overrides: list[str]) -> None:

@@ -6,12 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from pronlearn.acoustic.interface import AcousticModel
+from pronlearn.acoustic.endpoints import Speech, find_speech
+from pronlearn.acoustic.interface import AcousticModel, Costly
 from pronlearn.core.beliefs import Beliefs
 from pronlearn.core.lang import Lang, prepare_lang
 from pronlearn.core.setup import Setup
 from pronlearn.decoding.abilities import Ranking
 from pronlearn.decoding.name_graph import RETIRED, NameGraph
+from pronlearn.decoding.pooling import pooled
 from pronlearn.decoding.ranking import Rank
 from pronlearn.decoding.rivals import prepare_rivals
 from pronlearn.decoding.scorer import HmmScorer
@@ -31,17 +33,26 @@ class Directory:
     @classmethod
     def of(cls, setup: Setup) -> "Directory":
         believed, models = setup.believed(setup.lang.lexicon), setup.recogniser.models
-        graphs = {each.digest: NameGraph.of(setup.lang.names, believed, each) for each in models}
-        for model in models if setup.recogniser.with_rivals else ():
+        # An opinion that is pooled with the first model is searched in that model's graph.
+        searched = [setup.models.main, *setup.models.others]
+        graphs = {each.digest: NameGraph.of(setup.lang.names, believed, each) for each in searched}
+        for model in searched if setup.recogniser.with_rivals else ():
             prepare_rivals(model, setup.recogniser.extra_words)
+        for model in models:
+            if isinstance(model, Costly):
+                model.encode_all([])  # loads the encoder, so that the first call need not
         return cls(setup, graphs, {}, believed)
 
     def rank(self, audio: Audio) -> Ranking:
-        model = self._model_for(audio)
-        encoded = encode_alone(model, audio)
-        beam = self.setup.settings.search.learning_beam
-        ranking = None if encoded is None else self.ranker(HmmScorer(model, encoded, beam), None)
-        return ranking or Ranking([], [], 0.0)
+        speech, nothing = find_speech(audio), Ranking([], [], 0.0)
+        if speech is None or (first := self._scorer(self._model_for(audio), speech)) is None:
+            return nothing
+        ranking = self.ranker(first, None) or nothing
+        if self.setup.is_in_doubt(ranking):
+            asked = (self._scorer(model, speech) for model in self.setup.models.close_listeners)
+            if opinions := [each for each in asked if each]:
+                return self.ranker(pooled(first, opinions), None) or nothing
+        return ranking
 
     def with_names(self, grammar: Grammar) -> "Directory":
         old = self.setup.lang
@@ -75,8 +86,13 @@ class Directory:
                 lang.names, self.believed, model, new_numbers
             )
             for model in self.setup.recogniser.models
+            if model.digest in self.graphs
         }
         return replace(self, setup=replace(self.setup, lang=lang), graphs=graphs)
+
+    def _scorer(self, model: AcousticModel, speech: Speech) -> HmmScorer | None:
+        encoded, beam = encode_alone(model, speech), self.setup.settings.search.learning_beam
+        return None if encoded is None else HmmScorer(model, encoded, beam)
 
     def _model_for(self, audio: Audio) -> AcousticModel:
         """A second model, if there is one, is for the telephone band."""

@@ -160,12 +160,10 @@ class Evaluator:
         corpus: Corpus,
         lexicon: Lexicon | None,
         called: str = "new lexicon",
-        as_calls: bool = False,
     ) -> list[int | None]:
-        """With None, under the baseline. Every recording here is of a listed name, so the rivals
-        take no part, unless they are `as_calls`, which `pronlearn recognize` would get."""
-        setup = self.setup if as_calls else self.setup.plain()
-        rankings = setup.recogniser.recognise(
+        """With None, under the baseline. Each recording is of a listed name, and has no rivals."""
+        setup = self.setup
+        rankings = setup.plain().recogniser.recognise(
             corpus.utterances,
             setup.lang.names,
             lexicon or setup.lang.lexicon,
@@ -173,6 +171,12 @@ class Evaluator:
             f"Testing the {called}" if lexicon else "Testing the baseline",
             as_call=True,
         )
+        return [each.answer(setup.lang.names, setup.settings.min_confidence) for each in rankings]
+
+    def _as_calls(self, corpus: Corpus, lexicon: Lexicon) -> list[int | None]:
+        """As `pronlearn recognize` would answer."""
+        setup = self.setup
+        rankings = setup.recognise_calls(corpus.utterances, lexicon, 1, "Testing as calls")
         return [each.answer(setup.lang.names, setup.settings.min_confidence) for each in rankings]
 
     def _believed(self, learned: Learned) -> Lexicon:
@@ -192,9 +196,7 @@ class Evaluator:
         recorded = {entry_of[meant[0]] for meant in taught.meant}
         speakers = {utterance.recording.speaker for utterance in taught.utterances}
         results = []
-        after = zip(
-            self.answers(test, lexicon), self.answers(test, lexicon, as_calls=True), strict=True
-        )
+        after = zip(self.answers(test, lexicon), self._as_calls(test, lexicon), strict=True)
         for utterance, meant, old, new in zip(
             test.utterances, test.meant, before, after, strict=True
         ):

@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
-from pronlearn.acoustic.interface import AcousticModel
+from pronlearn.acoustic.interface import AcousticModel, Costly
 from pronlearn.acoustic.mishearing import Mishearing
 from pronlearn.core.beliefs import Beliefs
 from pronlearn.core.lang import Lang, extra_words_of, in_symbols, prepare_lang
+from pronlearn.decoding.abilities import Ranking
 from pronlearn.decoding.recogniser import HmmRecogniser
 from pronlearn.decoding.second_pass import adapted
 from pronlearn.decoding.sphinx import Sphinx, SphinxRecogniser
-from pronlearn.decoding.utterances import Loaded, load_utterances
+from pronlearn.decoding.utterances import Loaded, Utterance, load_utterances
 from pronlearn.errors import Problem
 from pronlearn.formats.grammar import Grammar
 from pronlearn.formats.recordings import Recording
@@ -28,6 +29,11 @@ class Models(NamedTuple):
     opinions: Sequence[AcousticModel] = ()
     others: Sequence[AcousticModel] = ()  # that hear test recordings
     sphinx: Sphinx | None = None  # recognises in their place
+
+    @property
+    def close_listeners(self) -> list[AcousticModel]:
+        """The opinions that are asked only where there is doubt."""
+        return [each for each in self.opinions if isinstance(each, Costly)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +78,28 @@ class Setup:
         """The entries with their alternatives, as a recogniser takes them."""
         written = partial(in_symbols, pronouncer=self.pronouncer, fit=self.recogniser.fit)
         return (beliefs or self.beliefs).added_to(entries, self.pronouncer, written)
+
+    def recognise_calls(
+        self, calls: Sequence[Utterance], lexicon: Lexicon, nbest: int, description: str
+    ) -> list[Ranking]:
+        """Those that are left in doubt get the second opinions too."""
+        names, listeners = self.lang.names, self.models.close_listeners
+        rankings = self.recogniser.recognise(
+            calls, names, lexicon, nbest, description, as_call=True
+        )
+        unsure = [at for at, each in enumerate(rankings) if self.is_in_doubt(each)]
+        if not (listeners and unsure):
+            return rankings
+        recordings = [calls[at].recording for at in unsure]
+        opinions = [self.load(recordings, model).utterances for model in listeners]
+        groups = list(zip((calls[at] for at in unsure), *opinions, strict=True))
+        again = self.recogniser.recognise_together(groups, names, lexicon, nbest)
+        for at, ranking in zip(unsure, again, strict=True):
+            rankings[at] = ranking
+        return rankings
+
+    def is_in_doubt(self, ranking: Ranking) -> bool:
+        return bool(ranking.sentences) and ranking.confidence < self.settings.second_opinion_below
 
     def load(self, recordings: Sequence[Recording], model: AcousticModel) -> Loaded:
         loaded = load_utterances(recordings, model, self.recogniser.runner)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cache, partial
 
 from pronlearn.acoustic.directories import load_confusion, shipped_gmm
-from pronlearn.acoustic.interface import AcousticModel, Costly
+from pronlearn.acoustic.interface import AcousticModel
 from pronlearn.acoustic.mishearing import Mishearing
 from pronlearn.core.beliefs import TRUST_OF_SOURCE
 from pronlearn.core.corpus import Corpus
@@ -52,9 +52,7 @@ def make_task(setup: Setup, corpus: Corpus) -> Task:
                 row.append(utterance)
         return table
 
-    costly: list[AcousticModel] = [
-        each for each in setup.models.opinions if isinstance(each, Costly)
-    ]
+    costly = setup.models.close_listeners
     cheap = [each for each in setup.models.opinions if each not in costly]
     opinions = heard_by(cheap, range(len(utterances)))
     samples = [

@@ -11,6 +11,7 @@ from pronlearn.decoding.abilities import GroupJob, Job, Ranking
 from pronlearn.decoding.confidence import load_odds
 from pronlearn.decoding.extra_words import ExtraWords
 from pronlearn.decoding.names import Names
+from pronlearn.decoding.pooling import pooled
 from pronlearn.decoding.ranking import Rank
 from pronlearn.decoding.rivals import words_digest
 from pronlearn.decoding.scorer import HmmScorer
@@ -48,6 +49,23 @@ class HmmRecogniser:
         description: str,
         as_call: bool = False,
     ) -> list[Ranking]:
+        job, key = self._ranker(names, lexicon, nbest, as_call)
+        answers = self._map_each(job, key, utterances, [None] * len(utterances), description)
+        return list(map(_ranking, answers))
+
+    def recognise_together(
+        self, calls: Sequence[Sequence[Utterance]], names: Names, lexicon: Lexicon, nbest: int
+    ) -> list[Ranking]:
+        """Each call under its first model, and then under the second opinions."""
+        job, key = self._ranker(names, lexicon, nbest, as_call=True)
+        questions = [(each, None) for each in calls]
+        answers = self._map(_Together(job), fingerprint("together", key), questions, "Asking again")
+        return list(map(_ranking, answers))
+
+    def _ranker(
+        self, names: Names, lexicon: Lexicon, nbest: int, as_call: bool
+    ) -> tuple[Rank, str]:
+        """With its cache key."""
         job = Rank(
             self.settings, names, lexicon, nbest, as_call, self.extra_words, self.with_rivals
         )
@@ -58,8 +76,7 @@ class HmmRecogniser:
         key = fingerprint(
             search_settings, names.sentences, names.weights, pronunciations, nbest, call, rivals
         )
-        answers = self._map_each(job, key, utterances, [None] * len(utterances), description)
-        return [Ranking(*answer) if answer else Ranking([], [], 0.0) for answer in answers]
+        return job, key
 
     def map(
         self, job: Job, utterances: Sequence[Utterance], items: Sequence[Any], description: str
@@ -117,6 +134,18 @@ class _Work:
         group, item = question
         scorers = [HmmScorer(self.models[each.model], each.encoded(), self.beam) for each in group]
         return json.dumps(self.job(scorers, item), separators=(",", ":")).encode()
+
+
+def _ranking(answer: Any) -> Ranking:
+    return Ranking(*answer) if answer else Ranking([], [], 0.0)
+
+
+@dataclass(frozen=True)
+class _Together:
+    job: Rank
+
+    def __call__(self, scorers: Sequence[HmmScorer], item: None) -> Ranking | None:
+        return self.job(pooled(scorers[0], scorers[1:]), item)
 
 
 @dataclass(frozen=True)

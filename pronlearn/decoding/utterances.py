@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pronlearn.acoustic.endpoints import find_speech
+from pronlearn.acoustic.endpoints import Speech, find_speech
 from pronlearn.acoustic.interface import AcousticModel, Costly, mapped
 from pronlearn.acoustic.voices import voice_of
 from pronlearn.cache import CHUNK, fingerprint
 from pronlearn.errors import InputError, Problem
-from pronlearn.formats.audio import Audio, AudioSource, content_digest, read_audio
+from pronlearn.formats.audio import AudioSource, content_digest, read_audio
 from pronlearn.formats.recordings import Recording
 from pronlearn.runner import Runner, Stored
 
@@ -102,10 +102,8 @@ def load_utterances(
     return Loaded(utterances, problems, notes)
 
 
-def encode_alone(model: AcousticModel, audio: Audio) -> np.ndarray | None:
-    """As `load_utterances` would for a recording without a speaker. None if it has no speech."""
-    if (speech := find_speech(audio)) is None:
-        return None
+def encode_alone(model: AcousticModel, speech: Speech) -> np.ndarray | None:
+    """As `load_utterances` would for a recording without a speaker. None if it is too short."""
     features, statistics, _ = model.extract(speech)
     if not len(features):
         return None

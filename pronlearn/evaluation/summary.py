@@ -74,8 +74,10 @@ def learning_summary(metrics: Mapping[str, Any], out: Path) -> str:
         lines.append(
             f"Record next: {_count(metrics['record_next'], 'uncertain word')} (record_next.tsv)."
         )
-    if metrics["wav2vec2_may_help"]:
-        lines.append("--second-opinion wav2vec2 would probably settle some (see docs/models.md).")
+    if metrics["second_opinion_may_help"]:
+        lines.append(
+            "--second-opinion whisper would probably settle some: pip install '.[whisper]'"
+        )
     lines.append(f"Review:  {out / 'report.html'}, {out / 'changes.tsv'}")
     lines.append(f"Lexicon: {out / 'lexicon.txt'} (with weights: lexiconp.txt)")
     if metrics["alternatives"]:

@@ -38,6 +38,11 @@ def path_from(value: FileName | None, argument: str) -> Path | None:
     return None if value is None else Path(value)
 
 
+def paths_from(value: FileName | Sequence[FileName], argument: str) -> list[Path]:
+    several: Sequence = value if isinstance(value, list | tuple) else [value]
+    return [path for each in several if (path := path_from(each, argument))]
+
+
 def grammar_from(names: FileName | Iterable[str], settings: Settings) -> Grammar:
     if isinstance(names, str | PathLike):
         return read_grammar_with(settings, Path(names))

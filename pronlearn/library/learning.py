@@ -62,7 +62,7 @@ def pronunciations(
         rate: In Hz, of those that are arrays of samples.
         lexicon: A run's folder or a file, to start from. CMUdict and the spelling supply the rest.
         model: As `--model`, apart from PocketSphinx. The default is the shipped network.
-        second_opinion: One model or more to listen as well, such as "wav2vec2".
+        second_opinion: One model or more to listen as well, such as "whisper".
         settings: Overrides of conf/config.yaml, such as `["keep_stress=true"]`.
 
     Returns:
@@ -82,10 +82,7 @@ def pronunciations(
         raise InputError("only method=bayes gives probabilities", remedy="Leave the setting out.")
     grammar = arguments.grammar_from([name], chosen)
     listed = _listed(grammar.sentences[0].entry, recordings, rate, chosen.channel)
-    several: Sequence = (
-        second_opinion if isinstance(second_opinion, list | tuple) else [second_opinion]
-    )
-    opinions = [path for each in several if (path := arguments.path_from(each, "second_opinion"))]
+    opinions = arguments.paths_from(second_opinion, "second_opinion")
     with silence():
         models = open_without_sphinx(model_name, opinions, chosen, listed)
         pronouncer = arguments.given_from(lexicon, model_name, models, chosen).pronouncer

@@ -18,7 +18,7 @@ from pronlearn.library.arguments import FileName, Sound
 from pronlearn.phonetics.baseline import UnpronounceableError
 from pronlearn.phonetics.normalise import word_key
 from pronlearn.phonetics.phones import Pronunciation, scaled_to_one
-from pronlearn.workflows.models import open_for_any_call
+from pronlearn.workflows.models import open_for_any_call, require_close_listeners
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,7 @@ class Recognizer:
             the spelling supply the rest.
         model: As `--model`, apart from PocketSphinx. The default is the shipped network.
         settings: Overrides of conf/config.yaml, such as `["min_confidence=0.7", "nbest=3"]`.
+        second_opinion: A model that also hears the calls left in doubt, such as "whisper".
 
     Raises:
         InputError: A file or an argument is wrong. So do all the methods.
@@ -67,13 +68,16 @@ class Recognizer:
         lexicon: FileName | None = None,
         model: FileName | None = None,
         settings: Sequence[str] = (),
+        second_opinion: FileName | Sequence[FileName] = (),
     ) -> None:
         chosen, model_name = arguments.settings_from(settings), arguments.path_from(model, "model")
         if chosen.search.decoder != "compiled":
             raise InputError("a Recognizer has only search.decoder=compiled")
         with silence():
             grammar = arguments.grammar_from(names, chosen)
-            models = open_for_any_call(model_name, (), chosen)
+            opinions = arguments.paths_from(second_opinion, "second_opinion")
+            models = open_for_any_call(model_name, opinions, chosen)
+            require_close_listeners(models)
             pronouncer, beliefs = arguments.given_from(lexicon, model_name, models, chosen)
             # Never changed, only replaced, so that recognising needs no lock.
             self._directory = Directory.of(Setup.of(grammar, pronouncer, models, chosen, beliefs))

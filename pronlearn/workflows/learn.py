@@ -15,7 +15,7 @@ from pronlearn.core.learner import Learner, Lesson
 from pronlearn.core.review import count_collisions, list_changes, list_doubts
 from pronlearn.core.setup import Setup
 from pronlearn.errors import InputError, Problem
-from pronlearn.evaluation.report import Confusion, Contents, Suspect, write_report
+from pronlearn.evaluation.report import Confusion, Contents, Doubt, Suspect, write_report
 from pronlearn.evaluation.truthfulness import truthfulness
 from pronlearn.formats.changes import DOUBTFUL, Review, mark, read_changes
 from pronlearn.formats.examples import Clip, Examples, examples_text
@@ -150,7 +150,8 @@ def _write(
         "collisions": count_collisions(collisions),
         "record_next": len(doubts),
         "doubtful_variants": sum(change.origin == DOUBTFUL for change in changes),
-        "wav2vec2_may_help": any(each.speakers for each in doubts) and _could_add_wav2vec2(setup),
+        "second_opinion_may_help": (may_help := _could_listen_closer(setup, doubts)),
+        "wav2vec2_may_help": may_help,  # its older name
         "changes_sha256": outputs.write_changes(out, changes, deleted),
     }
     metrics = outputs.write_metrics(out, metrics | review_metrics)
@@ -168,9 +169,11 @@ def _write(
     return metrics
 
 
-def _could_add_wav2vec2(setup: Setup) -> bool:
+def _could_listen_closer(setup: Setup, doubts: Sequence[Doubt]) -> bool:
     is_in_use = any(isinstance(model, Costly) for model in setup.recogniser.models)
-    return setup.recogniser.inventory == ARPABET and not is_in_use
+    return (
+        setup.recogniser.inventory == ARPABET and not is_in_use and any(d.speakers for d in doubts)
+    )
 
 
 def _suspects(lesson: Lesson) -> list[Suspect]:

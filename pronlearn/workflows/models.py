@@ -61,6 +61,12 @@ def _refuse_sphinx(name: Path | None) -> None:
         raise InputError("PocketSphinx works only through files", remedy=remedy)
 
 
+def require_close_listeners(models: Models) -> None:
+    if len(models.close_listeners) < len(models.opinions):
+        cause = "in recognition, only a pretrained encoder can give a second opinion"
+        raise InputError(cause, remedy="Use whisper, wav2vec2 or a head of your own.")
+
+
 def require_lexicon(inventory: Inventory, model: Path | None, is_given: bool) -> None:
     if inventory != ARPABET and not is_given:
         cause = "the model's phones are not the ARPAbet, so no shipped dictionary fits it"

@@ -14,6 +14,7 @@ from pronlearn.formats.grammar.sentences import labelled
 from pronlearn.formats.spreadsheet import delimited
 from pronlearn.settings import Settings
 from pronlearn.workflows.inputs import Inputs, read_inputs
+from pronlearn.workflows.models import require_close_listeners
 from pronlearn.workflows.outputs import write_metrics, write_problems
 
 NO_MATCH = "<no-match>"
@@ -25,11 +26,10 @@ def recognize(inputs: Inputs, settings: Settings, out: Path) -> dict[str, Any]:
     inputs.refuse_to_replace(out / name for name in _OUTPUTS)
     materials = read_inputs(replace(inputs, test=(), bystanders=()), settings, out)
     setup = materials.setup
+    require_close_listeners(setup.models)
     names, corpus = setup.lang.names, hear_corpus(setup, materials.data)
     believed = setup.believed(setup.lang.lexicon)
-    rankings = setup.recogniser.recognise(
-        corpus.utterances, names, believed, settings.nbest, "Recognising", as_call=True
-    )
+    rankings = setup.recognise_calls(corpus.utterances, believed, settings.nbest, "Recognising")
     answers = [ranking.answer(names, settings.min_confidence) for ranking in rankings]
     ids = [utterance.recording.id for utterance in corpus.utterances]
     heard = [NO_MATCH if entry is None else names.entries[entry] for entry in answers]

@@ -1,4 +1,4 @@
-"""The real encoder. It is downloaded only where the real speech to try it on is at hand."""
+"""The real encoders. They are downloaded only where the real speech to try them on is at hand."""
 
 import os
 import re
@@ -11,10 +11,11 @@ import numpy as np
 import pytest
 
 from pronlearn.acoustic.calibration import load_calibration
-from pronlearn.acoustic.directories import SHIPPED_HEAD, SHIPPED_NETWORK
-from pronlearn.acoustic.loading import open_model
+from pronlearn.acoustic.directories import SHIPPED_NETWORK, WEIGHTS_FILE
+from pronlearn.acoustic.loading import mishearing_of, open_model
 from pronlearn.acoustic.neural.scoring import CALIBRATION
-from pronlearn.acoustic.pretrained.weights import REPOSITORY, WEIGHTS_FILE, find_weights
+from pronlearn.acoustic.pretrained.catalogue import WAV2VEC2, WHISPER
+from pronlearn.acoustic.pretrained.weights import find_weights
 from pronlearn.errors import InputError
 from pronlearn.formats.audio import read_audio, resampled
 from pronlearn.formats.recordings import read_recordings, write_data_dir
@@ -26,12 +27,17 @@ torch = pytest.importorskip("torch")
 pytest.importorskip("huggingface_hub")
 
 WORDS = 40
+KINDS = pytest.mark.parametrize("kind", [WAV2VEC2, WHISPER], ids=lambda kind: kind.name)
 
 
-@pytest.fixture(scope="module")
-def weights(shared_data):
+@pytest.fixture(params=[WAV2VEC2, WHISPER], ids=lambda kind: kind.name)
+def weights(request, shared_data):
+    return downloaded(request.param)
+
+
+def downloaded(kind):
     try:
-        return find_weights()
+        return find_weights(kind)
     except InputError as error:
         if os.environ.get("PRONLEARN_REQUIRE_SHARED"):
             raise
@@ -57,25 +63,86 @@ def sounds(task):
     return [resampled(read_audio(each.audio), 16000).samples for each in recordings]
 
 
-def test_a_batch_gives_what_transformers_gives_for_each_recording(weights, sounds):
+def test_a_batch_of_wav2vec2_gives_what_transformers_gives_for_each_recording(sounds):
     transformers = pytest.importorskip("transformers")
-    from pronlearn.acoustic.pretrained.encoder import Encoder
+    from pronlearn.acoustic.pretrained.wav2vec2 import Wav2Vec2
 
-    theirs, layers = transformers.Wav2Vec2Model.from_pretrained(REPOSITORY).eval(), (1, 7, 10)
+    path, layers = downloaded(WAV2VEC2).path, (1, 7, 10)
+    theirs = transformers.Wav2Vec2Model.from_pretrained(WAV2VEC2.repository).eval()
     with torch.inference_mode():
-        for samples, found in zip(
-            sounds, Encoder(weights, layers).states(sounds[:3]), strict=False
-        ):
+        for samples, found in zip(sounds, Wav2Vec2(path, layers).states(sounds[:3]), strict=False):
             wave = torch.tensor((samples - samples.mean()) / samples.std())[None]
             states = theirs(wave, output_hidden_states=True).hidden_states
             normalised = [torch.nn.functional.layer_norm(states[n][0], (768,)) for n in layers]
             np.testing.assert_allclose(found, torch.cat(normalised, dim=1), atol=0.02)
 
 
+def test_whispers_states_are_those_of_transformers_fully_padded_pass(sounds):
+    transformers = pytest.importorskip("transformers")
+    from pronlearn.acoustic.pretrained.whisper import log_mel
+
+    layers, repository = (1, 3, 6), WHISPER.repository
+    ours = downloaded(WHISPER).encoder(layers)
+    theirs = transformers.WhisperModel.from_pretrained(repository).encoder.eval()
+    theirs.layer_norm = torch.nn.Identity()
+    extract = transformers.WhisperFeatureExtractor(feature_size=80)
+    for samples in (*sounds[:3], np.concatenate(sounds[:8])[: 10 * 16000]):
+        # Our frames are centred on each hop, and every clip is brought to one level.
+        padded = extract(samples[160:] / 32768, sampling_rate=16000).input_features[0]
+        padded += 1.2 - padded.max()
+        bands = log_mel(samples)
+        np.testing.assert_allclose(bands[3:-3], padded.T[3 : len(bands) - 3], atol=0.01)
+        with torch.inference_mode():
+            states = theirs(torch.tensor(padded[None]), output_hidden_states=True).hidden_states
+        found = np.split(ours.states(bands), len(layers), axis=1)
+        for layer, own in zip(layers, found, strict=True):
+            expected = torch.nn.functional.layer_norm(states[layer][0], (WHISPER.width,)).numpy()
+            assert np.mean(own * expected[: len(own)]) > 0.98  # the cosine
+
+
+def test_whisper_needs_no_pytorch_and_asks_only_about_doubtful_calls(shared_data, tmp_path):
+    downloaded(WHISPER)
+    task = shared_data / "spoken-stations"
+    write_data_dir(tmp_path / "data", read_recordings(task / "phase2").recordings[:150])
+    program = f"""
+import sys
+sys.modules["torch"] = None
+import pronlearn
+from pronlearn.acoustic.pretrained.whisper import Whisper
+from pronlearn.formats.recordings import read_recordings
+from pathlib import Path
+
+asked, states = [], Whisper.states
+Whisper.states = lambda self, bands: asked.append(1) or states(self, bands)
+names, data = {str(task / "names-13875.txt")!r}, Path({str(tmp_path / "data")!r})
+for opinion in ([], "whisper"):
+    recognizer = pronlearn.Recognizer(names, second_opinion=opinion)
+    calls = read_recordings(data).recordings
+    print(sum(recognizer.recognize(each.audio.path).name != each.text for each in calls))
+    files = dict(grammar=names, data=data, out=data.parent / "out", settings=["nj=1"])
+    print(pronlearn.recognize(**files, second_opinion=opinion)["errors"], len(asked))
+"""
+    printed = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert printed.returncode == 0, printed.stderr
+    alone, command_alone, _, helped, command_helped, asked = map(int, printed.stdout.split())
+    assert helped < 0.8 * alone and command_helped < 0.8 * command_alone
+    assert 0 < asked < 150  # of twice that many calls
+
+
+def test_the_cache_tells_encoders_apart(weights):
+    assert weights.kind.repository in open_model(Path(weights.kind.name)).digest
+
+
+def test_whisper_has_its_own_mishearings(shared_data):
+    downloaded(WHISPER)
+    own, other = (mishearing_of(Path(n), open_model(Path(n))) for n in ("whisper", "neural"))
+    assert not np.array_equal(own.wide.substitution, other.wide.substitution)
+
+
 def test_a_long_recording_is_heard_in_pieces_that_join_up(weights, sounds, monkeypatch):
     from pronlearn.acoustic.pretrained import encoder
 
-    samples, hear = np.concatenate(sounds[:4]), encoder.encoder_at(weights, (1,))
+    samples, hear = np.concatenate(sounds[:4]), weights.encoder([1])
     [whole] = hear([samples])
     monkeypatch.setattr(encoder, "_PIECE", 25)
     monkeypatch.setattr(encoder, "_BATCH", 100)
@@ -90,7 +157,7 @@ def test_it_hears_far_fewer_phones_wrong_than_the_network(script, weights, task)
         table = script("measure_phones.py", "--data", task / "phase1", "--model", model)
         return float(re.search(r"\| ([\d.]+) \(", table)[1])
 
-    assert errors("wav2vec2") < 0.7 * errors("neural")
+    assert errors(weights.kind.name) < 0.7 * errors("neural")
 
 
 def test_as_a_second_opinion_it_hears_only_doubtful_words(pronlearn, weights, task, tmp_path):
@@ -98,11 +165,11 @@ def test_as_a_second_opinion_it_hears_only_doubtful_words(pronlearn, weights, ta
         common = "--lexicon", task / "lexicon.txt", "folds=0", f"cache_dir={tmp_path / 'cache'}"
         status, out, _ = pronlearn("learn", *flags(task, tmp_path / name), *common, *more)
         assert status == 0
-        return metrics(tmp_path / name), "--second-opinion wav2vec2" in out
+        return metrics(tmp_path / name), "--second-opinion whisper" in out
 
     alone, is_advised = learn("alone")
-    both, is_advised_again = learn("both", "--second-opinion", "wav2vec2")
-    everywhere, _ = learn("everywhere", "--second-opinion", "wav2vec2", "bayes.min_doubt=0")
+    both, is_advised_again = learn("both", "--second-opinion", weights.kind.name)
+    everywhere, _ = learn("everywhere", "--second-opinion", weights.kind.name, "bayes.min_doubt=0")
     assert is_advised and not is_advised_again
     counts = both["truth"]
     assert counts["mended"] >= max(alone["truth"]["mended"], 0.55 * counts["wrong_entries"])
@@ -115,7 +182,7 @@ def test_as_a_second_opinion_it_hears_only_doubtful_words(pronlearn, weights, ta
 def test_it_recognises_from_a_users_folder(pronlearn, weights, task, tmp_path, monkeypatch):
     monkeypatch.setattr("pronlearn.acoustic.pretrained.weights._from_hub", None)
     (folder := tmp_path / "model").mkdir()
-    (folder / WEIGHTS_FILE).symlink_to(weights)
+    (folder / WEIGHTS_FILE).symlink_to(weights.path)
     more = "--lexicon", task / "truth.txt", "--model", folder
     assert pronlearn("recognize", *flags(task, tmp_path), *more)[0] == 0
     assert metrics(tmp_path)["errors"] <= 1
@@ -130,15 +197,19 @@ def test_a_head_is_trained_in_steps_that_resume(pronlearn, weights, shared_data,
     assert pronlearn("train", "align", *corpus, "--from", "gmm", "--out", tmp_path / "ali")[0] == 0
 
     encode = "train", "encode", "--from", tmp_path / "ali", "--out", tmp_path / "encoded"
-    small = "encode.examples=12", "encode.layers=[1,2]", "nj=1"
+    own, other = ("whisper_", "") if weights.kind.is_whisper else ("", "whisper_")
+    encode += "--encoder", weights.kind.name
+    status, _, err = pronlearn(*encode, f"{other}encode.examples=12")
+    assert status == 2 and f"Write {own}encode.examples=12." in err
+    small = f"{own}encode.examples=12", f"{own}encode.layers=[1,2]", "nj=1"
     assert pronlearn(*encode, *small)[0] == 0
     [part] = (tmp_path / "encoded").glob("*.npy")
     written = part.stat().st_mtime_ns
     assert pronlearn(*encode, *small)[0] == 0 and part.stat().st_mtime_ns == written
 
     head = "train", "head", "--from", tmp_path / "encoded", "--out", tmp_path / "head"
-    assert pronlearn(*head, "head.rounds=2", "head.width=32", "nj=1")[0] == 0
-    assert open_model(tmp_path / "head").head.encoder_layers == (1, 2)
+    assert pronlearn(*head, f"{own}head.rounds=2", f"{own}head.width=32", "nj=1")[0] == 0
+    assert open_model(tmp_path / "head").head.reads == (weights.kind.name, (1, 2))
     part.write_bytes(part.read_bytes()[:999])
     status, _, err = pronlearn(*head)
     assert status == 2 and f"{part}: missing or damaged" in err
@@ -146,26 +217,29 @@ def test_a_head_is_trained_in_steps_that_resume(pronlearn, weights, shared_data,
 
 def test_other_weights_are_refused(tmp_path):
     (tmp_path / WEIGHTS_FILE).write_bytes(b"cut short")
-    with pytest.raises(InputError, match=f"damaged, or not the weights of {REPOSITORY}"):
+    with pytest.raises(InputError, match=f"damaged, or not the weights of {WAV2VEC2.repository}"):
         open_model(tmp_path)
 
 
-def test_without_the_extra_it_says_what_to_install(monkeypatch):
-    monkeypatch.setitem(sys.modules, "torch", None)
-    with pytest.raises(InputError, match=r"\[pretrained\] extra"):
-        open_model(Path("wav2vec2"))
+@KINDS
+def test_without_the_extra_it_says_what_to_install(monkeypatch, kind):
+    monkeypatch.setitem(sys.modules, kind.modules[0], None)
+    with pytest.raises(InputError, match=rf"\[{kind.extra}\] extra"):
+        open_model(Path(kind.name))
 
 
-def test_without_the_hub_it_says_what_to_do(tmp_path):
+@KINDS
+def test_without_the_hub_it_says_what_to_do(tmp_path, kind):
     offline = {"HF_HUB_OFFLINE": "1", "HF_HUB_CACHE": str(tmp_path)}
-    command = sys.executable, "-m", "pronlearn", "check", "--model", "wav2vec2"
+    command = sys.executable, "-m", "pronlearn", "check", "--model", kind.name
     done = subprocess.run(command, env=os.environ | offline, capture_output=True, text=True)
     said = done.stdout + done.stderr
     assert done.returncode == 2 and "Traceback" not in said
     assert "could not be downloaded" in said and "name that folder" in said
 
 
-def test_the_shipped_head_has_its_own_tables():
-    assert load_calibration(SHIPPED_HEAD, CALIBRATION) != CALIBRATION
-    own, other = (each / "confusion.txt" for each in (SHIPPED_HEAD, SHIPPED_NETWORK))
+@KINDS
+def test_the_shipped_head_has_its_own_tables(kind):
+    assert load_calibration(kind.shipped_head, CALIBRATION) != CALIBRATION
+    own, other = (each / "confusion.txt" for each in (kind.shipped_head, SHIPPED_NETWORK))
     assert own.read_bytes() != other.read_bytes()

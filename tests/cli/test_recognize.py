@@ -226,6 +226,11 @@ def test_results_keep_the_grammars_spelling_and_tags_name_the_entry(
     assert metrics(tmp_path)["lexicon"]["recorded_words"] == metrics(tmp_path)["lexicon"]["words"]
 
 
+def test_only_an_encoder_gives_a_second_opinion_on_calls(recognize, small_task):
+    status, _, messages = recognize(small_task / "phase2", "--second-opinion", "gmm")
+    assert status == 2 and "Use whisper" in messages
+
+
 def test_a_names_weight_lowers_its_score_and_its_confidence(recognize, clips, tmp_path):
     data, best = write_data(tmp_path / "data", plain(clips[:1])), []
     for weight in (1000, 1):

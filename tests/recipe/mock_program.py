@@ -31,11 +31,12 @@ FILES = {
     "nnet": ["network.npz"],
     "encode": ["encodings.json"],
     "head": ["head.npz"],
+    "count_mishearings": ["mishearing.npz"],
     "compare": ["metrics.json"],
     "recognize": ["metrics.json"],
     "learn": ["lexicon.txt"],
 }
-out = flag("--model" if name == "confusion" else "--out")
+out = flag("--model" if name in ("confusion", "count_mishearings") else "--out")
 paths = [out / file for file in FILES.get(name, ["final.mdl"])]
 content = repr([word for word in arguments if "nj=" not in word]).encode()
 if name == "prepare_librispeech" and arguments[0] == "download":
