@@ -2,8 +2,8 @@
 
 import os
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 
@@ -31,3 +31,10 @@ def write_bytes(path: Path, content: bytes) -> None:
 
 def write_text(path: Path, text: str) -> None:
     write_bytes(path, text.encode("utf-8", errors="backslashreplace"))
+
+
+def write_together(files: Mapping[Path, bytes]) -> None:
+    """None is replaced until all are written, as on a full disk. They then appear in this order."""
+    with ExitStack() as stack:
+        for path, content in reversed(list(files.items())):
+            stack.enter_context(replacing(path)).write_bytes(content)

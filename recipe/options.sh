@@ -77,7 +77,7 @@ while (($#)); do
       value=$1
       shift
       [[ $word == --more-data || $given != *"|$word="* || $given == *"|$word=$value|"* ]] ||
-        fail "$word takes one value, but was given two."
+        echo "warning: $word takes one value: using $value, the last." >&2
       given+="|$word=$value|"
       ;;
   esac

@@ -94,23 +94,27 @@ SAID = {
 }
 
 
-@pytest.fixture(scope="session")
-def said(tmp_path_factory):
-    """A folder with the synthetic recordings that the examples name."""
+def say(path, voice, *words):
+    """Writes a synthetic recording of words in ARPAbet."""
     import soundfile
 
     from pronlearn.corpora import channel, flite
     from pronlearn.corpora.takes import Speaker, Take
 
+    speaker = Speaker(voice, voice, "", 1, 1, 1, snr_db=30, packet_loss=0, tilt=0)
+    take = Take(path.stem, path.stem, tuple(tuple(word.split()) for word in words), 1, 0)
+    [(samples, rate)] = flite.speak(speaker, [take])
+    soundfile.write(path, channel.record(samples, rate, speaker, take.seed), channel.SAMPLE_RATE)
+
+
+@pytest.fixture(scope="session")
+def said(tmp_path_factory):
+    """A folder with the synthetic recordings that the examples name."""
     if not shutil.which("flite"):
         pytest.skip("needs flite")
     folder = tmp_path_factory.mktemp("said")
-    for file, (voice, *words) in SAID.items():
-        speaker = Speaker(voice, voice, "", 1, 1, 1, snr_db=30, packet_loss=0, tilt=0)
-        take = Take(file, file, tuple(tuple(word.split()) for word in words), 1, 0)
-        [(samples, rate)] = flite.speak(speaker, [take])
-        sound = channel.record(samples, rate, speaker, take.seed)
-        soundfile.write(folder / f"{file}.wav", sound, channel.SAMPLE_RATE)
+    for file, how in SAID.items():
+        say(folder / f"{file}.wav", *how)
     return folder
 
 

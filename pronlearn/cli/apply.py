@@ -9,6 +9,7 @@ import argparse
 from pathlib import Path
 
 from pronlearn.cli.arguments import add_settings
+from pronlearn.errors import some_of
 from pronlearn.settings import load_settings
 from pronlearn.workflows.apply import apply_changes
 
@@ -25,6 +26,11 @@ def run(args: argparse.Namespace) -> None:
     applied = apply_changes(args.run, changes, out, load_settings(*args.settings).encoding)
     counts = applied.actions
     print(f"Kept {counts['keep']:,}, vetoed {counts['veto']:,} and added {counts['add']:,}.")
+    if later := [
+        f"{row.action} {row.word} {' '.join(row.pronunciation)}" for row in applied.overruling
+    ]:
+        print(f"These later decisions stand, though {changes} is too old to show them:")
+        print(f"  {some_of(later)}. To change one, edit {out / 'changes.tsv'} as it is now.")
     if not applied.found_edits:
         print(f"No edit found: {changes} gives the lexicon that the run already has.")
         print("If a browser saved your edits elsewhere, give that file as --changes.")

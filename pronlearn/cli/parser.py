@@ -1,6 +1,7 @@
 """The argument parser of the command and of the scripts in local/."""
 
 import argparse
+import sys
 from typing import Any
 
 
@@ -13,7 +14,7 @@ class Parser(argparse.ArgumentParser):
 
 
 class _StoreAll(argparse.Action):
-    """A flag for several values gathers them. One for a single value refuses a second."""
+    """A flag for several values gathers them. Of two for a single value, the last wins."""
 
     _given: Any = None
 
@@ -25,9 +26,10 @@ class _StoreAll(argparse.Action):
         flag: str | None = None,
     ) -> None:
         if flag and self._given not in (None, values):
-            if self.nargs not in ("+", "*"):
-                cause = f"{flag} takes one value, but was given {self._given} and {values}"
-                parser.exit(2, f"{parser.prog}: {cause}. Leave one out.\n")
-            values = [*self._given, *values]
+            if self.nargs in ("+", "*"):
+                values = [*self._given, *values]
+            else:
+                warning = f"warning: {flag} takes one value: using {values}, not {self._given}"
+                print(warning, file=sys.stderr)
         self._given = values
         setattr(namespace, self.dest, values)

@@ -10,10 +10,9 @@ record. Browsers give the microphone only to localhost or HTTPS.
 """
 
 import argparse
-from urllib.parse import urlsplit
 
 from pronlearn.cli.arguments import add_paths, add_second_opinion, inputs_of
-from pronlearn.errors import InputError, import_extra
+from pronlearn.errors import import_extra
 from pronlearn.settings import load_settings
 
 
@@ -27,22 +26,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    for module in ("flask", "waitress", "filelock"):
+    for module in ("flask", "waitress"):
         import_extra(module, "`pronlearn serve`", "serve")
+    from pronlearn.web.access import origin_of
     from pronlearn.web.server import serve
 
     # Cross-validation would only delay the start.
     settings, address = load_settings("folds=0", *args.settings), (args.host, args.port)
-    serve(
-        inputs_of(args), settings, args.out, args.changes, address, args.url and _origin(args.url)
-    )
-
-
-def _origin(url: str) -> str:
-    try:
-        scheme, host, path, *_ = urlsplit(url.lower())
-    except ValueError:
-        scheme = host = path = ""
-    if scheme not in ("http", "https") or not host or path.strip("/"):
-        raise InputError("--url must be a whole site's address, as in https://names.example.org")
-    return f"{scheme}://{host}"
+    url = args.url and origin_of(args.url)
+    serve(inputs_of(args), settings, args.out, args.changes, address, url)

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 
-from pronlearn.formats.changes import Review, mark
+from pronlearn.core.decisions import Decisions
+from pronlearn.formats.changes import mark
 from pronlearn.learning.bayes.alternatives import GUESSES, Alternatives, from_prior
 from pronlearn.learning.bayes.prior import Clues
 from pronlearn.phonetics.baseline import Pronouncer, UnpronounceableError
@@ -33,6 +34,10 @@ class Beliefs:
 
     def with_heard(self, heard: Lexicon) -> "Beliefs":
         return replace(self, heard={**self.heard, **heard}) if self.doubted else self
+
+    def replaced_by(self, later: "Beliefs") -> "Beliefs":
+        """Of the same baseline, so the priors that were worked out still hold."""
+        return replace(self, heard=later.heard if self.doubted else {}, ruled_out=later.ruled_out)
 
     def without(self, marks: Set[str]) -> "Beliefs":
         return replace(self, ruled_out={*self.ruled_out, *marks})
@@ -82,10 +87,10 @@ def marks_of(word: str, phones: Pronunciation) -> set[str]:
     return {mark(word, phones), mark(word, loosely(phones))}
 
 
-def vetoes_in(review: Review) -> Set[str]:
+def vetoes_in(decisions: Decisions) -> Set[str]:
     """Those of a person and of the guard. An open doubt is none."""
-    vetoed = (c for c in review.changes.values() if c.action == "veto" and not c.is_open_doubt)
-    return review.deleted.union(*(marks_of(each.word, each.pronunciation) for each in vetoed))
+    vetoed = (row for row in decisions.rows.values() if not (row.is_in_use or row.is_open_doubt))
+    return decisions.vetoed.union(*(marks_of(row.word, row.pronunciation) for row in vetoed))
 
 
 def _source_of(word: str, pronouncer: Pronouncer) -> str:

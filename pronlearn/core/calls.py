@@ -24,7 +24,7 @@ class Label(NamedTuple):
     certainty: float
 
 
-class Sorted(NamedTuple):
+class NamedCalls(NamedTuple):
     """The task has the calls that were named, after its other samples."""
 
     task: Task
@@ -68,7 +68,7 @@ class CallLog:
 
     def teach(
         self, task: Task, learn: Callable[[Task], Learned], given: Mapping[int, Label | None]
-    ) -> Sorted:
+    ) -> NamedCalls:
         """`given` has a person's labels, with None for calls that ask for nobody."""
         labels = {call: label for call, label in given.items() if label}
         taught = with_labelled(self.setup, task, self.corpus, labels)
@@ -86,7 +86,7 @@ class CallLog:
                 labels |= dict.fromkeys(group.calls, Label([group.sentence], certainty))
             taught = with_labelled(self.setup, task, self.corpus, labels)
             learned = learn(taught)
-        return Sorted(taught, learned, labels, [g for g in groups if g.probability <= _LIKELY])
+        return NamedCalls(taught, learned, labels, [g for g in groups if g.probability <= _LIKELY])
 
     def _name(self, task: Task, lexicon: Lexicon, places: Sequence[int]) -> list[CallGroup]:
         utterances = self.corpus.subset(places).utterances

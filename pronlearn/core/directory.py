@@ -27,7 +27,7 @@ from pronlearn.phonetics.phones import Lexicon
 class Directory:
     setup: Setup
     graphs: Mapping[str, NameGraph]  # by model
-    edited: Lexicon  # entries that stand in for the baseline's, also of words in no name yet
+    edited: Lexicon  # what stands in for the baseline, also of words in no name yet
     believed: Lexicon  # the entries with their alternatives, as the graphs have them
 
     @classmethod
@@ -63,10 +63,10 @@ class Directory:
         with_words = replace(self, believed={**self.setup.believed(added.lexicon), **self.believed})
         return with_words._changed(lang, np.where(keeps_its_weight, np.arange(count), RETIRED))
 
-    def without_entries(self, entries: Sequence[int]) -> "Directory":
+    def without_people(self, people: Sequence[int]) -> "Directory":
         old = self.setup.lang
-        stays = ~np.isin(old.names.entry_of, entries)
-        return self._changed(old.without(entries), np.where(stays, stays.cumsum() - 1, RETIRED))
+        stays = ~np.isin(old.names.entry_of, people)
+        return self._changed(old.without(people), np.where(stays, stays.cumsum() - 1, RETIRED))
 
     def with_words(self, entries: Lexicon, beliefs: Beliefs | None = None) -> "Directory":
         """`beliefs` replace the setup's, but only these words follow them at once."""
@@ -79,6 +79,17 @@ class Directory:
         lacks_them = [in_use.keys().isdisjoint(words) for words in old.names.sentences]
         lang = replace(old, lexicon={**old.lexicon, **in_use})
         return edited._changed(lang, np.where(lacks_them, np.arange(len(lacks_them)), RETIRED))
+
+    def following(self, lexicon: Lexicon, beliefs: Beliefs) -> "Directory":
+        """With these pronunciations of all its words. Only those that differ are compiled again."""
+        known, beliefs = self.setup.lang.lexicon, self.setup.beliefs.replaced_by(beliefs)
+        believed = self.setup.believed({word: lexicon[word] for word in known}, beliefs)
+        changed = {
+            word: lexicon[word]
+            for word in known
+            if believed[word] != self.believed[word] or lexicon[word] != known[word]
+        }
+        return self.with_words(changed, beliefs)
 
     def _changed(self, lang: Lang, new_numbers: np.ndarray) -> "Directory":
         graphs = {

@@ -15,10 +15,11 @@ from pronlearn.decoding.second_pass import adapted
 from pronlearn.decoding.sphinx import Sphinx, SphinxRecogniser
 from pronlearn.decoding.utterances import Loaded, Utterance, load_utterances
 from pronlearn.errors import Problem
+from pronlearn.formats.changes import Change
 from pronlearn.formats.grammar import Grammar
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics.baseline import Pronouncer
-from pronlearn.phonetics.phones import ARPABET, Lexicon
+from pronlearn.phonetics.phones import ARPABET, Lexicon, Pronunciation
 from pronlearn.runner import Runner
 from pronlearn.settings import Settings
 
@@ -78,6 +79,21 @@ class Setup:
         """The entries with their alternatives, as a recogniser takes them."""
         written = partial(in_symbols, pronouncer=self.pronouncer, fit=self.recogniser.fit)
         return (beliefs or self.beliefs).added_to(entries, self.pronouncer, written)
+
+    def written(self, row: Change) -> Pronunciation:
+        """Its phones in the recogniser's symbols."""
+        return in_symbols(row.word, row.with_stress, self.pronouncer, self.recogniser.fit)
+
+    def new_row(self, word: str, phones: Pronunciation, origin: str) -> Change:
+        """`word` is a key of the lexicon."""
+        return Change(
+            action="add",
+            word=self.lang.spellings[word][0],
+            pronunciation=in_symbols(word, phones, self.pronouncer, self.recogniser.fit),
+            weight=1.0,
+            origin=origin,
+            stressed=self.pronouncer.with_stress(word, phones),
+        )
 
     def recognise_calls(
         self, calls: Sequence[Utterance], lexicon: Lexicon, nbest: int, description: str

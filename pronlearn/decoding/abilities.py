@@ -21,6 +21,8 @@ from pronlearn.phonetics.phones import VOID, Inventory, Lexicon, Pronunciation
 
 Entry: TypeAlias = Mapping[Pronunciation, float]  # a word's pronunciations, with their weights
 
+TIE = 1e-3  # nats; names that score within this sound exactly alike
+
 
 class Ranking(NamedTuple):
     """What a recording may say, best first. Empty if it holds no speech."""
@@ -34,6 +36,12 @@ class Ranking(NamedTuple):
         if not self.sentences or self.confidence < min_confidence:
             return None
         return names.entry_of[self.sentences[0]]
+
+    @property
+    def tied(self) -> list[int]:
+        """The best sentence, and those that sound just like it."""
+        pairs = zip(self.sentences, self.scores, strict=True)
+        return [sentence for sentence, score in pairs if self.scores[0] - score < NAT * TIE]
 
     def posteriors(self) -> list[float]:
         """Of the sentences, given that one of them was said."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from pronlearn.acoustic.frame_scores import DenseScores
 from pronlearn.acoustic.interface import NAT, AcousticModel
-from pronlearn.decoding.abilities import Ranking
+from pronlearn.decoding.abilities import TIE, Ranking
 from pronlearn.decoding.calls import Fit, confidence_of, fit_of
 from pronlearn.decoding.confidence import OTHER_NAMES, Contest, probability_of
 from pronlearn.decoding.extra_words import LEAST_PRICE, ExtraWords, with_garbage_as_silence
@@ -24,7 +24,6 @@ from pronlearn.settings import SearchSettings
 
 # Factors of the beam and of max_active, tried in turn while the n-best list is short.
 _WIDER = ((3, 1 / 10), (16, 1 / 3), (16, 2), (math.inf, math.inf))
-_TIE = 1e-3  # nats
 _SMALL_GRAMMAR = 200  # sentences; searching it exactly costs next to nothing
 
 
@@ -80,7 +79,7 @@ class Rank:
         seen, leads = {self.names.entry_of[outcome.labels[0]]}, [0.0]
         for label, score in zip(outcome.labels, outcome.scores, strict=True):
             entry, lead = self.names.entry_of[label], float(score - outcome.scores[0]) / NAT
-            if entry not in seen and lead < leads[-1] - _TIE:
+            if entry not in seen and lead < leads[-1] - TIE:
                 leads.append(lead)
             seen.add(entry)
             if len(leads) > OTHER_NAMES:

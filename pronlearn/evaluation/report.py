@@ -10,7 +10,7 @@ from pronlearn.evaluation.respelling import marked
 from pronlearn.evaluation.summary import GROUP_TITLES, how_measured
 from pronlearn.evaluation.variants import Shown, note_on, variants_in
 from pronlearn.executor import Executor
-from pronlearn.formats.changes import DOUBTFUL, Change, changes_lines, mark
+from pronlearn.formats.changes import Change, changes_lines, mark
 from pronlearn.formats.examples import Clip
 from pronlearn.formats.groups import GroupRow
 from pronlearn.formats.recordings import Recording
@@ -51,9 +51,9 @@ class Contents(NamedTuple):
     deleted: Set[str] = frozenset()  # see formats.changes.Review
 
 
-def write_report(
-    out: Path, metrics: Mapping[str, Any], contents: Contents, most_clips: int, nj: int = 1
-) -> None:
+def report_page(
+    metrics: Mapping[str, Any], contents: Contents, most_clips: int, nj: int = 1
+) -> str:
     """The doubtful rows and the first get sound, until `most_clips` recordings are in the page."""
     import jinja2
 
@@ -76,7 +76,7 @@ def write_report(
     ]
     variants = variants_in(contents.changes)
     # Doubtful rows come last, yet they are the ones that a person must hear.
-    doubtful = [each for each in variants if each.row.origin == DOUBTFUL][: most_clips // 2]
+    doubtful = [each for each in variants if each.row.is_open_doubt][: most_clips // 2]
     for each in doubtful:
         example(each.row.mark)
     groups = [
@@ -102,7 +102,7 @@ def write_report(
     )
     results = [("All", metrics)] if metrics["estimate"] else []
     results += [(GROUP_TITLES[name], group) for name, group in metrics["groups"].items()]
-    page = environment.get_template("report.html.jinja").render(
+    return environment.get_template("report.html.jinja").render(
         metrics=metrics,
         how_measured=how_measured(metrics),
         results=results,
@@ -118,16 +118,21 @@ def write_report(
             "file": changes_lines(contents.changes, contents.deleted),
         },
     )
-    write_text(out / "report.html", page)
 
 
 def refresh_report(
-    out: Path, changes: Sequence[Change], deleted: Set[str], is_english: bool
-) -> bool:
-    """Puts these rows into the page, with the sounds that it has. False if it cannot be done."""
-    path = out / "report.html"
+    path: Path, changes: Sequence[Change], deleted: Set[str], is_english: bool
+) -> None:
+    if path.is_file():
+        write_text(
+            path, with_rows(path.read_text("utf-8", "replace"), changes, deleted, is_english)
+        )
+
+
+def with_rows(page: str, changes: Sequence[Change], deleted: Set[str], is_english: bool) -> str:
+    """The page with these rows, and the sounds that it has. One of another make stays as it is."""
     try:
-        before, _, rest = path.read_text("utf-8").partition(_DATA_START)
+        before, _, rest = page.partition(_DATA_START)
         content, end, after = rest.partition("</script>")
         data = json.loads(content)
         clips, voices = {}, {}
@@ -135,16 +140,15 @@ def refresh_report(
             clips[mark(word, tuple(new[3].split()))] = clip
             for _, _, voice, phones in filter(None, (old, new)):
                 voices[tuple(phones.split())] = voice
-    except (OSError, KeyError, IndexError, TypeError, ValueError):
-        return False
+    except (KeyError, IndexError, TypeError, ValueError):
+        return page
     rows = [
         _cells(each, voices, clips.get(each.row.mark), is_english) for each in variants_in(changes)
     ]
     data |= {"changes": rows, "file": changes_lines(changes, deleted), "edited": True}
     from jinja2.utils import htmlsafe_json_dumps
 
-    write_text(path, "".join([before, _DATA_START, htmlsafe_json_dumps(data), end, after]))
-    return True
+    return "".join([before, _DATA_START, htmlsafe_json_dumps(data), end, after])
 
 
 def _cells(

@@ -5,10 +5,18 @@ from collections.abc import Sequence
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
-from pronlearn.formats.changes import CONFIRMED, DOUBTFUL, WITHHELD, Change
+from pronlearn.formats.changes import (
+    BASELINE,
+    CONFIRMED,
+    DOUBTFUL,
+    REVIEWER,
+    USER,
+    WITHHELD,
+    Change,
+)
 from pronlearn.phonetics.phones import Pronunciation
 
-_ORIGINS = {"rule": "By rule", "user": "Yours", CONFIRMED: "Confirmed by a speaker"}
+_ORIGINS = {"rule": "By rule", USER: "Yours", CONFIRMED: "Confirmed by a speaker"}
 
 
 class Shown(NamedTuple):
@@ -22,11 +30,11 @@ def variants_in(changes: Sequence[Change]) -> list[Shown]:
     """All but the baseline's rows that still stand; the surest first."""
     olds, variants = defaultdict(list), []
     for row in changes:
-        if row.origin == "baseline":
-            olds[row.word].append(row.stressed or row.pronunciation)
+        if row.origin == BASELINE:
+            olds[row.word].append(row.with_stress)
     for line, row in enumerate(changes):
-        if row.origin != "baseline" or row.action == "veto":
-            new = row.stressed or row.pronunciation
+        if row.origin != BASELINE or not row.is_in_use or row.decided_by:
+            new = row.with_stress
             likeness = {old: SequenceMatcher(None, old, new).ratio() for old in olds[row.word]}
             variants.append(
                 Shown(line, row, max(likeness, key=likeness.__getitem__, default=()), new)
@@ -35,15 +43,14 @@ def variants_in(changes: Sequence[Change]) -> list[Shown]:
 
 
 def note_on(row: Change) -> str:
-    was_offered = row.origin in (DOUBTFUL, WITHHELD) and row.action != "veto"
-    if was_offered or (row.origin, row.action) == ("learned", "add"):
+    if row.is_in_use and row.decided_by == REVIEWER and row.origin != USER:
         return "Accepted"
     if row.origin == DOUBTFUL:
         return "In doubt: listen, and tick it if it is right"
     if row.origin == WITHHELD:
         return f"Withheld: too like {row.near}" if row.near else "Withheld: it caused errors"
     if row.action == "veto":
-        return "Removed" if row.origin == "baseline" else "Vetoed"
+        return "Removed" if row.origin == BASELINE else "Vetoed"
     return f"Close to {row.near}" if row.near else _ORIGINS.get(row.origin, "")
 
 

@@ -4,6 +4,7 @@ import hashlib
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence, Set
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,19 +21,22 @@ ACTIONS = ("keep", "veto", "add")
 DOUBTFUL = "doubtful"  # the origin of a row that is offered vetoed, for a person to accept
 WITHHELD = "withheld"  # of one that is vetoed for the sake of other names
 CONFIRMED = "confirmed"  # of one that a speaker chose on the Record page
+BASELINE, USER = "baseline", "user"  # of one that the word had, and of one that a person wrote
+REVIEWER, SPEAKER = "reviewer", "speaker"  # who decided; a reviewer has the last word
 
+_CHECK = "check"  # the last column
 _OFFERED, _MARKS_A_LINE = "# offered", 200
 _NEEDED = ("action", "word", "pronunciation")
 
 
 class Change(NamedTuple):
-    """A row. The first five fields decide; the rest is evidence."""
+    """A row. The first four fields decide; the rest is its origin and its evidence."""
 
     action: str
     word: str
     pronunciation: Pronunciation
     weight: float
-    origin: str = "user"  # or baseline, learned, rule, withheld, doubtful, confirmed
+    origin: str = USER  # or baseline, learned, rule, withheld, doubtful, confirmed
     recordings: int = 0  # of the word
     preferred_by: int = 0  # recordings that it fits best
     mean_gain: float = 0.0  # score over the baseline, on those
@@ -42,6 +46,8 @@ class Change(NamedTuple):
     probability: float | None = None  # that people really say the word so; the default method's
     speakers: int | None = None  # who do
     stressed: Pronunciation = ()
+    at_stake: int = 0  # training recordings whose answer depends on it
+    decided_by: str = ""  # empty where nobody has
 
     @property
     def mark(self) -> str:
@@ -50,13 +56,32 @@ class Change(NamedTuple):
     @property
     def is_open_doubt(self) -> bool:
         """Offered as doubtful, and not accepted. Its veto is nobody's decision."""
-        return (self.origin, self.action) == (DOUBTFUL, "veto")
+        return (self.origin, self.action, self.decided_by) == (DOUBTFUL, "veto", "")
+
+    @property
+    def is_in_use(self) -> bool:
+        return self.action != "veto"
+
+    @property
+    def with_stress(self) -> Pronunciation:
+        """As far as it is known."""
+        is_marked = self.pronunciation != without_stress(self.pronunciation)
+        return self.pronunciation if is_marked else self.stressed or self.pronunciation
+
+    @property
+    def check(self) -> str:
+        """By which a row that a person has edited is told from one that is merely out of date."""
+        phones = " ".join([*self.pronunciation, *self.stressed])
+        text = f"{self.action} {self.mark} {phones} {self.weight:g} {self.origin} {self.decided_by}"
+        return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:6]
 
 
 class Review(NamedTuple):
     changes: dict[int, Change]  # by line
     deleted: frozenset[str] = frozenset()  # the `mark` of each row that a person deleted
     lacks_marks: bool = False  # then a deleted row cannot be told from a variant that is new
+    # By line, of the rows that have one. It starts with k, or with r where the report saved it.
+    checks: Mapping[int, str] = {}
 
 
 def mark(word: str, pronunciation: Pronunciation) -> str:
@@ -70,7 +95,7 @@ def changes_lines(
 ) -> tuple[str, list[str], str]:
     """The file's head, a line for each change, and its foot."""
     lines = [delimited([_cells(change)]) for change in changes]
-    offered = [each for each in changes if each.origin not in ("baseline", DOUBTFUL)]
+    offered = [each for each in changes if each.origin not in (BASELINE, DOUBTFUL)]
     marks = [each.mark for each in offered]
     marks += sorted(deleted - {each.mark for each in changes})
     foot = "".join(
@@ -81,7 +106,8 @@ def changes_lines(
         # A reader would take a file with no foot for one whose foot was deleted.
         foot = f"{_OFFERED}\n"
     # The byte-order mark is what makes Excel read accents correctly.
-    return f"\ufeff# pronlearn changes {VERSION}\n" + delimited([Change._fields]), lines, foot
+    head = f"\ufeff# pronlearn changes {VERSION}\n" + delimited([[*Change._fields, _CHECK]])
+    return head, lines, foot
 
 
 def changes_text(changes: Sequence[Change], deleted: Set[str] = frozenset()) -> str:
@@ -90,17 +116,11 @@ def changes_text(changes: Sequence[Change], deleted: Set[str] = frozenset()) -> 
 
 
 def _cells(change: Change) -> list[object]:
-    values = [*change[:3], f"{change.weight:g}", *change[4:]]
+    values = [*change[:3], f"{change.weight:g}", *change[4:], f"k{change.check}"]
     return [" ".join(v) if isinstance(v, tuple) else "" if v is None else v for v in values]
 
 
 def read_changes(path: Path, encoding: str | None = None, inventory: Inventory = ARPABET) -> Review:
-    """The rows that have a say in the lexicon."""
-    review = read_all_changes(path, encoding, inventory)
-    return review._replace(changes=without_open_doubts(review.changes))
-
-
-def read_all_changes(path: Path, encoding: str | None, inventory: Inventory) -> Review:
     rows = read_own_table(path, encoding, "changes", VERSION)
     for at, (_, cells) in enumerate(rows):
         columns = {cell.lower(): index for index, cell in enumerate(cells)}
@@ -109,23 +129,23 @@ def read_all_changes(path: Path, encoding: str | None, inventory: Inventory) -> 
             lists = [cells[0].split()[2:] for _, cells in rows if cells[0].startswith(_OFFERED)]
             changes = {row.line: _change(row, columns, path, inventory) for row in body}
             present = (each.mark for each in changes.values())
-            return Review(changes, frozenset(chain(*lists)).difference(present), not lists)
+            checks = {row.line: _cell(row, columns, _CHECK).lower() for row in body}
+            return Review(
+                changes=changes,
+                deleted=frozenset(chain(*lists)).difference(present),
+                lacks_marks=not lists,
+                checks={line: check for line, check in checks.items() if check},
+            )
     raise InputError(f"no header with the columns {', '.join(_NEEDED)}", path)
 
 
-def without_open_doubts(changes: Mapping[int, Change]) -> dict[int, Change]:
-    """Any other doubtful row was accepted, and so becomes an addition."""
-    return {
-        line: change._replace(action="add") if change.origin == DOUBTFUL else change
-        for line, change in changes.items()
-        if not change.is_open_doubt
-    }
+def _cell(row: Row, columns: Mapping[str, int], name: str) -> str:
+    index = columns.get(name, len(row.cells))
+    return unguarded(row.cells[index]) if index < len(row.cells) else ""
 
 
 def _change(row: Row, columns: Mapping[str, int], path: Path, inventory: Inventory) -> Change:
-    def cell(name: str) -> str:
-        index = columns.get(name, len(row.cells))
-        return unguarded(row.cells[index]) if index < len(row.cells) else ""
+    cell = partial(_cell, row, columns)
 
     def fault(cause: str, remedy: str | None = None) -> InputError:
         return InputError(cause, path, row.line, remedy)
@@ -155,18 +175,27 @@ def _change(row: Row, columns: Mapping[str, int], path: Path, inventory: Invento
 
     stressed = tuple(cell("stressed").split())
     return Change(
-        action,
-        cell("word"),
-        phones,
-        weight,
-        cell("origin").lower() or "user",
-        figure("recordings", int, 0),
-        figure("preferred_by", int, 0),
-        figure("mean_gain", float, 0.0),
-        figure("fixed", int, 0),
-        figure("caused", int, 0),
-        cell("near"),
-        figure("probability", float, None),
-        figure("speakers", int, None),
-        stressed if without_stress(stressed) == without_stress(phones) else (),
+        action=action,
+        word=cell("word"),
+        pronunciation=phones,
+        weight=weight,
+        origin=cell("origin").lower() or USER,
+        recordings=figure("recordings", int, 0),
+        preferred_by=figure("preferred_by", int, 0),
+        mean_gain=figure("mean_gain", float, 0.0),
+        fixed=figure("fixed", int, 0),
+        caused=figure("caused", int, 0),
+        near=cell("near"),
+        probability=figure("probability", float, None),
+        speakers=figure("speakers", int, None),
+        stressed=stressed if without_stress(stressed) == without_stress(phones) else (),
+        at_stake=figure("at_stake", int, 0),
+        decided_by=cell("decided_by").lower(),
     )
+
+
+def plain_changes_text(changes: Sequence[Change]) -> str:
+    """As a person might write them: applied, they add to a run and take nothing from it."""
+    rows = (_cells(change)[:-2] for change in changes)
+    head = f"\ufeff# pronlearn changes {VERSION}\n"
+    return head + delimited([Change._fields[:-1], *rows]) + f"{_OFFERED}\n"

@@ -23,13 +23,16 @@ class Examples(NamedTuple):
     heard: Sequence[str] = ()  # the words that had a usable recording
 
 
-def examples_text(examples: Examples) -> str:
-    """Audio that comes from a command is left out, so that opening a run never runs one."""
+def examples_text(examples: Examples, run: Path) -> str:
+    """Audio that comes from a command is left out, so that opening a run never runs one.
+
+    A path within the run is relative to it, so that the run can be moved.
+    """
     clips = {
-        mark: [_as_json(each) for each in own if each.audio.path]
+        mark: [_as_json(each, run) for each in own if each.audio.path]
         for mark, own in examples.clips.items()
     }
-    lists = [str(each.absolute()) for each in examples.lists]
+    lists = [_stored(each, run) for each in examples.lists]
     return (
         json.dumps({"version": VERSION, "lists": lists, "clips": clips, "heard": examples.heard})
         + "\n"
@@ -46,20 +49,26 @@ def read_examples(path: Path) -> Examples:
             raise InputError(
                 f"not version {VERSION} of the format", path, remedy="Upgrade pronlearn."
             )
-        clips = {mark: list(map(_clip, own)) for mark, own in stored["clips"].items()}
-        return Examples(list(map(Path, stored["lists"])), clips, list(stored["heard"]))
+        run = path.parent.absolute()
+        clips = {mark: [_clip(each, run) for each in own] for mark, own in stored["clips"].items()}
+        return Examples([run / each for each in stored["lists"]], clips, list(stored["heard"]))
     except (AttributeError, KeyError, TypeError, ValueError):
         raise InputError("the file is damaged", path, remedy="Delete it, or learn again.") from None
 
 
-def _as_json(clip: Clip) -> dict[str, Any]:
+def _stored(path: Path, run: Path) -> str:
+    path, run = path.absolute(), run.absolute()
+    return str(path.relative_to(run) if path.is_relative_to(run) else path)
+
+
+def _as_json(clip: Clip, run: Path) -> dict[str, Any]:
     assert clip.audio.path
-    fields = asdict(clip.audio) | {"path": str(clip.audio.path.absolute()), "span": clip.span}
+    fields = asdict(clip.audio) | {"path": _stored(clip.audio.path, run), "span": clip.span}
     return {key: value for key, value in fields.items() if value is not None}
 
 
-def _clip(stored: dict[str, Any]) -> Clip:
+def _clip(stored: dict[str, Any], run: Path) -> Clip:
     numbers = ("offset", "start", "end", "channel", "rate", "default_channel")
     raw = RawFormat(**stored["raw"]) if "raw" in stored else None
-    audio = AudioSource(Path(stored["path"]), raw=raw, **{key: stored.get(key) for key in numbers})
+    audio = AudioSource(run / stored["path"], raw=raw, **{key: stored.get(key) for key in numbers})
     return Clip(audio, tuple(stored["span"]) if "span" in stored else None)

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from pronlearn.decoding.abilities import Scorer
 from pronlearn.decoding.phone_graph import weight_score
 from pronlearn.learning.task import Decoded, Learned, Task, Variant
-from pronlearn.phonetics.phones import Lexicon, scaled_to_one
+from pronlearn.phonetics.phones import Lexicon
 
 
 @dataclass
@@ -18,14 +18,19 @@ class Effect:
     caused: int = 0
 
 
-def audit(task: Task, learned: Learned, errors_only: bool = False) -> dict[Variant, Effect]:
+class Audit(NamedTuple):
+    effects: dict[Variant, Effect]
+    decoded: Decoded
+
+
+def audit(task: Task, learned: Learned, errors_only: bool = False) -> Audit:
     """Decodes again, then credits each fixed or new error to the pronunciations its winner used.
 
     With `errors_only`, the gains are not complete.
     """
     lexicon = learned.applied_to(task.lexicon)
-    learned.decoded = _decode(task, lexicon, learned.decoded)
-    rankings = learned.decoded.rankings
+    decoded = _decode(task, lexicon, learned.decoded)
+    rankings = decoded.rankings
     outcome = {
         each: task.heard_right(each, rankings[each]) - task.heard_right(each, task.baseline[each])
         for each in task.used
@@ -53,21 +58,21 @@ def audit(task: Task, learned: Learned, errors_only: bool = False) -> dict[Varia
                 # Only where the baseline is gone can a word lose its own recordings.
                 replaced = not task.lexicon[word].keys() <= lexicon[word].keys()
                 found.caused += is_new and replaced and outcome[recording] < 0
-    return dict(effects)
+    return Audit(dict(effects), decoded)
 
 
-def verify(task: Task, learned: Learned) -> None:
-    """Withholds the variants that cause more errors than they fix in a real decode."""
+def verified(task: Task, learned: Learned) -> Learned:
+    """With the variants withheld that cause more errors than they fix in a real decode."""
     while learned.words and task.used:  # a word's next variant may take over from one dropped
-        effects = audit(task, learned, errors_only=True)
+        effects, decoded = audit(task, learned, errors_only=True)
         harmful = {variant for variant, effect in effects.items() if effect.caused > effect.fixed}
+        words = learned.without(harmful, task.lexicon).words if harmful else learned.words
+        learned = replace(
+            learned, words=words, withheld=learned.withheld | harmful, decoded=decoded
+        )
         if not harmful:
             break
-        learned.withheld |= harmful
-        for word in {word for word, _ in harmful}:
-            kept = {p: w for p, w in learned.words.pop(word).items() if (word, p) not in harmful}
-            if kept.keys() - task.lexicon[word].keys():
-                learned.words[word] = scaled_to_one(kept)
+    return learned
 
 
 def _decode(task: Task, lexicon: Lexicon, earlier: Decoded | None) -> Decoded:

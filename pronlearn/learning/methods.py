@@ -1,13 +1,14 @@
 """The methods, by the names that the `method` setting gives them, and the steps that end each."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from pronlearn.decoding.abilities import Recogniser
 from pronlearn.errors import InputError
 from pronlearn.learning.alternatives.published import spelling_guesses
 from pronlearn.learning.alternatives.rules import variants_by_rule
 from pronlearn.learning.alternatives.selection import learn_by_selection
-from pronlearn.learning.audit import verify
+from pronlearn.learning.audit import verified
 from pronlearn.learning.bayes.method import learn_by_bayes
 from pronlearn.learning.paper.algorithm import learn_by_paper
 from pronlearn.learning.task import Learned, Task
@@ -45,14 +46,13 @@ def learn_pronunciations(task: Task, settings: Settings) -> Learned:
         return learned
     if settings.rules:
         offered = variants_by_rule(task, learned.words)
-        learned.words |= offered
-        learned.by_rule = frozenset(offered)
+        learned = replace(learned, words=learned.words | offered, by_rule=frozenset(offered))
     if settings.replace:
-        for word in learned.words.keys() - learned.by_rule:
-            learned.replace_baseline(word, task.lexicon)
+        learned = learned.without_baseline(task.lexicon)
     # Last, so that the lexicon verified is the one written.
     if {"bayes": settings.bayes.verify, "margin": settings.margin.verify}.get(settings.method):
-        verify(task.using([each for each in task.used if each not in learned.unreliable]), learned)
+        reliable = [each for each in task.used if each not in learned.unreliable]
+        learned = verified(task.using(reliable), learned)
     # What sounds nearly like a withheld variant would take the same calls.
-    learned.alternatives |= {w: {} for w, _ in learned.withheld if w in learned.alternatives}
-    return learned
+    cleared: dict = {word: {} for word, _ in learned.withheld if word in learned.alternatives}
+    return replace(learned, alternatives=learned.alternatives | cleared)

@@ -1,7 +1,7 @@
 """What a method is given and what it returns. It hears recordings only through a recogniser."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -13,7 +13,13 @@ from pronlearn.decoding.abilities import Job, Ranking, Recogniser
 from pronlearn.decoding.names import Names
 from pronlearn.phonetics.confusion import ConfusionMatrix
 from pronlearn.phonetics.language import Language
-from pronlearn.phonetics.phones import Inventory, Lexicon, Pronunciation, scaled_to_one
+from pronlearn.phonetics.phones import (
+    Inventory,
+    Lexicon,
+    Pronunciation,
+    scaled_to_one,
+    without_stress,
+)
 
 COMPETITORS = 12  # names kept from the baseline recognition of each recording
 
@@ -64,7 +70,9 @@ class Task:
     used: Sequence[int]
     context: Lexicon = field(default_factory=dict)  # the other words of those other sentences
     known: Mapping[int, Ranking] = field(default_factory=dict)  # of `baseline`, by recording
-    vouched: Lexicon = field(default_factory=dict)  # what a person has added to the baseline
+    vouched: Lexicon = field(default_factory=dict)  # what a reviewer has added to the baseline
+    standing: Lexicon = field(default_factory=dict)  # the entries that people's decisions change
+    is_vetoed: Callable[[str, Pronunciation], bool] = lambda word, phones: False
     # For each of some samples, its utterances under the second opinions that are costly to ask.
     listen_closely: Callable[[Sequence[int]], Sequence[Sequence[Any]]] | None = None
 
@@ -140,7 +148,7 @@ class Belief(NamedTuple):
     probability: float  # that people really say the word so
     weight: float  # for the lexicon
     speakers: int  # who do, if any do
-    recordings: int  # of theirs
+    samples: tuple[int, ...]  # their recordings
     example: int  # the sample that speaks most for it
     span: tuple[float, ...]  # the word's start and end in that sample's speech, in seconds
     gain: float  # nats over the entry, on its speakers' recordings
@@ -163,6 +171,7 @@ class Learned:
     entry_beliefs: dict[Variant, float] = field(default_factory=dict)  # as probabilities
     # Of each word that its recordings taught: what else a recogniser should allow, without stress.
     alternatives: dict[str, dict[Pronunciation, float]] = field(default_factory=dict)
+    heard_in: dict[Variant, tuple[int, ...]] = field(default_factory=dict)  # those, by sample
     withheld: set[Variant] = field(default_factory=set)  # for the sake of other names
     doubtful: set[Variant] = field(default_factory=set)  # not added, but offered to a person
     # Samples that were left out, or whose entry stays wrong: they are recognised only by luck.
@@ -170,16 +179,39 @@ class Learned:
     # By the entries' source: the share of each kind in bayes/prior.py.
     shares: dict[str, np.ndarray] = field(default_factory=dict, compare=False)
     speakers: dict[str, int] = field(default_factory=dict)  # by word: those learned from
-    decoded: Decoded | None = field(default=None, compare=False)  # by the last audit
+    decoded: Decoded | None = field(default=None, compare=False)  # by its verification
 
     def applied_to(self, baseline: Lexicon) -> Lexicon:
         return {**baseline, **self.words}
 
-    def replace_baseline(self, word: str, baseline: Lexicon) -> None:
-        entry = self.words[word]
-        self.words[word] = scaled_to_one(
-            {p: w for p, w in entry.items() if p not in baseline[word]}
+    def without(self, variants: Set[Variant], baseline: Lexicon) -> "Learned":
+        """As if they had never been heard."""
+        plain = {(word, without_stress(phones)) for word, phones in variants}
+        words = {}
+        for word, entry in self.words.items():
+            kept = {p: weight for p, weight in entry.items() if (word, p) not in variants}
+            if kept.keys() - baseline[word].keys():
+                words[word] = scaled_to_one(kept)
+        return replace(
+            self,
+            words=words,
+            beliefs={each: own for each, own in self.beliefs.items() if each not in variants},
+            alternatives={
+                word: {p: weight for p, weight in own.items() if (word, p) not in plain}
+                for word, own in self.alternatives.items()
+            },
+            withheld=self.withheld - variants,
+            doubtful=self.doubtful - variants,
         )
+
+    def without_baseline(self, baseline: Lexicon) -> "Learned":
+        """A word that its recordings changed keeps only its variants."""
+        variants = {
+            word: scaled_to_one({p: w for p, w in entry.items() if p not in baseline[word]})
+            for word, entry in self.words.items()
+            if word not in self.by_rule
+        }
+        return replace(self, words=self.words | variants)
 
 
 def lexicon_counts(task: Task, learned: Learned) -> dict[str, Any]:

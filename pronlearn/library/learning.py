@@ -7,7 +7,7 @@ from os import PathLike
 from pronlearn.acoustic.endpoints import find_speech
 from pronlearn.console import silence
 from pronlearn.core.corpus import Collection, hear_labelled
-from pronlearn.core.learner import Learner, Lesson
+from pronlearn.core.learner import Learner, LearningResult
 from pronlearn.core.setup import Setup
 from pronlearn.errors import InputError
 from pronlearn.evaluation.respelling import respelling_pieces
@@ -88,10 +88,10 @@ def pronunciations(
         pronouncer = arguments.given_from(lexicon, model_name, models, chosen).pronouncer
         setup = Setup.of(grammar, pronouncer, models, chosen)
         corpus = hear_labelled(setup, Collection(RecordingList(listed, []), models.main))
-        lesson = Learner(setup).learn(corpus)
-    said = lesson.task.recorded_words
+        result = Learner(setup).learn(corpus)
+    said = result.task.recorded_words
     return [
-        Word(setup.lang.spellings[key][0], variants_of(lesson, key), lesson.learned.speakers[key])
+        Word(setup.lang.spellings[key][0], variants_of(result, key), result.learned.speakers[key])
         for key in setup.lang.names.words
         if key in said
     ]
@@ -123,8 +123,8 @@ def _listed(
     return listed
 
 
-def variants_of(lesson: Lesson, word: str) -> tuple[Variant, ...]:
-    task, learned = lesson.task, lesson.learned
+def variants_of(result: LearningResult, word: str) -> tuple[Variant, ...]:
+    task, learned = result.task, result.learned
     chances = {
         phones: learned.entry_beliefs.get((word, phones), 0.0) for phones in task.lexicon[word]
     }

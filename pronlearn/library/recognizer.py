@@ -37,6 +37,7 @@ class Answer:
     name: str | None  # None if there is no speech, or the confidence is below `min_confidence`
     confidence: float  # the probability that the first of `nbest` was asked for
     nbest: tuple[Match, ...]  # best first, also where `name` is None; empty without speech
+    is_tie: bool = False  # whether the first two of `nbest` sound alike, so that it could be either
 
 
 class Recognizer:
@@ -156,7 +157,7 @@ class Recognizer:
                 raise InputError(f"{name[:60]!r} is not among the names")
             if len(entries) == len(lang.names.entries):
                 raise InputError("the last name cannot be removed", remedy="Add another first.")
-            self._directory = self._directory.without_entries(entries)
+            self._directory = self._directory.without_people(entries)
 
     def add_entry(self, word: str, phones: str | Sequence[str], weight: float = 1.0) -> None:
         """Give a word one more pronunciation, in every name that has it now or later.
@@ -234,4 +235,5 @@ def answer_of(directory: Directory, audio: Sound, rate: int | None = None) -> An
         for entry, probability in zip(entries, ranking.posteriors(), strict=True)
     )
     is_match = ranking.answer(names, settings.min_confidence) is not None
-    return Answer(nbest[0].name if is_match else None, ranking.confidence, nbest)
+    name = nbest[0].name if is_match else None
+    return Answer(name, ranking.confidence, nbest, is_tie=len(ranking.tied) > 1)

@@ -18,6 +18,7 @@ _BRACKETS = "()[]{}<>（）「」"
 _PLAIN_MARKS = str.maketrans(
     dict.fromkeys(_APOSTROPHES, "'") | dict.fromkeys(_HYPHENS, "-") | dict.fromkeys(_UNSPOKEN, "")
 )
+_COMMENT_START = re.compile("^[#;/]+")  # a lexicon's reader would skip a word that starts so
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _GAP_BETWEEN_INITIALS = re.compile(r"(?<=\b[a-z]) (?=[a-z]\b)")
 
@@ -28,7 +29,7 @@ def split_words(name: str) -> tuple[str, ...]:
     if "".join(tokens).isalnum():
         return tuple(tokens)
     tokens = _without_single_quotes([_unwrapped(token) for token in tokens])
-    return tuple(token for token in tokens if _is_word(token))
+    return tuple(_COMMENT_START.sub("", token) for token in tokens if _is_word(token))
 
 
 def word_key(word: str) -> str:

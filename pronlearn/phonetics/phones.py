@@ -81,6 +81,12 @@ def without_stress(pronunciation: Pronunciation) -> Pronunciation:
     return tuple([PHONES[PHONE_INDEX[p]] if p in PHONE_INDEX else p for p in pronunciation])
 
 
+def primary_stress(pronunciation: Pronunciation) -> Pronunciation:
+    """With no digit but that of the main stress, which is all that a respelling shows."""
+    plain = without_stress(pronunciation)
+    return tuple(p if p.endswith("1") else own for p, own in zip(pronunciation, plain, strict=True))
+
+
 def scaled_to_one(entry: dict[Pronunciation, float]) -> dict[Pronunciation, float]:
     """As in Kaldi, a word's best pronunciation weighs 1, so having several costs it nothing."""
     top = max(entry.values())

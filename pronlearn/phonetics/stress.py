@@ -35,8 +35,8 @@ def with_stress(
     """One vowel gets the primary stress. `entries` are the word's known pronunciations."""
     if phones != inventory.unstressed(phones):
         return phones
-    marked = {inventory.unstressed(each): each for each in reversed(list(entries))}
-    marked = {plain: each for plain, each in marked.items() if plain != each}
+    stressed = [each for each in entries if each != inventory.unstressed(each)]
+    marked = {inventory.unstressed(each): each for each in reversed(stressed)}
     if phones in marked:
         return marked[phones]
     odds = {at: table[context].copy() for at, context in _syllables(phones, inventory)}

@@ -2,10 +2,14 @@
 
 import ipaddress
 import json
+import os
+import re
 import secrets
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from pronlearn.atomic import replacing
@@ -16,36 +20,103 @@ TOKENS_FILE = "tokens.json"
 
 _VERSION = 1
 _SHORTEST_TOKEN = 16
+_PROXY_HEADERS = re.compile(
+    r"(?i)forwarded|via|(x-)?(real|client|true-client)-ip|cdn-loop|x-(forwarded|original|envoy)-.*"
+    r"|(cf|tailscale|ngrok|x-amzn)-.*|x-(request-id|scheme|host)"
+)
+_USE_URL = "Behind a proxy, start it with --url."
+
+
+class Request(NamedTuple):
+    headers: Mapping[str, str]
+    offered: Sequence[str]  # tokens
+    is_page: bool = False
+    is_a_call: bool = False  # it only asks who is reached, as other programs on the machine do
+    protocol: str = "HTTP/1.1"
+    ports: tuple[int, int] = (0, 0)  # the client's and ours
+
+
+class Refusal(NamedTuple):
+    status: int
+    reason: str
 
 
 @dataclass(frozen=True)
 class Access:
-    tokens: Mapping[str, str]  # by role; none where only this machine can connect
+    tokens: Mapping[str, str]  # by role
     public_url: str | None = None  # of a proxy
+    is_private: bool = False  # then whoever is at this machine needs no token
 
     def role_of(self, offered: Iterable[str]) -> str | None:
-        if not self.tokens:
-            return REVIEWER
         candidates = [each.encode(errors="replace") for each in offered]
-        for role in ROLES:
-            if any(secrets.compare_digest(each, self.tokens[role].encode()) for each in candidates):
+        for role, token in self.tokens.items():
+            if any(secrets.compare_digest(each, token.encode()) for each in candidates):
                 return role
         return None
 
-    def objection(self, headers: Mapping[str, str], is_page: bool) -> str | None:
-        """Why a request is refused, whatever token it has."""
-        host, origin = headers.get("Host", ""), headers.get("Origin")
-        if not self.tokens:
-            # Another site can point its own name at this machine, and a proxy lets anyone in.
-            is_proxied = "X-Forwarded-For" in headers or "Forwarded" in headers
-            if is_proxied or not is_loopback(_hostname(host)):
-                return "This server answers only at localhost. Behind a proxy, start it with --url."
+    def admit(self, request: Request) -> str | Refusal:
+        """The role that the request has."""
+        headers = {name.lower(): value for name, value in request.headers.items()}
+        host, origin = headers.get("host", ""), headers.get("origin")
+        role = self.role_of(request.offered)
+        if not role and self.is_private and (reason := _not_at_this_machine(request, headers)):
+            return Refusal(403, reason)
         own_origins = (f"http://{host}", f"https://{host}", self.public_url)
-        is_foreign = headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
-        follows_a_link = is_page and headers.get("Sec-Fetch-Dest") == "document"
+        is_foreign = headers.get("sec-fetch-site") in ("cross-site", "same-site")
+        follows_a_link = request.is_page and headers.get("sec-fetch-dest") == "document"
         if (origin and origin not in own_origins) or (is_foreign and not follows_a_link):
-            return "Requests from another site are refused."
-        return None
+            return Refusal(403, "Requests from another site are refused.")
+        if role or self.is_private:
+            return role or REVIEWER
+        if any(request.offered):
+            return Refusal(401, "Your link no longer works. Ask for a new one.")
+        return Refusal(401, "This server needs a token. Open the link that you were given.")
+
+
+def bearer_of(authorization: str) -> str:
+    scheme, _, token = authorization.strip().partition(" ")
+    return token.strip() if scheme.lower() == "bearer" else authorization
+
+
+def _not_at_this_machine(request: Request, headers: Mapping[str, str]) -> str | None:
+    """Another site can point its own name at this machine, and a proxy lets anyone in."""
+    is_proxied = any(map(_PROXY_HEADERS.fullmatch, headers))
+    if is_proxied or not is_loopback(_hostname(headers.get("host", ""))):
+        return f"This server answers only at localhost. {_USE_URL}"
+    # nginx adds no header unless it is told to. But it speaks HTTP/1.0, or runs as another user.
+    is_indirect = request.protocol == "HTTP/1.0" or _is_another_users(*request.ports)
+    if is_indirect and not request.is_a_call:
+        link = "At this machine, open the link with a token that it printed."
+        return (
+            f"This request seems to come through a proxy, or from another user. {link} {_USE_URL}"
+        )
+    return None
+
+
+def _is_another_users(client_port: int, own_port: int) -> bool:
+    """Linux lists the owner of each end of a connection. Elsewhere it is not known."""
+    ends = f":{client_port:04X}", f":{own_port:04X}"
+    for table in ("/proc/net/tcp", "/proc/net/tcp6") if client_port else ():
+        with suppress(OSError, IndexError):
+            for fields in map(str.split, Path(table).read_text().splitlines()[1:]):
+                if (
+                    fields[1].endswith(ends[0])
+                    and fields[2].endswith(ends[1])
+                    and fields[3] == "01"
+                ):
+                    return fields[7] != str(os.geteuid())
+    return False
+
+
+def origin_of(url: str) -> str:
+    """As a browser sends it: in lower case, and without a default port."""
+    try:
+        scheme, host, path, *_ = urlsplit(url.lower())
+    except ValueError:
+        scheme = host = path = ""
+    if scheme not in ("http", "https") or not host or path.strip("/"):
+        raise InputError("--url must be a whole site's address, as in https://names.example.org")
+    return f"{scheme}://{host.removesuffix(':443' if scheme == 'https' else ':80')}"
 
 
 def is_loopback(host: str) -> bool:
@@ -55,11 +126,15 @@ def is_loopback(host: str) -> bool:
         return host == "localhost"
 
 
+def new_token() -> str:
+    return secrets.token_urlsafe(24)
+
+
 def tokens_in(out: Path) -> dict[str, str]:
     """Made on first use and kept, so that the links still work after a restart."""
     path = out / TOKENS_FILE
     if not path.exists():
-        made = {role: secrets.token_urlsafe(24) for role in ROLES}
+        made = {role: new_token() for role in ROLES}
         with replacing(path) as scratch:
             scratch.touch(0o600)
             scratch.write_text(json.dumps({"version": _VERSION, **made}) + "\n")

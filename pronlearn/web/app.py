@@ -5,23 +5,25 @@ import io
 from dataclasses import asdict
 from typing import Any
 
-from flask import Blueprint, Flask, Response, abort, g, jsonify, redirect, request, send_file
+from flask import Blueprint, Flask, Response, abort, g, redirect, request, send_file
 from flask.typing import ResponseReturnValue
-from werkzeug.exceptions import HTTPException
 
 from pronlearn import limits
 from pronlearn.errors import InputError
 from pronlearn.evaluation.clips import heard_in, spoken
-from pronlearn.library.arguments import phones_from
+from pronlearn.formats.audio import read_audio
+from pronlearn.formats.lexicon.typed import read_typed
+from pronlearn.library.arguments import phones_from, source_from
 from pronlearn.library.recognizer import answer_of
+from pronlearn.phonetics.normalise import word_key
 from pronlearn.phonetics.phones import ARPABET
-from pronlearn.web.access import REVIEWER, Access
+from pronlearn.web import cards, reviewer
+from pronlearn.web.access import REVIEWER, Access, Refusal, Request, bearer_of
+from pronlearn.web.failures import MAX_UPLOAD_BYTES, PAGES, explain_failures
 from pronlearn.web.listening import wav_of
-from pronlearn.web.live import LiveLexicon
+from pronlearn.web.live import LiveRun
 from pronlearn.web.recorder import Recorder
-from pronlearn.web.reviewer import Reviewer
-
-MAX_UPLOAD_BYTES = 10 * 2**20
+from pronlearn.web.uploads import with_upload
 
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; media-src 'self' blob:; img-src data:; "
@@ -30,58 +32,47 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }
-_PAGES = ("/", "/record", "/review", "/try")
 _COOKIE_SECONDS = 90 * 24 * 3600
 
 
-def create_app(live: LiveLexicon, access: Access) -> Flask:
-    app, recorder = Flask(__name__), Recorder(live)
+def create_app(live: LiveRun, access: Access) -> Flask:
+    app = Flask(__name__)
     app.config["MAX_CONTENT_LENGTH"] = MAX_UPLOAD_BYTES
     app.before_request(lambda: _admit(access))
-    app.register_blueprint(_for_everyone(app, live, recorder))
-    app.register_blueprint(_for_reviewers(app, live, Reviewer(live, recorder.folder)))
+    app.register_blueprint(_for_everyone(app, live, Recorder(live)))
+    app.register_blueprint(_for_reviewers(app, live))
+    explain_failures(app)
 
     @app.after_request
     def add_headers(response: Response) -> Response:
         response.headers.update(_HEADERS)
         return response
 
-    @app.errorhandler(InputError)
-    def explain(error: InputError) -> ResponseReturnValue:
-        # A colleague is not told the server's paths.
-        problem = error.problem
-        text = (
-            str(error)
-            if g.role == REVIEWER
-            else ". ".join(filter(None, [problem.cause, problem.remedy]))
-        )
-        return jsonify(error=text), 400
-
-    @app.errorhandler(HTTPException)
-    def refuse(error: HTTPException) -> ResponseReturnValue:
-        text = str(error.description)
-        if error.code == 413:
-            text = f"The upload is over the limit of {MAX_UPLOAD_BYTES >> 20} MB."
-        body = (
-            Response(text, mimetype="text/plain") if request.path in _PAGES else jsonify(error=text)
-        )
-        return body, error.code or 500
-
     return app
 
 
 def _admit(access: Access) -> ResponseReturnValue | None:
-    is_page = request.method == "GET" and request.path in _PAGES
-    if objection := access.objection(dict(request.headers), is_page):
-        abort(403, objection)
+    is_page, environ = request.method == "GET" and request.path in PAGES, request.environ
     linked = request.args.get("token", "") if is_page else ""
-    bearer = request.headers.get("Authorization", "").removeprefix("Bearer ")
-    g.role = access.role_of([linked, bearer, *request.cookies.values()])
-    if not g.role:
-        abort(401, "This server needs a token. Open the link that you were given.")
+    cookies = [value for name, value in request.cookies.items() if name.startswith("pronlearn-")]
+    ports = (str(environ.get(each, "")) for each in ("REMOTE_PORT", "SERVER_PORT"))
+    client_port, own_port = (int(each) if each.isdecimal() else 0 for each in ports)
+    admitted = access.admit(
+        Request(
+            headers=dict(request.headers),
+            offered=[linked, bearer_of(request.headers.get("Authorization", "")), *cookies],
+            is_page=is_page,
+            is_a_call=request.path == "/api/recognize",
+            protocol=environ.get("SERVER_PROTOCOL", ""),
+            ports=(client_port, own_port),
+        )
+    )
+    if isinstance(admitted, Refusal):
+        abort(*admitted)
+    g.role = admitted
     if request.blueprint == "reviewers" and g.role != REVIEWER:
         abort(403, "Your link lets you record, but not review.")
-    if linked and access.tokens and access.role_of([linked]):
+    if linked and access.role_of([linked]):
         # The token moves to a cookie, out of the address bar. Each token has its own.
         response, digest = redirect(request.path), hashlib.sha256(linked.encode()).hexdigest()
         is_https = (access.public_url or "").startswith("https:")
@@ -91,7 +82,7 @@ def _admit(access: Access) -> ResponseReturnValue | None:
     return None
 
 
-def _for_everyone(app: Flask, live: LiveLexicon, recorder: Recorder) -> Blueprint:
+def _for_everyone(app: Flask, live: LiveRun, recorder: Recorder) -> Blueprint:
     routes = Blueprint("everyone", __name__)
 
     @routes.get("/")
@@ -109,7 +100,8 @@ def _for_everyone(app: Flask, live: LiveLexicon, recorder: Recorder) -> Blueprin
 
     @routes.post("/api/recognize")
     def recognize() -> dict[str, Any]:
-        return asdict(answer_of(live.directory, _audio()))
+        directory = live.view().directory
+        return asdict(with_upload(lambda sound: answer_of(directory, sound)))
 
     @routes.get("/api/names")
     def names() -> dict[str, Any]:
@@ -117,12 +109,28 @@ def _for_everyone(app: Flask, live: LiveLexicon, recorder: Recorder) -> Blueprin
 
     @routes.post("/api/recordings")
     def hear() -> dict[str, Any]:
-        return recorder.hear(request.args.get("name", ""), _audio())
+        audio = with_upload(lambda sound: read_audio(source_from(sound, None, None)))
+        return recorder.hear(request.args.get("name", ""), audio)
 
     @routes.put("/api/recordings/<key>")
     def confirm(key: str) -> dict[str, Any]:
         choices = _field("choices", list)
-        return recorder.confirm(key, [each if type(each) is int else -1 for each in choices])
+        kinds = int, str, type(None)
+        return recorder.confirm(key, [each if type(each) in kinds else -1 for each in choices])
+
+    @routes.get("/api/recordings/<key>")
+    def about(key: str) -> dict[str, Any]:
+        return recorder.about(key)
+
+    @routes.get("/api/recordings/<key>/sound")
+    def sound(key: str) -> Response:
+        return _sound(recorder.sound_of(key))
+
+    @routes.get("/api/respelling")
+    def respelling() -> dict[str, Any]:
+        view, word = live.view(), request.args.get("word", "")
+        typed = read_typed(request.args.get("typed", ""), view.state.inventory)
+        return view.described(view.state.with_stress(word, typed))
 
     @routes.delete("/api/recordings/<key>")
     def delete(key: str) -> dict[str, Any]:
@@ -139,7 +147,7 @@ def _for_everyone(app: Flask, live: LiveLexicon, recorder: Recorder) -> Blueprin
     return routes
 
 
-def _for_reviewers(app: Flask, live: LiveLexicon, reviewer: Reviewer) -> Blueprint:
+def _for_reviewers(app: Flask, live: LiveRun) -> Blueprint:
     routes = Blueprint("reviewers", __name__)
 
     @routes.get("/review")
@@ -148,51 +156,47 @@ def _for_reviewers(app: Flask, live: LiveLexicon, reviewer: Reviewer) -> Bluepri
 
     @routes.get("/api/review")
     def overview() -> dict[str, Any]:
-        return reviewer.overview(request.args.get("q", ""), request.args.get("limit", 25, int))
+        query, limit = request.args.get("q", ""), request.args.get("limit", 25, int)
+        return cards.overview(live.view(), query, limit)
+
+    @routes.post("/api/review")
+    def these_again() -> dict[str, Any]:
+        marks, words = (set(map(str, _field(name, list))) for name in ("ids", "words"))
+        return {"variants": cards.cards_of(live.view(), marks, set(map(word_key, words)))}
 
     @routes.put("/api/variants/<key>")
     def decide(key: str) -> dict[str, Any]:
-        return reviewer.decide(key, _field("accept", bool))
+        return reviewer.decide(live, key, _field("word", str | None), _field("accept", bool))
 
     @routes.get("/api/reading")
     def read() -> dict[str, Any]:
-        row = reviewer.read(request.args.get("word", ""), request.args.get("typed", ""))
-        return live.described(row.stressed)
+        word, typed, replaced = (
+            request.args.get(each, "") for each in ("word", "typed", "replaces")
+        )
+        return reviewer.preview(live.view(), word, typed, replaced)
 
     @routes.post("/api/variants")
     def correct() -> dict[str, Any]:
-        reviewer.correct(_field("word", str), _field("typed", str), _field("replaces", str | None))
-        return {}
+        word, typed = _field("word", str), _field("typed", str)
+        return reviewer.correct(live, word, typed, _field("replaces", str | None))
 
     @routes.put("/api/groups/<key>")
     def label(key: str) -> dict[str, Any]:
-        return reviewer.label(key, _field("name", str))
+        return reviewer.label(live, key, _field("name", str))
 
     @routes.get("/api/clips/<key>/<int:number>")
     def clip(key: str, number: int) -> Response:
-        if number >= len(clips := reviewer.clips(key)):
+        if number >= len(clips := live.view().clips(key)):
             abort(404, "There is no such recording.")
         return _sound(wav_of(heard_in(clips[number])))
 
     @routes.get("/api/lexicon")
     def download() -> Response:
-        name, content = reviewer.download(
-            request.args.get("format", "kaldi"), "changed" in request.args
-        )
+        format, changed_only = request.args.get("format", "kaldi"), "changed" in request.args
+        name, content = reviewer.download(live.view(), format, changed_only)
         return send_file(io.BytesIO(content), "application/octet-stream", True, name)
 
     return routes
-
-
-def _audio() -> bytes:
-    """The body, or the one file of a form, as `curl -F` sends it."""
-    is_form = request.mimetype == "multipart/form-data"
-    content = (
-        b"".join(each.read() for each in request.files.values()) if is_form else request.get_data()
-    )
-    if not content:
-        raise InputError("the request has no audio", remedy="Send an audio file as its body.")
-    return content
 
 
 def _field(name: str, kind: Any) -> Any:

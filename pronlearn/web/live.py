@@ -1,97 +1,57 @@
-"""The lexicon that the pages share: its files, and a recogniser that follows every change."""
+"""The run and the directory as they stand, and a recogniser that follows them."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
-from pronlearn.core.beliefs import vetoes_in
+from pronlearn.console import log
 from pronlearn.core.directory import Directory
-from pronlearn.core.lang import in_symbols
-from pronlearn.core.setup import Setup
+from pronlearn.core.guard import Guard
+from pronlearn.core.run_state import RunState
+from pronlearn.core.setup import Models, Setup
 from pronlearn.errors import InputError
 from pronlearn.evaluation.respelling import respelling_pieces
-from pronlearn.formats.changes import WITHHELD, Change
-from pronlearn.formats.grammar.sentences import labelled
+from pronlearn.formats.audio import AudioSource
+from pronlearn.formats.beliefs import StoredBeliefs
+from pronlearn.formats.examples import Clip
+from pronlearn.formats.grammar import Grammar, read_grammar_with
 from pronlearn.formats.lexicon.ipa import to_ipa
-from pronlearn.learning.neighbours import Neighbourhood
-from pronlearn.phonetics.normalise import keyed, word_key
+from pronlearn.library.arguments import given_from
+from pronlearn.phonetics.baseline import pronouncer_for
+from pronlearn.phonetics.normalise import word_key
 from pronlearn.phonetics.phones import ARPABET, Pronunciation
-from pronlearn.web.run_files import Rows, RunFiles
+from pronlearn.settings import Settings
+from pronlearn.web.people import People
+from pronlearn.workflows.earlier import start_of
+from pronlearn.workflows.given import Given, baseline_of, read_given
+from pronlearn.workflows.inputs import Inputs, Warnings
+from pronlearn.workflows.run import Run, version_of
 
 
-class LiveLexicon:
-    def __init__(self, setup: Setup, files: RunFiles) -> None:
-        self.setup, self.files = setup, files  # the setup keeps the baseline
-        self.directory = Directory.of(setup)  # replaced, never changed, so reading needs no lock
-        self.lock = threading.RLock()  # for the files
-        names = setup.lang.names
-        self.entries = {
-            labelled(name, names.details.get(at, "")): at for at, name in enumerate(names.entries)
-        }
-        self._neighbourhood = Neighbourhood(
-            names, setup.lang.lexicon, setup.models.main.confusion()
-        )
+@dataclass(frozen=True, eq=False)
+class View:
+    """What one request works on. It is replaced, never changed, so reading needs no lock."""
+
+    state: RunState  # with the words of those who have joined the directory since it was stored
+    setup: Setup  # of the baseline
+    directory: Directory
+    guard: Guard
+    people: People
+    run: Run
 
     @property
     def is_english(self) -> bool:
-        return self.setup.recogniser.inventory == ARPABET
+        return self.state.inventory == ARPABET
 
-    @contextmanager
-    def editing(self, deleted: frozenset[str] = frozenset()) -> Iterator[Rows]:
-        """The rows, which are saved if the block succeeds. One edit is made at a time."""
-        with self.lock:
-            yield (rows := self.files.rows())
-            lexicon = keyed(self.files.save(rows, deleted))
-            known = self.directory.setup.lang.lexicon
-            beliefs = self.setup.beliefs.without(vetoes_in(self.files.review()))
-            believed = self.setup.believed({word: lexicon[word] for word in known}, beliefs)
-            in_force = self.directory.believed
-            if changed := {
-                w: lexicon[w] for w in known if believed[w] != in_force[w] or lexicon[w] != known[w]
-            }:
-                self.directory = self.directory.with_words(changed, beliefs)
-
-    def take_in_edits(self) -> None:
-        """Those made to changes.tsv by hand."""
-        with self.editing():
-            pass
-
-    def entry_called(self, name: str) -> int:
-        if name in self.entries:
-            return self.entries[name]
-        if sentences := self.setup.lang.meant_by(name):
-            return self.setup.lang.names.entry_of[sentences[0]]
-        raise InputError(f"{name[:60]!r} is not in the directory")
-
-    def new_row(self, word: str, phones: Pronunciation, origin: str) -> Change:
-        key, pronouncer = word_key(word), self.setup.pronouncer
-        if key not in self.setup.lang.lexicon:
-            raise InputError(f"{word[:60]!r} is not a word of any name")
-        written = in_symbols(key, phones, pronouncer, self.setup.recogniser.fit)
-        spelling, stressed = self.setup.lang.spellings[key][0], pronouncer.with_stress(key, phones)
-        return Change("add", spelling, written, 1.0, origin, stressed=stressed)
-
-    def add_baseline(self, rows: Rows, word: str) -> None:
-        """So that a person sees what the word had, and can veto it."""
-        for phones, weight in self.setup.lang.lexicon[word_key(word)].items():
-            row = self.new_row(word, phones, "baseline")._replace(action="keep", weight=weight)
-            rows.setdefault(row.mark, row)
-
-    def guarded(self, row: Change, rows: Rows) -> Change:
-        """Withheld, if with those rows it would take calls from other names."""
-        variant, names = (word_key(row.word), row.pronunciation), self.setup.lang.names
-        baseline, entries = self.setup.lang.lexicon, keyed(self.files.lexicon_of(rows))
-        changed = {word: entries[word] for word, old in baseline.items() if entries[word] != old}
-        neighbourhood = self._neighbourhood.with_entries(changed)
-        if (
-            row.action == "veto"
-            or neighbourhood.harm(*variant) <= self.setup.settings.bayes.max_harm
-        ):
-            return row
-        nearest = min(neighbourhood.near(*variant), key=lambda each: each.distance)
-        near = names.entries[names.entry_of[nearest.other]]
-        return row._replace(action="veto", origin=WITHHELD, near=near)
+    def clips(self, key: str) -> list[Clip]:
+        """Of a variant, a group or a recording."""
+        own = self.state.decisions.recordings
+        confirming = [each for each in own if key == each or key in own[each].marks]
+        clips = [Clip(AudioSource(self.run.recording_path(each))) for each in confirming]
+        return clips or list(self.state.examples.clips.get(key, ()))
 
     def described(self, stressed: Pronunciation) -> dict[str, Any]:
         """A pronunciation, as the pages show it."""
@@ -100,3 +60,150 @@ class LiveLexicon:
             return {"phones": phones, "respelling": phones, "ipa": ""}
         respelling = "".join(respelling_pieces(stressed))
         return {"phones": phones, "respelling": respelling, "ipa": to_ipa(stressed)}
+
+
+class LiveRun:
+    def __init__(
+        self, run: Run, inputs: Inputs, settings: Settings, models: Models, changes: Path | None
+    ) -> None:
+        self.run, self._inputs, self._settings, self._models = run, inputs, settings, models
+        self._lock = threading.RLock()
+        self._latest: View | None = None  # to make the next one from; None if the names changed
+        self._stored_basis: object = None
+        self._versions = self._versions_now()
+        self._grammar, self._given = self._read_grammar(), self._read_given()
+        if not (inputs.data or inputs.calls) and (inputs.lexicon or changes or not run.exists):
+            self._take_in(changes)
+        elif run.is_unfinished():
+            run.commit()
+        self._view = self._view_of(run.read())
+        Warnings()(self._view.setup.lang.left_out)
+
+    def view(self) -> View:
+        """While a file is faulty, as when it is half saved, the last good view stands."""
+        if self._versions_now() != self._versions:
+            with self._lock:
+                if (versions := self._versions_now()) != self._versions:
+                    self._follow(versions)
+        return self._view
+
+    def commit(self, change: Callable[[View], RunState]) -> View:
+        """`change` sees the run as it stands under its lock."""
+        with self._lock:
+            self._view = self._view_of(self.run.commit(lambda now: change(self._view_of(now))))
+            return self._view
+
+    def _versions_now(self) -> tuple[object, object, object]:
+        """Of the grammar, of --lexicon, and of the run."""
+        path = self._inputs.lexicon
+        lexicon = version_of(path)
+        if path and path.is_dir():
+            lexicon = None if self.run.is_at(path) else Run(path).version()
+        return version_of(self._inputs.grammar), lexicon, self.run.version()
+
+    def _follow(self, versions: tuple[object, object, object]) -> None:
+        with _or_warning():
+            if versions[0] != self._versions[0]:
+                self._grammar, self._latest = self._read_grammar(), None
+        with _or_warning():
+            if versions[1] != self._versions[1]:
+                self._given = self._read_given()
+                self._take_in(None)
+        with _or_warning():
+            self._view = self._view_of(self.run.read())
+        self._versions = versions
+
+    def _read_grammar(self) -> Grammar:
+        assert self._inputs.grammar
+        return read_grammar_with(self._settings, self._inputs.grammar)
+
+    def _read_given(self) -> Given:
+        lexicon = self._inputs.lexicon
+        if not lexicon and self.run.exists:
+            return read_given(None, self._models.main.phones.inventory, self._settings.alternatives)
+        return given_from(lexicon, self._inputs.model, self._models, self._settings)
+
+    def _take_in(self, changes: Path | None) -> None:
+        """The entries and decisions of --lexicon, and --changes."""
+        own = self.run.read()
+        given = self._given if self._inputs.lexicon or not own.baseline else self._baseline(own)
+        setup = replace(self._setup_of(given, own), warn=Warnings())
+        start = start_of(self.run, setup, self._inputs.lexicon, changes)
+
+        def taken_in(now: RunState) -> RunState:
+            state, theirs = start.baseline, start.baseline.beliefs
+            assert theirs
+            ours = now.beliefs or theirs
+            clips = {**state.examples.clips, **now.examples.clips}
+            return replace(
+                now,
+                baseline=_with_those_who_left(state, now),
+                inventory=state.inventory,
+                decisions=start.decisions(now.decisions),
+                source_entries={**now.source_entries, **state.source_entries},
+                beliefs=theirs._replace(
+                    sources={**ours.sources, **theirs.sources}, heard={**theirs.heard, **ours.heard}
+                ),
+                examples=now.examples._replace(clips=clips),
+                applied=now.applied | start.applied,
+            )
+
+        self.run.commit(taken_in)
+
+    def _baseline(self, state: RunState) -> Given:
+        """The run's own entries. --lexicon supplies those of newcomers."""
+        stored, beliefs = baseline_of(state, self._settings.alternatives)
+        given, known = self._given.pronouncer, stored.given
+        entries = {**given.given, **known}
+        sources = {word: (stored if word in known else given).source_of(word) for word in entries}
+        return Given(pronouncer_for(state.inventory, entries, sources), beliefs)
+
+    def _setup_of(self, given: Given, state: RunState) -> Setup:
+        settings = replace(
+            self._settings, keep_stress=self._settings.keep_stress or state.has_stress
+        )
+        return Setup.of(self._grammar, given.pronouncer, self._models, settings, given.beliefs)
+
+    def _view_of(self, stored: RunState) -> View:
+        if stored.inventory != self._models.main.phones.inventory:
+            raise InputError("this run has other phones than the model", self.run.folder)
+        view = self._latest
+        if not view or _basis(stored) not in (self._stored_basis, _basis(view.state)):
+            setup = self._setup_of(self._baseline(stored), stored)
+            people = People(setup.lang, self._grammar.extensions)
+            view = View(stored, setup, Directory.of(setup), Guard(setup), people, self.run)
+            self._stored_basis = _basis(stored)
+        state = _with_newcomers(stored, view.setup)
+        beliefs = baseline_of(state, self._settings.alternatives).beliefs
+        directory = view.directory.following({**view.setup.lang.lexicon, **state.changed}, beliefs)
+        self._latest = replace(view, state=state, directory=directory)
+        return self._latest
+
+
+@contextmanager
+def _or_warning() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, OSError) as error:
+        log.warning("warning: not following this change: %s", error)
+
+
+def _basis(state: RunState) -> object:
+    """All of a run that a view's setup depends on."""
+    return state.baseline, state.source_entries, state.beliefs and state.beliefs._replace(heard={})
+
+
+def _with_those_who_left(state: RunState, earlier: RunState) -> dict:
+    """Their words keep their entries, and so their rows."""
+    gone = {
+        w: own for w, own in earlier.baseline.items() if word_key(w) not in state.keyed_baseline
+    }
+    return dict(sorted({**gone, **state.baseline}.items()))
+
+
+def _with_newcomers(stored: RunState, setup: Setup) -> RunState:
+    lang, pronouncer = setup.lang, setup.pronouncer
+    listed = RunState(baseline=lang.spelled(lang.lexicon))
+    sources = {word: pronouncer.source_of(word) for word in (*stored.keyed_baseline, *lang.lexicon)}
+    beliefs = (stored.beliefs or StoredBeliefs({}, {}))._replace(sources=sources)
+    return replace(stored, baseline=_with_those_who_left(listed, stored), beliefs=beliefs)

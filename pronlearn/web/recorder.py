@@ -1,164 +1,209 @@
 """What the Record page does."""
 
 import secrets
-import shutil
-from collections import Counter
+import threading
+from collections.abc import Sequence
+from datetime import datetime, timezone
 from typing import Any, NamedTuple
 
+from werkzeug.exceptions import NotFound
+
+from pronlearn.acoustic.endpoints import find_speech
+from pronlearn.acoustic.voicing import is_like_speech
+from pronlearn.core.beliefs import TRUST_OF_SOURCE
+from pronlearn.core.run_state import RunState
+from pronlearn.core.speakers import rows_confirmed
 from pronlearn.errors import InputError
-from pronlearn.formats.audio import AudioSource
-from pronlearn.formats.changes import CONFIRMED, DOUBTFUL, WITHHELD, mark
+from pronlearn.formats.audio import Audio, AudioSource, read_audio
+from pronlearn.formats.changes import mark
+from pronlearn.formats.grammar.sentences import labelled
+from pronlearn.formats.recordings.kept import KeptRecording, key_of
 from pronlearn.library.learning import variants_of
-from pronlearn.phonetics import cmudict
-from pronlearn.phonetics.normalise import match_key, without_accents, word_key
+from pronlearn.phonetics.normalise import word_key
 from pronlearn.phonetics.phones import Pronunciation
 from pronlearn.web.listening import as_stored, learn_name
-from pronlearn.web.live import LiveLexicon
-from pronlearn.web.recordings import Kept, RecordingFolder
-from pronlearn.web.run_files import Rows
+from pronlearn.web.live import LiveRun, View
+from pronlearn.web.typing_in import typed_among
+from pronlearn.workflows.erasing import without_recording
 
 NEEDS = ("unsure", "guessed", "known", "recorded")  # the most pressing first
 
+# For a word: the number of an option, what she typed, or None to ask the reviewer.
+Choice = int | str | None
+
 _OPTIONS = 3  # for each word
 _MOST_WAITING = 100  # recordings that are not confirmed yet; the oldest gives way
-_MOST_OF_A_NAME = 20
+_MOST_OF_A_PERSON = 20
 _NAMES_SHOWN = 30
 
 
 class _Waiting(NamedTuple):
     wav: bytes
-    name: str
+    recording: KeptRecording  # with nothing confirmed yet
     options: dict[str, list[Pronunciation]]  # by word, with stress
 
 
 class Recorder:
-    def __init__(self, live: LiveLexicon) -> None:
-        self._live, self.folder = live, RecordingFolder(live.files.out / "recordings")
+    def __init__(self, live: LiveRun) -> None:
+        self._live, self._lock = live, threading.Lock()
         self._waiting: dict[str, _Waiting] = {}
-        self._search_keys = {label: match_key(label) for label in live.entries}
-        self._guessed = {
-            w for w in live.setup.lang.lexicon if not cmudict.look_up(without_accents(w))
-        }
-        # This finishes whatever a kill cut short, and forgets files that were deleted by hand.
-        for key in [each for each in self.folder.kept if not self.folder.path_of(each).exists()]:
-            self.delete(key)
-        with live.editing() as rows:
-            self._add_confirmed(rows)
 
     def names(self, query: str) -> dict[str, Any]:
         """Those that most need a recording come first."""
-        live, parts = self._live, match_key(query).split()
-        names, recorded = live.setup.lang.names, {each.name for each in self.folder.kept.values()}
-        rows = live.files.rows().values()
-        unsure = {word_key(r.word) for r in rows if r.is_open_doubt}
-        settled = {word_key(r.word) for r in rows if r.action == "add"}
-        guessed = self._guessed - settled - set(live.files.examples.heard)
+        view = self._live.view()
+        decisions, people = view.state.decisions, view.people
+        recorded = set(map(people.speaker_of, decisions.recordings.values()))
+        settled = {word_key(row.word) for row in decisions.rows.values() if row.action == "add"}
+        unsure = {word_key(r.word) for r in decisions.rows.values() if r.is_open_doubt} - settled
+        heard = settled.union(view.state.examples.heard)
 
-        def need(label: str) -> str:
-            entry = live.entries[label]
-            words = set(names.sentences[names.sentences_of[entry][0]])
-            if names.entries[entry] in recorded:
+        def need(person: int) -> str:
+            words = set(people.words_of(person))
+            sources = map(view.setup.pronouncer.source_of, words - heard)
+            if person in recorded:
                 return "recorded"
-            return (
-                "unsure" if words & unsure - settled else "guessed" if words & guessed else "known"
-            )
+            if words & unsure:
+                return "unsure"
+            return "guessed" if "guess" in map(TRUST_OF_SOURCE.get, sources) else "known"
 
-        needs = {
-            label: need(label)
-            for label, key in self._search_keys.items()
-            if all(part in key for part in parts)
-        }
-        first = sorted(needs, key=lambda label: NEEDS.index(needs[label]))[:_NAMES_SHOWN]
+        needs = {person: need(person) for person in people.matching(query)}
+        first = sorted(needs, key=lambda person: NEEDS.index(needs[person]))[:_NAMES_SHOWN]
         return {
-            "names": [{"name": each, "need": needs[each]} for each in first],
+            "names": [{"name": people.labels[each], "need": needs[each]} for each in first],
             "total": len(needs),
         }
 
-    def hear(self, name: str, upload: bytes) -> dict[str, Any]:
+    def hear(self, name: str, audio: Audio) -> dict[str, Any]:
         """Nothing is stored until `confirm`."""
-        live, wav = self._live, as_stored(upload)
-        entry, setup = live.entry_called(name), live.directory.setup
-        lesson = learn_name(setup, entry, [AudioSource(held=wav)])
-        vetoed, options = self._vetoed(), {}
-        for word in lesson.task.recorded_words:
-            allowed = [v for v in variants_of(lesson, word) if mark(word, v.phones) not in vetoed]
+        view, wav = self._live.view(), as_stored(audio)
+        person, lang = view.people.called(name), view.setup.lang
+        result = learn_name(view.directory.setup, person, [AudioSource(held=wav)])
+        reached, speech = _reached_by(view, audio), find_speech(audio)
+        if person not in reached and not (speech and is_like_speech(speech.audio)):
+            remedy = "Say the name clearly, and nothing else."
+            raise InputError("that did not sound like a name", remedy=remedy)
+        options, words = {}, []
+        for word in result.task.recorded_words:
+            heard = variants_of(result, word)
+            allowed = [v for v in heard if mark(word, v.phones) not in view.state.decisions.vetoed]
             old = [each for each in allowed[_OPTIONS:] if not each.is_new][:1]
-            options[word] = [lesson.task.stress(word, v.phones) for v in allowed[:_OPTIONS] + old]
-        key = secrets.token_hex(16)  # whoever knows it may delete the recording
-        with live.lock:
-            self._waiting[key] = _Waiting(wav, setup.lang.names.entries[entry], options)
+            rows, stress = view.state.decisions.rows, result.task.stress
+            options[word] = [
+                row.with_stress
+                if (row := rows.get(mark(word, v.phones)))
+                else stress(word, v.phones)
+                for v in allowed[:_OPTIONS] + old
+            ]
+            vetoed = [stress(word, v.phones) for v in heard[:_OPTIONS] if v not in allowed]
+            words.append(
+                {
+                    "spelling": lang.spellings[word][0],
+                    "options": list(map(view.described, options[word])),
+                    "vetoed": list(map(view.described, vetoed)),
+                }
+            )
+        other = lang.names.entries[reached[0]] if reached and person not in reached else ""
+        details = lang.names.details.get(person, "")
+        recording = KeptRecording(lang.names.entries[person], [], details, held_for=other)
+        key = secrets.token_hex(16)  # whoever knows it may hear and delete the recording
+        with self._lock:
+            self._waiting[key] = _Waiting(wav, recording, options)
             for oldest in list(self._waiting)[:-_MOST_WAITING]:
                 del self._waiting[oldest]
-        words = [
-            {"spelling": setup.lang.spellings[word][0], "options": list(map(live.described, own))}
-            for word, own in options.items()
-        ]
-        return {"id": key, "words": words}
+        return {"id": key, "words": words, "sounds_like": other or None}
 
-    def confirm(self, key: str, choices: list[int]) -> dict[str, Any]:
-        """`choices` has the number of an option for each word."""
-        with self._live.editing() as rows:
-            if key not in self.folder.kept:  # or it is a second click
+    def confirm(self, key: str, choices: Sequence[Choice]) -> dict[str, Any]:
+        """A second call changes nothing, and gets the same answer."""
+        with self._lock:
+            if key not in self._live.view().state.decisions.recordings:
                 self._keep(key, choices)
-            self._add_confirmed(rows)
-            own = [rows.get(mark(*each)) for each in self.folder.kept[key].confirmed]
-        return {"withheld": [row.word for row in own if row and row.action == "veto"]}
+        view = self._live.view()
+        decisions = view.state.decisions
+        recording, spellings = self._kept(view, key), view.setup.lang.spellings
+        said = [(spellings.get(w, [w])[0], p, mark(w, p)) for w, p in recording.confirmed]
+        unused = {
+            own for own, row in decisions.rows.items() if not row.is_in_use
+        } - decisions.vetoed
+        reached = _reached_by(view, read_audio(AudioSource(self._live.run.recording_path(key))))
+        return {
+            **self.about(key),
+            "withheld": [word for word, _, own in said if own in unused],
+            "held_for": recording.held_for or None,
+            "vetoed": [word for word, _, own in said if own in decisions.vetoed],
+            "asked": [word for word, phones, _ in said if not phones],
+            "reaches": [view.people.labels[each] for each in reached],
+            "reaches_speaker": view.people.speaker_of(recording) in reached,
+        }
+
+    def about(self, key: str) -> dict[str, Any]:
+        return described(key, self._kept(self._live.view(), key))
+
+    def sound_of(self, key: str) -> bytes:
+        self._kept(self._live.view(), key)
+        return self._live.run.recording_path(key).read_bytes()
 
     def delete(self, key: str) -> None:
-        """With the variants that it gave, unless another recording gave them too."""
-        live, path = self._live, self.folder.path_of(key)
-        with live.lock:
-            if key not in self.folder.kept:
-                return  # someone else has deleted it
-            path.unlink(missing_ok=True)
-            counts = Counter(mark(*v) for each in self.folder.kept.values() for v in each.confirmed)
-            own = {mark(*v) for v in self.folder.kept[key].confirmed if counts[mark(*v)] == 1}
-            own |= live.files.taught_by(lambda clip: clip.audio.path == path)
-            with live.editing() as rows:
-                for each in own & rows.keys() - self._vetoed():
-                    if rows[each].origin not in ("baseline", "user"):
-                        del rows[each]
-            self._forget_its_sound()
-            self.folder.remove(key)
+        """With all that rests on it alone."""
+        with self._lock:
+            self._waiting.pop(key, None)
+            if key in self._live.run.read_committed().decisions.recordings:
+                self._live.commit(lambda view: without_recording(view.state, key))
+            elif key_of(self._live.run.recording_path(key)) == key:
+                self._live.run.discard_recording(key)
 
-    def _keep(self, key: str, choices: list[int]) -> None:
+    def _kept(self, view: View, key: str) -> KeptRecording:
+        if not (recording := view.state.decisions.recordings.get(key)):
+            raise NotFound("There is no such recording.")
+        return recording
+
+    def _keep(self, key: str, choices: Sequence[Choice]) -> None:
         if not (waiting := self._waiting.get(key)):
             raise InputError("that recording is no longer held", remedy="Record it again.")
-        wav, name, options = waiting
-        offered = [range(len(own)) for own in options.values()]
-        if len(choices) != len(offered) or any(
-            c not in own for c, own in zip(choices, offered, strict=True)
-        ):
+        if len(choices) != len(waiting.options):
             raise InputError("choose one pronunciation for each word")
-        if sum(each.name == name for each in self.folder.kept.values()) >= _MOST_OF_A_NAME:
-            raise InputError(f"this name has {_MOST_OF_A_NAME} recordings, which is the limit")
-        chosen = [(word, own[at]) for (word, own), at in zip(options.items(), choices, strict=True)]
-        self.folder.add(key, wav, Kept(name, chosen))
+        now = datetime.now(timezone.utc).isoformat(timespec="seconds")
+
+        def kept(view: View) -> RunState:
+            pairs = zip(waiting.options.items(), choices, strict=True)
+            chosen = [(word, _chosen(view, word, own, choice)) for (word, own), choice in pairs]
+            recording, decisions = (
+                waiting.recording._replace(confirmed=chosen, recorded=now),
+                view.state.decisions,
+            )
+            person = view.people.speaker_of(recording)
+            hers = [r for r in decisions.recordings.values() if view.people.speaker_of(r) == person]
+            if len(hers) >= _MOST_OF_A_PERSON:
+                raise InputError(
+                    f"this name has {_MOST_OF_A_PERSON} recordings, which is the limit"
+                )
+            recording, rows = rows_confirmed(recording, view.setup, view.guard, view.state.changed)
+            self._live.run.store_recording(key, waiting.wav)
+            return view.state.with_decisions(decisions.confirm(key, recording, rows))
+
+        try:
+            self._live.commit(kept)
+        except OSError:
+            self._live.run.discard_recording(key)
+            raise
         del self._waiting[key]
 
-    def _add_confirmed(self, rows: Rows) -> None:
-        live, vetoed = self._live, self._vetoed()
-        baseline = live.setup.lang.lexicon
-        for word, phones in (each for kept in self.folder.kept.values() for each in kept.confirmed):
-            key, known = mark(word, phones), [mark(word, old) for old in baseline.get(word, ())]
-            is_open = key not in rows or rows[key].is_open_doubt
-            if known and is_open and key not in known and key not in vetoed:
-                live.add_baseline(rows, word)
-                rows[key] = live.guarded(live.new_row(word, phones, CONFIRMED), rows)
 
-    def _vetoed(self) -> set[str]:
-        """By a reviewer, who has the last word."""
-        review = self._live.files.review()
-        vetoes = (each for each in review.changes.values() if each.action == "veto")
-        own = {r.mark for r in vetoes if r.origin not in (DOUBTFUL, WITHHELD)}
-        return own | review.deleted
+def described(key: str, recording: KeptRecording) -> dict[str, Any]:
+    name = labelled(recording.name, recording.details)
+    return {"id": key, "name": name, "recorded": recording.recorded or None}
 
-    def _forget_its_sound(self) -> None:
-        """A run that learned from this folder holds its sound in the report and the cache."""
-        out, folder = self._live.files.out, self.folder.folder.resolve()
-        if any(
-            folder in (each.resolve(), each.resolve().parent)
-            for each in self._live.files.examples.lists
-        ):
-            (out / "report.html").unlink(missing_ok=True)
-            shutil.rmtree(out / "cache", ignore_errors=True)
+
+def _chosen(view: View, word: str, options: list[Pronunciation], choice: Choice) -> Pronunciation:
+    if isinstance(choice, str):
+        return view.state.with_stress(word, typed_among(choice, options, view.state.inventory))
+    if choice is not None and choice not in range(len(options)):
+        raise InputError("choose one pronunciation for each word")
+    return () if choice is None else options[choice]
+
+
+def _reached_by(view: View, audio: Audio) -> list[int]:
+    """Nobody, one person, or all whose names tie."""
+    ranking, names = view.directory.rank(audio), view.setup.lang.names
+    if ranking.answer(names, view.setup.settings.min_confidence) is None:
+        return []
+    return [names.entry_of[sentence] for sentence in ranking.tied]

@@ -3,182 +3,158 @@
 import io
 import tempfile
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from pronlearn.core.decisions import Decisions, held_back
 from pronlearn.core.review import list_changes
+from pronlearn.core.run_state import RunState
 from pronlearn.errors import InputError
-from pronlearn.evaluation.variants import Shown, note_on, variants_in
 from pronlearn.formats.audio import AudioSource
-from pronlearn.formats.changes import CONFIRMED, DOUBTFUL, WITHHELD, Change, mark
+from pronlearn.formats.changes import BASELINE, USER, Change
 from pronlearn.formats.examples import Clip
 from pronlearn.formats.groups import NOBODY
-from pronlearn.formats.lexicon import FORMATS
-from pronlearn.formats.lexicon.typed import read_typed
-from pronlearn.phonetics.normalise import match_key, word_key
+from pronlearn.formats.lexicon import FORMATS, write_lexicon
+from pronlearn.phonetics.normalise import word_key
+from pronlearn.web.cards import cards_of, group_card, needs_english
 from pronlearn.web.listening import learn_name
-from pronlearn.web.live import LiveLexicon
-from pronlearn.web.recordings import RecordingFolder
-from pronlearn.workflows.export import Export, export
+from pronlearn.web.live import LiveRun, View
+from pronlearn.web.typing_in import typed_among
+from pronlearn.workflows.for_readers import changed_words, for_reader
 
 _FILE_NAMES = {"kaldi": "lexicon.txt", "kaldi-prob": "lexiconp.txt", "kaldi-dict": "dict.zip"}
+_RELOAD = "Reload the page."
 
 
-class Reviewer:
-    def __init__(self, live: LiveLexicon, recordings: RecordingFolder) -> None:
-        self._live, self._recordings = live, recordings
+def decide(live: LiveRun, key: str, word: str | None, accept: bool) -> dict[str, Any]:
+    """`word` is needed for an old entry of a word that has no rows yet."""
+    threatened = []
 
-    def overview(self, query: str, limit: int) -> dict[str, Any]:
-        """The first `limit` of each list that match the query, and how many there are."""
-        files, wanted = self._live.files, match_key(query)
-        variants = sorted(variants_in(list(files.rows().values())), key=lambda v: _urgency(v.row))
-        variants = [each for each in variants if wanted in match_key(each.row.word)]
-        groups = [
-            {
-                "id": key,
-                "clips": len(self.clips(key)),
-                **row._asdict(),
-                # The page needs neither of these, and the example is a path on the server.
-                "members": None,
-                "example": None,
-            }
-            for key, row in sorted(files.groups().items(), key=lambda pair: bool(pair[1].name))
-            if wanted in match_key(f"{row.name} {row.perhaps} {row.sounds_like}")
-        ]
-        recordings = [
-            {"id": key, "name": each.name}
-            for key, each in reversed(self._recordings.kept.items())
-            if wanted in match_key(each.name)
-        ]
-        return {
-            "variants": list(map(self._described, variants[:limit])),
-            "groups": groups[:limit],
-            "recordings": recordings[:limit],
-            "totals": {
-                "variants": len(variants),
-                "groups": len(groups),
-                "recordings": len(recordings),
-            },
-            "formats": [each for each in FORMATS if self._live.is_english or "pls" not in each],
-        }
+    def decided(view: View) -> RunState:
+        if not (row := _rows_of(view, word).get(key)):
+            raise InputError("that pronunciation is no longer listed", remedy=_RELOAD)
+        threatened.append(_threatened(view, row) if accept else None)
+        decisions = view.state.decisions
+        return _sayable(view, decisions.accept(row) if accept else decisions.veto(row))
 
-    def clips(self, key: str) -> list[Clip]:
-        """Of a variant, a group or a recording."""
-        confirming = [
-            Clip(AudioSource(self._recordings.path_of(own)))
-            for own, kept in self._recordings.kept.items()
-            if key == own or any(key == mark(*each) for each in kept.confirmed)
-        ]
-        return confirming or list(self._live.files.examples.clips.get(key, ()))
-
-    def decide(self, key: str, accept: bool) -> dict[str, Any]:
-        with self._live.editing() as rows:
-            if not (row := rows.get(key)):
-                raise InputError(
-                    "that pronunciation is no longer listed", remedy="Reload the page."
-                )
-            rows[key] = _accepted(row) if accept else _vetoed(row)
-        return {"in_use": accept, "note": _note(rows[key])}
-
-    def read(self, word: str, typed: str) -> Change:
-        return self._live.new_row(
-            word, read_typed(typed, self._live.setup.recogniser.inventory), "user"
-        )
-
-    def correct(self, word: str, typed: str, replaced: str | None) -> None:
-        """Adds what was typed, and vetoes the row that it is to replace."""
-        new = self.read(word, typed)
-        with self._live.editing() as rows:
-            self._live.add_baseline(rows, word)
-            if replaced in rows:
-                rows[replaced] = _vetoed(rows[replaced])
-            old = rows.get(new.mark)
-            rows[new.mark] = _accepted(old) if old and old.origin == "baseline" else new
-
-    def label(self, key: str, name: str) -> dict[str, Any]:
-        """Learns from the group's calls at once. An empty name takes the label back."""
-        live, sources = self._live, [clip.audio for clip in self.clips(key)]
-        is_named = name.strip().lower() not in ("", NOBODY)
-        entry = live.entry_called(name) if is_named else None
-        with live.lock:
-            if not (group := live.files.groups().get(key)):
-                raise InputError("that group is no longer listed", remedy="Reload the page.")
-            label = name.strip().lower() if entry is None else live.setup.lang.names.entries[entry]
-            live.files.save_group(key, group._replace(name=label))
-            with live.editing() as rows:  # what an earlier label taught
-                for each in live.files.taught_by(lambda clip: clip.audio in sources) & rows.keys():
-                    if rows[each].origin in ("learned", DOUBTFUL, WITHHELD):
-                        del rows[each]
-            added = self._learn(entry, sources) if entry is not None and sources else []
-        return {
-            "name": label,
-            "learned": [{"word": r.word, **live.described(r.stressed)} for r in added],
-        }
-
-    def download(self, format: str, changed_only: bool) -> tuple[str, bytes]:
-        """A file's name and content."""
-        if format not in FORMATS:
-            raise InputError(f"unknown format {format[:40]!r}")
-        run = self._live.files.out
-        name = _FILE_NAMES.get(format, "names.pls" if format.startswith("pls") else "names.dict")
-        baseline = run / "baseline.txt" if changed_only else None
-        with tempfile.TemporaryDirectory() as scratch, self._live.lock:
-            self._live.take_in_edits()
-            export(Export(run / "lexiconp.txt", format, written := Path(scratch, "dict"), baseline))
-            return name, _zipped(written) if written.is_dir() else written.read_bytes()
-
-    def _learn(self, entry: int, sources: list[AudioSource]) -> list[Change]:
-        """Returns the rows that are new and in use."""
-        live = self._live
-        task, learned, *_ = learn_name(live.directory.setup, entry, sources)
-        lang = live.directory.setup.lang.restricted_to(task.names)
-        found, added, clips = list_changes(task, lang, learned, {}, [])[0], [], {}
-        with live.editing() as rows:
-            deleted = live.files.review().deleted
-            for row in (each for each in found if each.origin != "baseline"):
-                key, old = row.mark, rows.get(row.mark)
-                is_open = not old or old.is_open_doubt
-                if is_open and key not in deleted:
-                    live.add_baseline(rows, row.word)
-                    rows[key] = live.guarded(row, rows)
-                    added += [row] if rows[key].action != "veto" else []
-                    example = learned.beliefs[word_key(row.word), row.pronunciation].example
-                    clips[key] = [Clip(task.samples[example].utterances[0].recording.audio)]
-            live.files.add_clips(clips)
-        return added
-
-    def _described(self, variant: Shown) -> dict[str, Any]:
-        row = variant.row
-        return {
-            "id": row.mark,
-            "word": row.word,
-            "old": self._live.described(variant.old) if variant.old else None,
-            "new": self._live.described(variant.new),
-            "in_use": row.action != "veto",
-            "note": _note(row),
-            "probability": row.probability,
-            "clips": len(self.clips(row.mark)),
-        }
+    [card] = cards_of(live.commit(decided), {key}, set())
+    return card | {"takes_calls_from": threatened[0]}
 
 
-def _urgency(row: Change) -> tuple[int, float]:
-    """Open doubts, then what nobody has reviewed, least probable first, then the rest."""
-    if row.action == "veto" and row.origin in (DOUBTFUL, WITHHELD):
-        return (DOUBTFUL, WITHHELD).index(row.origin), -(row.probability or 0)
-    is_unreviewed = row.action == "keep" or row.origin == CONFIRMED
-    return 2 if is_unreviewed else 3, row.probability or 0
+def preview(view: View, word: str, typed: str, replaced: str | None) -> dict[str, Any]:
+    row = _typed_row(view, word, typed, replaced)
+    facts = {"word": row.word, "takes_calls_from": _threatened(view, row)}
+    return view.described(row.with_stress) | facts
 
 
-def _note(row: Change) -> str:
-    return "In doubt" if row.is_open_doubt else note_on(row)
+def correct(live: LiveRun, word: str, typed: str, replaced: str | None) -> dict[str, Any]:
+    """Adds what was typed, and vetoes the row that it is to replace."""
+    answer: dict[str, Any] = {}
+
+    def corrected(view: View) -> RunState:
+        answer.update(preview(view, word, typed, replaced))
+        new, decisions = _typed_row(view, word, typed, replaced), view.state.decisions
+        if replaced != new.mark and (old := _rows_of(view, new.word).get(replaced or "")):
+            decisions = decisions.veto(old)
+        answer["id"] = new.mark
+        return _sayable(view, decisions.accept(new))
+
+    live.commit(corrected)
+    return answer
 
 
-def _accepted(row: Change) -> Change:
-    return row._replace(action="keep" if row.origin == "baseline" else "add")
+def label(live: LiveRun, key: str, name: str) -> dict[str, Any]:
+    """Learns from the group's calls at once. An empty name takes the label back."""
+    view, text = live.view(), name.strip().lower()
+    person = None if text in ("", NOBODY) else view.people.called(name.strip())
+    sources = [
+        clip.audio for clip in view.clips(key) if clip.audio.path and clip.audio.path.exists()
+    ]
+    rows, clips = _learned(view, person, sources) if person is not None and sources else ([], {})
+    text = text if person is None else view.setup.lang.names.entries[person]
+
+    def labelled(view: View) -> RunState:
+        if key not in view.state.decisions.groups:
+            raise InputError("that group is no longer listed", remedy=_RELOAD)
+        state = view.state.with_decisions(view.state.decisions.label(key, text))
+        variants = [(word_key(row.word), row.pronunciation) for row in rows if row.is_in_use]
+        near = view.guard.threatened(variants, state.changed)
+        guarded = [held_back(row, near) if near and row.is_in_use else row for row in rows]
+        decisions = state.decisions.propose(guarded, {row.mark: frozenset([key]) for row in rows})
+        examples = state.examples._replace(clips={**clips, **state.examples.clips})
+        return replace(state, decisions=decisions, examples=examples)
+
+    view = live.commit(labelled)
+    standing = view.state.decisions
+    own = [row for each, row in standing.rows.items() if key in standing.sources_of(each)]
+    learned = [row for row in own if row.is_in_use and row.origin != BASELINE]
+    return group_card(view, key, standing.groups[key]) | {
+        "learned": [{"word": row.word, **view.described(row.with_stress)} for row in learned],
+        "words": sorted({row.word for row in own}),
+        "has_audio": bool(sources),
+    }
 
 
-def _vetoed(row: Change) -> Change:
-    return row._replace(action="veto", origin="baseline" if row.origin == "baseline" else "user")
+def download(view: View, format: str, changed_only: bool) -> tuple[str, bytes]:
+    """A file's name and content."""
+    if format not in FORMATS or (needs_english(format) and not view.is_english):
+        raise InputError(f"unknown format {format[:40]!r}")
+    state = view.state
+    lexicon = changed_words(state.lexicon, state.baseline, state) if changed_only else state.lexicon
+    lexicon = for_reader(lexicon, format, state, is_english=view.is_english)
+    name = _FILE_NAMES.get(format, "names.pls" if format.startswith("pls") else "names.dict")
+    with tempfile.TemporaryDirectory() as scratch:
+        write_lexicon(written := Path(scratch, "dict"), lexicon, format)
+        return name, _zipped(written) if written.is_dir() else written.read_bytes()
+
+
+def _rows_of(view: View, word: str | None) -> dict[str, Change]:
+    old = view.state.baseline_rows(word) if word else []
+    return {row.mark: row for row in (*old, *view.state.table)}
+
+
+def _typed_row(view: View, word: str, typed: str, replaced: str | None) -> Change:
+    """One that is listed already keeps its origin."""
+    key = view.people.word_called(word)
+    listed = _rows_of(view, view.setup.lang.spellings[key][0])
+    own = [row for row in listed.values() if word_key(row.word) == key]
+    shown = [row.with_stress for row in sorted(own, key=lambda row: row.mark != replaced)]
+    new = view.setup.new_row(key, typed_among(typed, shown, view.state.inventory), USER)
+    if (old := listed.get(new.mark)) and old.with_stress == new.with_stress and old.is_in_use:
+        return old
+    return new._replace(origin=BASELINE) if old and old.origin == BASELINE else new
+
+
+def _threatened(view: View, row: Change) -> str | None:
+    word, changed = word_key(row.word), view.state.changed
+    if row.origin == BASELINE or word not in view.setup.lang.lexicon:
+        return None
+    rest = {p: w for p, w in changed.get(word, {}).items() if p != row.pronunciation}
+    others = {**changed, word: rest or view.setup.lang.lexicon[word]}
+    return view.guard.threatened([(word, row.pronunciation)], others)
+
+
+def _sayable(view: View, decisions: Decisions) -> RunState:
+    state = view.state.with_decisions(decisions)
+    for word in state.unsayable - view.state.unsayable:
+        spelling = view.setup.lang.spellings.get(word, [word])[0]
+        cause = f"every pronunciation of {spelling} would be vetoed"
+        raise InputError(cause, remedy="Add another first.")
+    return state
+
+
+def _learned(
+    view: View, person: int, sources: list[AudioSource]
+) -> tuple[list[Change], dict[str, list[Clip]]]:
+    """From the baseline, so that the result does not depend on what was learned before."""
+    result = learn_name(view.setup, person, sources)
+    task, learned, lang = result.task, result.learned, view.setup.lang
+    changes, _ = list_changes(task, lang.restricted_to(task.names), learned)
+    rows = [row for row in changes if row.origin != BASELINE]
+    examples = (learned.beliefs[word_key(row.word), row.pronunciation].example for row in rows)
+    clips = ([Clip(result.recordings[each].audio)] for each in examples)
+    return rows, {row.mark: clip for row, clip in zip(rows, clips, strict=True)}
 
 
 def _zipped(folder: Path) -> bytes:

@@ -11,30 +11,23 @@ import filelock
 import waitress
 
 from pronlearn.console import log
-from pronlearn.core.setup import Setup
 from pronlearn.decoding.first_run import announce_compiling
 from pronlearn.errors import InputError
 from pronlearn.evaluation.clips import spoken
 from pronlearn.evaluation.summary import learning_summary
 from pronlearn.formats.audio import AudioSource
-from pronlearn.formats.changes import Review, read_changes
-from pronlearn.formats.grammar import read_grammar_with
-from pronlearn.formats.lexicon import read_lexicon_in
-from pronlearn.library.arguments import given_from
+from pronlearn.formats.recordings.kept import MANIFEST_FILE
 from pronlearn.library.recognizer import answer_of
-from pronlearn.phonetics.normalise import word_key
 from pronlearn.settings import Settings
-from pronlearn.web.access import COLLEAGUE, REVIEWER, Access, is_loopback, tokens_in
-from pronlearn.web.app import MAX_UPLOAD_BYTES, create_app
+from pronlearn.web.access import COLLEAGUE, REVIEWER, Access, is_loopback, new_token, tokens_in
+from pronlearn.web.app import create_app
+from pronlearn.web.failures import MAX_UPLOAD_BYTES, JsonErrorChannel
 from pronlearn.web.listening import learn_name, wav_of
-from pronlearn.web.live import LiveLexicon
-from pronlearn.web.run_files import RunFiles
-from pronlearn.workflows import outputs
-from pronlearn.workflows.earlier import with_earlier_decisions
-from pronlearn.workflows.given import read_baseline
-from pronlearn.workflows.inputs import Inputs, Warnings
+from pronlearn.web.live import LiveRun
+from pronlearn.workflows.inputs import Inputs
 from pronlearn.workflows.learn import learn
 from pronlearn.workflows.models import open_for_any_call
+from pronlearn.workflows.run import STATE_FILES, Run
 
 _THREADS = 8
 
@@ -51,7 +44,9 @@ def serve(
     with _listening_at(*address) as listener, _sole_server_of(out):
         live = open_run(inputs, settings, out, changes)
         is_private = is_loopback(listener.getsockname()[0]) and not public_url
-        access = Access({} if is_private else tokens_in(out), public_url)
+        access = Access(
+            {REVIEWER: new_token()} if is_private else tokens_in(out), public_url, is_private
+        )
         app = create_app(live, access)
         _warm_up(live)
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # that requests wait their turn
@@ -59,69 +54,41 @@ def serve(
             app,
             sockets=[listener],
             threads=_THREADS,
-            max_request_body_size=2 * MAX_UPLOAD_BYTES,  # below that, the app explains the limit
+            max_request_body_size=2 * MAX_UPLOAD_BYTES,  # up to that, the client gets to read why
             clear_untrusted_proxy_headers=False,  # they are only ever a reason to refuse
         )
+        server.channel_class = JsonErrorChannel
         print(_welcome(access, address[0], listener.getsockname()[1]), flush=True)
         server.run()
 
 
-def open_run(inputs: Inputs, settings: Settings, out: Path, changes: Path | None) -> LiveLexicon:
+def open_run(inputs: Inputs, settings: Settings, out: Path, changes: Path | None) -> LiveRun:
     if settings.search.decoder != "compiled":
         raise InputError("the server has only search.decoder=compiled")
-    own_files = (*outputs.LEXICON_FILES, outputs.CHANGES_FILE)
-    inputs.refuse_to_replace((out / name for name in own_files), changes)
+    inputs.refuse_to_replace((out / name for name in STATE_FILES), changes)
     announce_compiling()
     models = open_for_any_call(inputs.model, inputs.second_opinion, settings)
-    if is_learning := bool(inputs.data or inputs.calls):
+    # The last recording of the Record page may have been deleted.
+    inputs = replace(
+        inputs, data=[each for each in inputs.data if not _is_unused_folder(each, out)]
+    )
+    if inputs.data or inputs.calls:
         print(learning_summary(learn(inputs, settings, out, changes), out))
-
-    assert inputs.grammar
-    grammar, inventory = read_grammar_with(settings, inputs.grammar), models.main.phones.inventory
-    stored = out / "baseline.txt" if (out / "baseline.txt").is_file() else None
-    if stored and not inputs.lexicon:
-        pronouncer, beliefs = read_baseline(out, inventory, settings.alternatives)
-    else:
-        pronouncer, beliefs = given_from(inputs.lexicon, inputs.model, models, settings)
-        if stored:
-            beliefs = beliefs.with_heard(
-                read_baseline(out, inventory, settings.alternatives).beliefs.heard
-            )
-    setup = Setup.of(grammar, pronouncer, models, settings, beliefs)
-    # Words that have left the grammar keep their entries, and so their rows.
-    earlier = read_lexicon_in(stored, inventory) if stored else {}
-    gone = {w: entry for w, entry in earlier.items() if word_key(w) not in setup.lang.lexicon}
-    baseline = dict(sorted({**gone, **setup.lang.spelled(setup.lang.lexicon)}.items()))
-    live = LiveLexicon(setup, RunFiles(out, baseline, inventory, settings.encoding))
-    if not is_learning:
-        Warnings()(setup.lang.left_out)
-        _take_decisions(live, inputs.lexicon, changes)
-        outputs.write_inventory(out, inventory)
-        outputs.write_beliefs(out, setup, {})
-        if inputs.lexicon:
-            outputs.write_source_entries(out, pronouncer.given, setup.lang)
-    return live
+    return LiveRun(Run(out, settings.encoding), inputs, settings, models, changes)
 
 
-def _take_decisions(live: LiveLexicon, lexicon: Path | None, changes: Path | None) -> None:
-    """Those of --changes, and the vetoes beside --lexicon."""
-    setup, given = replace(live.setup, warn=Warnings()), Review({})
-    if changes:
-        given = read_changes(changes, setup.settings.encoding, setup.recogniser.inventory)
-    decisions = with_earlier_decisions(given, setup, lexicon, live.files.out)
-    with live.editing(decisions.deleted) as rows:
-        for row in decisions.changes.values():
-            rows.setdefault(row.mark, row)
-        rows |= {row.mark: row for row in given.changes.values()}
+def _is_unused_folder(data: Path, out: Path) -> bool:
+    folder = data.parent if data.name == MANIFEST_FILE else data
+    return folder.resolve() == (out / "recordings").resolve() and not any(folder.glob("*.wav"))
 
 
-def _warm_up(live: LiveLexicon) -> None:
+def _warm_up(live: LiveRun) -> None:
     """So that the first visitor does not wait for the search to be compiled and loaded."""
     log.info("Getting ready.")
     with suppress(InputError, OSError):  # without espeak-ng the first visitor waits
         wav = wav_of(spoken([("HH", "AH0", "L", "OW1"), ("DH", "EH1", "R")]))
-        answer_of(live.directory, wav)
-        learn_name(live.directory.setup, 0, [AudioSource(held=wav)])
+        answer_of(live.view().directory, wav)
+        learn_name(live.view().setup, 0, [AudioSource(held=wav)])
 
 
 @contextmanager
@@ -151,13 +118,18 @@ def _welcome(access: Access, host: str, port: int) -> str:
     if host in ("0.0.0.0", "::", ""):
         host = socket.gethostname()
     base = access.public_url or f"http://{f'[{host}]' if ':' in host else host}:{port}"
-    if not access.tokens:
-        return f"Serving at {base}/ to this machine only. Stop with Ctrl+C."
+    if access.is_private:
+        link = f"http://localhost:{port}/review?token={access.tokens[REVIEWER]}"
+        first = f"Serving at {base}/ to this machine only. Stop with Ctrl+C."
+        return f"{first}\n  If you are refused, as another user of it is: {link}"
     lines = [
         f"Serving at port {port}. Stop with Ctrl+C.",
         f"  For you, to review:        {base}/review?token={access.tokens[REVIEWER]}",
         f"  For colleagues, to record: {base}/record?token={access.tokens[COLLEAGUE]}",
     ]
+    if access.public_url:
+        local = f"http://localhost:{port}/review?token={access.tokens[REVIEWER]}"
+        lines.append(f"  For you, at this machine:  {local}")
     if not base.startswith("https:"):
         lines.append("Browsers give the microphone only to localhost or HTTPS. For colleagues to")
         lines.append("record, put an HTTPS proxy in front, and give its address as --url.")

@@ -1,72 +1,58 @@
 """`pronlearn apply`."""
 
 from collections import Counter
-from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from pronlearn.atomic import write_text
-from pronlearn.core.decisions import decided
-from pronlearn.errors import InputError
-from pronlearn.evaluation.report import refresh_report
-from pronlearn.formats.changes import Change, changes_text, read_all_changes, without_open_doubts
-from pronlearn.formats.lexicon import read_lexicon_in
+from pronlearn.core.edits import overruled
+from pronlearn.core.run_state import RunState
+from pronlearn.errors import InputError, report
+from pronlearn.formats.changes import Change
 from pronlearn.formats.lexicon.lines import lines_text
-from pronlearn.phonetics.normalise import keyed, word_key
-from pronlearn.phonetics.phones import ARPABET, Inventory, Lexicon
-from pronlearn.workflows.outputs import (
-    APPLIED_FILE,
-    CHANGES_FILE,
-    LEXICON_FILES,
-    inventory_of,
-    was_edited_since,
-    write_inventory,
-    write_lexicons,
-)
+from pronlearn.workflows.run import CHANGES_FILE, LEXICON_FILES, REPORT_FILE, WEIGHTED_FILE, Run
 
 
 class Applied(NamedTuple):
     actions: Counter[str]  # of the rows
     found_edits: bool  # whether the lexicon differs from the one that the run had
     is_in_report: bool
+    overruling: list[Change]  # later decisions, which the file was too old to show
 
 
-def apply_changes(run: Path, changes_path: Path, out: Path, encoding: str | None) -> Applied:
-    """Write the lexicons again from a run's baseline.txt."""
-    if not (run / "baseline.txt").is_file():
-        raise InputError("no baseline.txt here", run, remedy="Give the --out of `pronlearn learn`.")
-    if any((out / name).resolve() == changes_path.resolve() for name in LEXICON_FILES):
-        raise InputError("the output would replace this input", changes_path)
-    inventory = inventory_of(run)
-    baseline = read_lexicon_in(run / "baseline.txt", inventory)
-    review = read_all_changes(changes_path, encoding, inventory)
-    changes, rows = without_open_doubts(review.changes), list(review.changes.values())
-    lexicon = lexicon_after(baseline, review.changes, changes_path, inventory)
-    earlier = run / "lexiconp.txt"
-    is_same = (
-        earlier.is_file() and earlier.read_bytes() == lines_text(lexicon, "kaldi-prob").encode()
+def apply_changes(folder: Path, changes: Path, out: Path, encoding: str | None) -> Applied:
+    """Take in the edits of a changes.tsv, and write the run's lexicons again."""
+    if not (run := Run(folder, encoding)).exists:
+        remedy = "Give the --out of `pronlearn learn`."
+        raise InputError("no baseline.txt here", folder, remedy=remedy)
+    if any((out / name).resolve() == changes.resolve() for name in LEXICON_FILES):
+        raise InputError("the output would replace this input", changes)
+    review = run.read_review(changes, run.inventory())
+    is_its_own = changes.resolve() == (folder / CHANGES_FILE).resolve()
+    for problem in run.read_committed().unknown_words(review, changes):
+        report(problem, None)
+    earlier = (folder / WEIGHTED_FILE).read_bytes() if (folder / WEIGHTED_FILE).is_file() else b""
+
+    def edited(state: RunState) -> RunState:
+        return state if is_its_own else state.edited_by(review, changes, {})
+
+    if run.is_at(out):
+        state = run.commit(edited)
+    else:
+        source = edited(run.read())
+        state = Run(out, encoding).commit(lambda there: _copied(source, there))
+    return Applied(
+        actions=Counter(row.action for row in state.table if not row.is_open_doubt),
+        found_edits=earlier != lines_text(state.lexicon, "kaldi-prob").encode(),
+        is_in_report=run.is_at(out) and (out / REPORT_FILE).is_file(),
+        overruling=list(overruled(state.decisions, review)),
     )
 
-    # The decisions stay beside the lexicon, for the runs that build on it.
-    own_files = [(out / name).resolve() for name in (CHANGES_FILE, APPLIED_FILE)]
-    if changes_path.resolve() not in own_files:
-        write_text(out / APPLIED_FILE, changes_text(rows, review.deleted))
-    elif changes_path.resolve() == own_files[0]:
-        (out / APPLIED_FILE).unlink(missing_ok=True)
-    write_lexicons(out, baseline, lexicon)
-    write_inventory(out, inventory)
-    was_edited = not is_same or was_edited_since(changes_path.read_bytes(), run)
-    is_in_report = out.resolve() == run.resolve() and (
-        not was_edited or refresh_report(out, rows, review.deleted, inventory == ARPABET)
+
+def _copied(source: RunState, there: RunState) -> RunState:
+    """The decisions that were made in the other folder last too."""
+    own = there.decisions
+    decisions = replace(
+        source.decisions.handed_on().over(own), confirmed=own.confirmed, recordings=own.recordings
     )
-    return Applied(Counter(each.action for each in changes.values()), not is_same, is_in_report)
-
-
-def lexicon_after(
-    baseline: Lexicon, rows: Mapping[int, Change], path: Path | None, inventory: Inventory
-) -> Lexicon:
-    """`rows` are by their line in `path`."""
-    unstressed, changes = inventory.unstressed, without_open_doubts(rows)
-    stressed = any(p != unstressed(p) for entry in baseline.values() for p in entry)
-    words = decided(keyed(baseline), changes, path, tuple if stressed else unstressed)
-    return {word: words.get(word_key(word), entry) for word, entry in baseline.items()}
+    return replace(source, decisions=decisions, learned_from=there.learned_from)

@@ -1,18 +1,15 @@
 """What `learn --calls` writes about the calls, and a person's labels on their way back in."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
-from pronlearn.atomic import write_text
-from pronlearn.core.calls import CallLog, Label, Sorted
+from pronlearn.core.calls import CallLog, Label, NamedCalls
 from pronlearn.evaluation.respelling import respelling_pieces
 from pronlearn.formats.examples import Clip
-from pronlearn.formats.groups import MOST_MEMBERS, GroupRow, groups_text, member_mark
+from pronlearn.formats.groups import MOST_MEMBERS, GroupRow, member_mark
 from pronlearn.formats.spreadsheet import delimited
 from pronlearn.learning.calls.naming import CallGroup
 from pronlearn.phonetics.phones import ARPABET
-from pronlearn.workflows.outputs import CALLS_FILE, GROUPS_FILE
 
 _EXAMPLES = 8  # of a group, to hear and to learn from at once
 _WORTH_NAMING = 0.02  # probability
@@ -29,31 +26,28 @@ def labels_of(calls: CallLog, labelled: Sequence[GroupRow]) -> dict[int, Label |
     return labels
 
 
-def group_rows(calls: CallLog, found: Sorted) -> list[GroupRow]:
+def group_rows(calls: CallLog, found: NamedCalls) -> list[GroupRow]:
     return [_row(calls, group, found) for group in found.unmatched]
 
 
 def group_clips(calls: CallLog, rows: Sequence[GroupRow]) -> dict[str, list[Clip]]:
     """By the mark of each group's first member."""
     clips = {member_mark(u.digest): Clip(u.recording.audio) for u in calls.corpus.utterances}
-    return {
-        row.members[0]: [clips[each] for each in row.members if each in clips][:_EXAMPLES]
-        for row in rows
-    }
+    found = {row.members[0]: [clips[each] for each in row.members if each in clips] for row in rows}
+    return {key: own[:_EXAMPLES] for key, own in found.items() if own}
 
 
-def write_calls(out: Path, calls: CallLog, found: Sorted, groups: Sequence[GroupRow]) -> None:
+def calls_text(calls: CallLog, found: NamedCalls) -> str:
     names, rows = calls.setup.lang.names, []
     for call, utterance in enumerate(calls.corpus.utterances):
         label = found.labels.get(call)
         name = names.entries[names.entry_of[label.sentences[0]]] if label else ""
         rows.append((utterance.recording.id, name, f"{label.certainty:.2f}" if label else ""))
     header = ("recording", "name", "probability")
-    write_text(out / CALLS_FILE, "\ufeff" + delimited([header, *sorted(rows)]))
-    write_text(out / GROUPS_FILE, groups_text(groups))
+    return "\ufeff" + delimited([header, *sorted(rows)])
 
 
-def call_counts(calls: CallLog, found: Sorted) -> dict[str, Any]:
+def call_counts(calls: CallLog, found: NamedCalls) -> dict[str, Any]:
     return {
         "heard": len(calls.hints),
         "named": len(found.labels),
@@ -62,7 +56,7 @@ def call_counts(calls: CallLog, found: Sorted) -> dict[str, Any]:
     }
 
 
-def _row(calls: CallLog, group: CallGroup, found: Sorted) -> GroupRow:
+def _row(calls: CallLog, group: CallGroup, found: NamedCalls) -> GroupRow:
     task, members = found.task, calls.corpus.subset(group.calls[:MOST_MEMBERS]).utterances
     sound = " ".join(group.sound)
     if task.inventory == ARPABET:

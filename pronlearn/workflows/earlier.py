@@ -1,94 +1,123 @@
-"""What a person decided about the run in --out, and about the one that --lexicon is from."""
+"""Where a run starts from: its own decisions, the run of --lexicon, and --changes."""
 
-import json
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from pronlearn.console import log
-from pronlearn.core.decisions import decided
+from pronlearn.core.decisions import Decisions
+from pronlearn.core.edits import with_edits
+from pronlearn.core.lang import Lang, in_symbols
+from pronlearn.core.run_state import RunState
 from pronlearn.core.setup import Setup
 from pronlearn.errors import InputError, Problem
-from pronlearn.formats.changes import WITHHELD, Change, Review, read_changes
-from pronlearn.formats.groups import NOBODY, GroupRow, read_groups
-from pronlearn.phonetics.normalise import word_key
-from pronlearn.workflows.outputs import GROUPS_FILE, LEXICON_FILES, entries_file, standing_changes
+from pronlearn.formats.beliefs import StoredBeliefs
+from pronlearn.formats.changes import Review
+from pronlearn.formats.groups import NOBODY
+from pronlearn.phonetics.normalise import keyed, word_key
+from pronlearn.phonetics.phones import Lexicon, without_stress
+from pronlearn.workflows.given import stored_beliefs
+from pronlearn.workflows.run import GROUPS_FILE, Run, digest_of
 
 
-def with_earlier_decisions(review: Review, setup: Setup, lexicon: Path | None, out: Path) -> Review:
-    """`review` wins where it speaks of the same pronunciation, and then the run in `out`."""
-    changes, deleted = dict(review.changes), set(review.deleted)
-    for run in _runs(lexicon, out):
-        if not (path := standing_changes(run)).is_file():
-            continue
-        with _or_warning(setup):
-            earlier = read_changes(path, setup.settings.encoding, setup.recogniser.inventory)
-            # What was added to a run is in its lexicon already.
-            own = _decisions(earlier, setup, run, with_additions=run == out)
-            settled = {each.mark for each in changes.values()}
-            own = {at: c for at, c in own.items() if c.mark not in settled}
-            decided(setup.lang.lexicon, own, path, setup.recogniser.fit)  # may a word lose all?
-            if count := len(own) + len(earlier.deleted - deleted):
-                log.info("Keeping your earlier decisions in %s: %d.", path, count)
-            first_free = min([0, *changes]) - 1  # these rows are on no line of `review`
-            changes |= {first_free - at: each for at, each in enumerate(own.values())}
-            deleted |= earlier.deleted
-    return review._replace(changes=changes, deleted=frozenset(deleted))
+class Start(NamedTuple):
+    baseline: RunState  # with the decisions, the variants and the clips of the run of --lexicon
+    builds_on_itself: bool  # as with --lexicon RUN --out RUN
+    review: Review | None  # of --changes
+    at_first: Decisions  # the run's own, when the command began
+    applied: frozenset[str]  # the digests of every --changes so far, with this one
+    is_a_repeat: bool  # whether the same --changes was given before
+
+    def decisions(self, now: Decisions) -> Decisions:
+        """Those that people made meanwhile come first, then --changes, then the run's own."""
+        earlier = now if self.builds_on_itself else self.baseline.decisions
+        decisions = replace(now, proposals={**earlier.proposals, **now.proposals}).over(earlier)
+        if not self.review:
+            return decisions
+        before = {} if self.is_a_repeat else self.at_first.verdicts
+        later = [row for key, row in now.verdicts.items() if before.get(key) != row]
+        return with_edits(decisions, self.review, {}).with_verdicts(later)
 
 
-def earlier_labels(setup: Setup, lexicon: Path | None, out: Path) -> list[GroupRow]:
-    """The groups of calls that a person has labelled."""
-    labelled: dict[tuple[str, ...], GroupRow] = {}
-    for path in filter(Path.is_file, (run / GROUPS_FILE for run in _runs(lexicon, out))):
-        for line, row in read_groups(path, setup.settings.encoding).items():
-            if not row.name:
-                continue
-            if row.name.lower() != NOBODY and not setup.lang.meant_by(row.name):
-                remedy = f"Add it there, or write {NOBODY}."
-                setup.warn([Problem(f"{row.name!r} is not in the grammar", path, line, remedy)])
-            labelled.setdefault(row.members, row)
-    return list(labelled.values())
+def start_of(run: Run, setup: Setup, lexicon: Path | None, changes: Path | None) -> Start:
+    """A fault in any of these files stops the command before it has replaced anything."""
+    own, inventory = run.read(), setup.recogniser.inventory
+    if own.inventory != inventory and (own.decisions.verdicts or own.decisions.confirmed):
+        cause = "this run has decisions in other phones than the model's"
+        raise InputError(cause, run.folder, remedy="Choose another --out.")
+    source = Run.behind(lexicon, setup.settings.encoding)
+    is_own = source is not None and source.is_at(run.folder)
+    earlier = own if is_own else source.read() if source else RunState(inventory=inventory)
+    baseline = _built_on(earlier if earlier.inventory == inventory else RunState(), setup)
+    review = run.read_review(changes, inventory) if changes else None
+    digests = {digest_of(changes.read_bytes())} if changes else set()
+    start = Start(
+        baseline=baseline,
+        builds_on_itself=is_own,
+        review=review,
+        at_first=own.decisions,
+        applied=own.applied | digests,
+        is_a_repeat=digests <= own.applied,
+    )
+
+    if review and changes:
+        known = baseline.with_decisions(own.decisions.over(baseline.decisions))
+        unknown = known.unknown_words(review, changes)
+        setup.warn([replace(each, cause=f"{each.cause}; its row is kept") for each in unknown])
+    for folder, state in {run.folder: own, **({source.folder: earlier} if source else {})}.items():
+        if count := len(state.decisions.verdicts) + len(state.decisions.deleted):
+            log.info("Keeping your earlier decisions in %s: %d.", folder / "changes.tsv", count)
+        setup.warn(_unknown_labels(state.decisions, setup.lang, folder / GROUPS_FILE))
+    return start
 
 
-def _runs(lexicon: Path | None, out: Path) -> list[Path]:
-    file = lexicon and entries_file(lexicon)
-    if file and file.name in LEXICON_FILES and file.parent.resolve() != out.resolve():
-        return [out, file.parent]
-    return [out]
+def _built_on(earlier: RunState, setup: Setup) -> RunState:
+    """The setup's entries as a baseline. What the earlier run added to them stays its variants."""
+    lang, pronouncer = setup.lang, setup.pronouncer
+    given, old = lang.lexicon, earlier.keyed_baseline
+    theirs = {word: earlier.changed.get(word, old[word]) for word in given.keys() & old.keys()}
+    # Where they differ, the user has given an entry of their own in its place.
+    taken = {word for word, entry in theirs.items() if _sounds(entry) == _sounds(given[word])}
+    baseline, fit = dict(given), setup.recogniser.fit
+    for word in taken & earlier.changed.keys():
+        baseline[word] = {in_symbols(word, p, pronouncer, fit): w for p, w in old[word].items()}
+    sources = {word: pronouncer.source_of(word) for word in given}
+    if taken:
+        old_sources = stored_beliefs(earlier).sources
+        sources |= {word: old_sources.get(word, "lexicon") for word in taken}
+    handed_on = earlier.decisions.handed_on()
+    own_words = theirs.keys() - taken
+    inherited = {k for k, row in handed_on.proposals.items() if word_key(row.word) not in own_words}
+    labelled = {key: group for key, group in handed_on.groups.items() if group.name}
+    return RunState(
+        baseline=lang.spelled(baseline),
+        inventory=setup.recogniser.inventory,
+        decisions=replace(handed_on.only_proposals(inherited), groups=labelled),
+        source_entries={**earlier.source_entries, **_source_entries(pronouncer.given, lang)},
+        beliefs=StoredBeliefs(sources, setup.beliefs.heard, is_plain=not setup.beliefs.doubted),
+        examples=earlier.examples,
+    )
 
 
-def _decisions(review: Review, setup: Setup, run: Path, with_additions: bool) -> dict[int, Change]:
-    """The rows that a person set, about words that are still in the grammar."""
-    rows = {at: c for at, c in review.changes.items() if word_key(c.word) in setup.lang.lexicon}
-    not_a_persons = (WITHHELD, "baseline") if _replaced_baselines(run) else (WITHHELD,)
-    vetoes = {
-        at: c for at, c in rows.items() if c.action == "veto" and c.origin not in not_a_persons
+def _sounds(entry: Mapping) -> set:
+    return set(map(without_stress, entry))
+
+
+def _source_entries(given: Lexicon, lang: Lang) -> Lexicon:
+    spaced = {key: spelled[0] for key, spelled in lang.spellings.items() if " " in spelled[0]}
+    return {
+        spaced.get(key, key): lost
+        for key, entry in keyed(given).items()
+        if key in lang.lexicon
+        if (lost := {p: 1.0 for p in entry if key in spaced or p not in lang.lexicon[key]})
     }
-    if not with_additions:
-        return vetoes
-    # A word whose old entry is vetoed needs the ones that were kept in its place.
-    replaced = {each.word for each in vetoes.values() if each.origin == "baseline"}
-    additions = {
-        at: each._replace(action="add")
-        for at, each in rows.items()
-        if each.action == "add"
-        or (each.action == "keep" and (each.origin == WITHHELD or each.word in replaced))
-    }
-    return vetoes | additions
 
 
-def _replaced_baselines(run: Path) -> bool:
-    try:
-        return bool(json.loads((run / "metrics.json").read_bytes())["settings"]["replace"])
-    except (OSError, ValueError, KeyError, TypeError):
-        return False
-
-
-@contextmanager
-def _or_warning(setup: Setup) -> Iterator[None]:
-    """Nobody asked for these files, so a fault in one does not stop the run."""
-    try:
-        yield
-    except InputError as error:
-        cause = f"earlier decisions are not kept: {error.problem.cause}"
-        setup.warn([Problem(cause, error.problem.path, error.problem.line, error.problem.remedy)])
+def _unknown_labels(decisions: Decisions, lang: Lang, path: Path) -> list[Problem]:
+    names = dict.fromkeys(group.name for group in decisions.groups.values() if group.name)
+    return [
+        Problem(f"{name!r} is not in the grammar", path, remedy=f"Add it there, or write {NOBODY}.")
+        for name in names
+        if name.lower() != NOBODY and not lang.meant_by(name)
+    ]

@@ -1,26 +1,94 @@
-"""What an exported lexicon needs for the program that reads it: MFA's words, and PLS's order."""
+"""What an exported lexicon needs for its reader: stress, MFA's words, PLS's order."""
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from itertools import combinations
-from pathlib import Path
 
-from pronlearn.errors import InputError
-from pronlearn.formats.changes import Change, mark, read_changes
-from pronlearn.formats.lexicon import read_lexicon
+from pronlearn.core.run_state import RunState
+from pronlearn.formats.changes import BASELINE, REVIEWER, SPEAKER, USER, Change, mark
 from pronlearn.phonetics.baseline import Pronouncer, UnpronounceableError
 from pronlearn.phonetics.normalise import keyed, word_key
 from pronlearn.phonetics.phones import Lexicon, Pronunciation, without_stress
 from pronlearn.phonetics.sameness import phones_apart
-from pronlearn.workflows.outputs import standing_changes
 
+_NEED_STRESS = ("mfa", "pls-ipa", "pls-polly", "pls-azure")
 # MFA breaks a transcript at these, so it never looks up a word that has one. _ is our own space.
 _MFA_BREAKS = re.compile(r'[\s_!(),.:;?"“”&~%#—…|$+=«»]+')
 
 
-def in_mfas_words(lexicon: Lexicon, is_english: bool) -> Lexicon:
+def changed_words(lexicon: Lexicon, baseline: Lexicon, state: RunState) -> Lexicon:
+    """A word has also changed if a person gave it another stress."""
+    old = {word: set(map(without_stress, entry)) for word, entry in keyed(baseline).items()}
+    restressed = {
+        word_key(row.word)
+        for row in state.decisions.rows.values()
+        if row.is_in_use and row.decided_by
+        for before in state.keyed_baseline.get(word_key(row.word), ())
+        if mark(row.word, before) == row.mark
+        if state.with_stress(row.word, before) != state.with_stress(row.word, row.with_stress)
+    }
+    return {
+        word: entry
+        for word, entry in lexicon.items()
+        if set(map(without_stress, entry)) != old.get(word_key(word))
+        or word_key(word) in restressed
+    }
+
+
+def for_reader(
+    lexicon: Lexicon,
+    format: str,
+    state: RunState,
+    baseline: Lexicon | None = None,
+    stress: bool | None = None,
+    is_english: bool = True,
+) -> Lexicon:
+    """`state` is of the run that it is from. `stress=None` supplies it if the format needs it."""
+    spaced = {word_key(word) for word in state.source_entries if " " in word}
+    lexicon = {w.replace("_", " ") if word_key(w) in spaced else w: e for w, e in lexicon.items()}
+    if is_english and (stress or (stress is None and format in _NEED_STRESS)):
+        lexicon = _with_stress(lexicon, baseline or {}, state)
+    elif is_english and stress is False:
+        lexicon = rewritten(lexicon, lambda _, each: without_stress(each))
+    if format == "mfa":
+        return _in_mfas_words(lexicon, is_english)
+    if format.startswith("pls"):
+        return _likeliest_on_top(lexicon, baseline or state.baseline, state)
+    return lexicon
+
+
+def rewritten(lexicon: Lexicon, rewrite: Callable[[str, Pronunciation], Pronunciation]) -> Lexicon:
+    """Pronunciations that become one keep the greater weight."""
+    result: dict[str, dict[Pronunciation, float]] = {word: {} for word in lexicon}
+    for word, entry in lexicon.items():
+        for phones, weight in entry.items():
+            new = rewrite(word, phones)
+            result[word][new] = max(weight, result[word].get(new, 0))
+    return result
+
+
+def _with_stress(lexicon: Lexicon, baseline: Lexicon, state: RunState) -> Lexicon:
+    """As the run's rows show it, else as the user's own entries or CMUdict have it."""
+    known, own, rows = (
+        keyed({**baseline, **lexicon}),
+        keyed(state.source_entries),
+        state.decisions.rows,
+    )
+    pronouncer = Pronouncer({w: {**known.get(w, {}), **e} for w, e in (known | own).items()})
+
+    def stressed(word: str, phones: Pronunciation) -> Pronunciation:
+        row = rows.get(mark(word, phones))
+        is_shown = row and (row.decided_by or row.origin != BASELINE)
+        is_open = phones == without_stress(phones)
+        return pronouncer.with_stress(
+            word, row.with_stress if row and is_shown and is_open else phones
+        )
+
+    return rewritten(lexicon, stressed)
+
+
+def _in_mfas_words(lexicon: Lexicon, is_english: bool) -> Lexicon:
     """Each word of an entry such as `St John` gets its part of the phones."""
     words: dict[str, dict[Pronunciation, float]] = defaultdict(dict)
     for spelling, entry in lexicon.items():
@@ -61,21 +129,22 @@ def _entries_of(word: str) -> list[Pronunciation]:
         return []
 
 
-def likeliest_on_top(lexicon: Lexicon, baseline: Lexicon, run: Path) -> Lexicon:
+def _likeliest_on_top(lexicon: Lexicon, baseline: Lexicon, state: RunState) -> Lexicon:
     """With weights in which a variant that most speakers use outweighs the word's old entries.
 
     A run's own weights never do: the old entries keep 1, so that they lose no caller.
     """
-    rows: dict[str, Change] = {}
-    with suppress(InputError):  # the lexicon may not be a run's
-        baseline = baseline or read_lexicon(run / "baseline.txt")
-        rows = {r.mark: r for r in read_changes(standing_changes(run)).changes.values()}
+    rows = state.decisions.rows
+    turn = {key: at for at, key in enumerate(state.decisions.verdicts)}
     known, ranked = keyed(baseline), {}
     for word, entry in lexicon.items():
         old = set(map(without_stress, known.get(word_key(word), entry)))
         standings = {
-            phones: _standing(rows.get(mark(word, phones)), weight, without_stress(phones) in old)
+            phones: _standing(
+                rows.get(key), turn.get(key, 0), weight, without_stress(phones) in old
+            )
             for phones, weight in entry.items()
+            for key in [mark(word, phones)]
         }
         best = max(standings, key=standings.__getitem__)
         is_first_anyway = len(set(standings.values())) == 1
@@ -85,8 +154,13 @@ def likeliest_on_top(lexicon: Lexicon, baseline: Lexicon, run: Path) -> Lexicon:
     return ranked
 
 
-def _standing(row: Change | None, weight: float, is_old: bool) -> tuple[float, ...]:
-    """A person's addition comes first, then what most recordings prefer."""
+def _standing(row: Change | None, turn: int, weight: float, is_old: bool) -> tuple[float, ...]:
+    """What a reviewer typed comes first, then what one accepted, each the latest first. Then
+    what a speaker confirmed, and then what most recordings prefer."""
     is_likely = weight >= 0.5
-    is_added = row is not None and row.action == "add"
-    return is_likely, is_added, row.preferred_by if row else 0, is_likely and not is_old, weight
+    by_evidence = is_likely, row.preferred_by if row else 0, is_likely and not is_old, weight
+    if not row or not row.is_in_use:
+        return 0, 0, *by_evidence
+    if row.decided_by == REVIEWER:
+        return 3 if row.origin == USER else 2, turn, *by_evidence
+    return row.decided_by == SPEAKER, 0, *by_evidence

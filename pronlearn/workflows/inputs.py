@@ -23,7 +23,6 @@ from pronlearn.phonetics.phones import Lexicon
 from pronlearn.settings import Settings
 from pronlearn.workflows.given import read_given
 from pronlearn.workflows.models import open_models, require_lexicon
-from pronlearn.workflows.outputs import entries_file
 
 _PROBLEMS_SHOWN = 10
 
@@ -42,7 +41,7 @@ class Inputs:
 
     def refuse_to_replace(self, outputs: Iterable[Path], *also: Path | None) -> None:
         lists = [*self.data, *self.calls, *self.test, *self.bystanders]
-        inputs = [self.grammar, self.lexicon and entries_file(self.lexicon), *lists, *also]
+        inputs = [self.grammar, self.lexicon, *lists, *also]
         for output in filter(Path.exists, outputs):
             for each in inputs:
                 if each and each.exists() and output.samefile(each):

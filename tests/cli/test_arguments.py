@@ -34,10 +34,10 @@ def test_every_data_is_used_once(pronlearn, folder, tmp_path):
     assert heard == "jan-Laura_Walsh-1 Laura Walsh\nfeb-Marco_Baker-1 Marco Baker\n"
 
 
-def test_a_flag_for_one_value_refuses_two(pronlearn, capsys):
-    with pytest.raises(SystemExit, match="2"):
-        pronlearn("check", "--grammar", "a.txt", "--grammar=b.txt")
-    assert "--grammar takes one value, but was given a.txt and b.txt" in capsys.readouterr().err
+def test_of_a_repeated_flag_the_last_value_wins_with_a_warning(pronlearn, folder):
+    folder("jan/Laura Walsh/1.wav", "feb/Marco Baker/1.wav")
+    status, _, errors = pronlearn("check", "--grammar", "none.txt", "--grammar=names.txt")
+    assert status == 0 and "--grammar takes one value: using names.txt, not none.txt" in errors
 
 
 @pytest.mark.parametrize(
@@ -84,6 +84,5 @@ def test_a_script_loses_no_value_of_a_repeated_flag(capsys):
     parser.add_argument("--data", nargs="+", default=["usual"])
     parser.add_argument("--out")
     assert parser.parse_args(["--data", "a", "b", "--data", "c"]).data == ["a", "b", "c"]
-    with pytest.raises(SystemExit):
-        parser.parse_args(["--out", "a", "--out", "b"])
+    assert parser.parse_args(["--out", "a", "--out", "b"]).out == "b"
     assert "--out takes one value" in capsys.readouterr().err

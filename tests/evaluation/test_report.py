@@ -4,9 +4,10 @@ import pytest
 
 import pronlearn
 from pronlearn.cli.main import main
-from pronlearn.evaluation.report import Confusion, Contents, write_report
+from pronlearn.core.edits import edited_rows
+from pronlearn.evaluation.report import Confusion, Contents, report_page
 from pronlearn.evaluation.respelling import marked
-from pronlearn.formats.changes import Change
+from pronlearn.formats.changes import Change, read_changes
 from pronlearn.phonetics.phones import unstressed
 
 pytestmark = pytest.mark.slow
@@ -46,6 +47,10 @@ def page(browser):
     assert faults == []
 
 
+def write_report(folder, *arguments):
+    (folder / "report.html").write_text(report_page(*arguments))
+
+
 def column(page, number):
     return page.locator(f"#changes tbody td:nth-child({number})").all_text_contents()
 
@@ -74,7 +79,8 @@ def test_unticking_a_variant_saves_a_veto_that_apply_honours(page, run, tmp_path
         download.value.save_as(tmp_path / "changes.tsv")
 
     save()
-    assert (tmp_path / "changes.tsv").read_bytes() == (run[0] / "changes.tsv").read_bytes()
+    saved, written = (read_changes(out / "changes.tsv") for out in (tmp_path, run[0]))
+    assert saved.changes == written.changes and not edited_rows(saved, {})
     row = page.locator("#changes tbody tr:not(.vetoed)").first
     word, said = (
         row.locator("td").nth(1).text_content(),

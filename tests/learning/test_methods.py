@@ -41,14 +41,14 @@ def test_an_insertion_is_learned_for_every_name_with_the_word(gmm, tmp_path, met
     assert {phones("L AE NG"), phones("L AE NG G AH")} <= learned.words["lange"].keys()
     assert not any(right_with(task, task.lexicon))
     assert all(right_with(task, learned.applied_to(task.lexicon)))
-    evidence = audit(task, learned)["lange", phones("L AE NG G AH")]
+    evidence = audit(task, learned).effects["lange", phones("L AE NG G AH")]
     assert (len(evidence.gains), evidence.fixed, evidence.caused) == (3, 3, 0)
 
 
 def test_the_audit_blames_a_variant_for_the_errors_it_causes(gmm, tmp_path):
     task = make_task(gmm, tmp_path, WORDS, NAMES, [("rob smyth", "R AA B | S M AY TH")] * 2)
     changed = {"smith": {phones("S M IH TH"): 1.0, phones("S M AY TH"): 1.0}}
-    assert audit(task, Learned(changed))["smith", phones("S M AY TH")].caused == 2
+    assert audit(task, Learned(changed)).effects["smith", phones("S M AY TH")].caused == 2
 
 
 @pytest.mark.parametrize(
@@ -61,13 +61,11 @@ def test_a_second_audit_decodes_only_what_may_differ(gmm, tmp_path, change, deco
     thief = {"smith": {phones("S M IH TH"): 1.0, phones("S M AY TH"): 1.0}}
     mended = {"lange": {phones("L AE NG"): 1.0, phones("L AE NG G AH"): 1.0}}
     learned = Learned(thief | ({} if change == "addition" else mended))
-    audit(task, learned)
-    earlier, learned.words = (
-        learned.decoded.rankings,
-        mended | ({} if change == "removal" else thief),
-    )
-    assert audit(task, learned) == audit(task, Learned(learned.words))
-    now = learned.decoded.rankings
+    first = audit(task, learned).decoded
+    words = mended | ({} if change == "removal" else thief)
+    second = audit(task, Learned(words, decoded=first))
+    assert second.effects == audit(task, Learned(words)).effects and learned.decoded is None
+    earlier, now = first.rankings, second.decoded.rankings
     assert sum(now[each] is not earlier[each] for each in now) == decoded_again
 
 

@@ -28,8 +28,11 @@ from pronlearn.acoustic.neural.network import read_head
 from pronlearn.acoustic.training_config import TrainConfig
 from pronlearn.config import DATA_DIR, load_config
 from pronlearn.formats.audio import AudioSource
+from pronlearn.formats.changes import read_changes
+from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics.language import load_language
+from pronlearn.phonetics.phones import without_stress
 from pronlearn.settings import Settings
 from tests.cli.test_learn import flags, metrics
 from tests.released.scripts import arguments_of
@@ -188,6 +191,21 @@ def test_a_served_run_opens_with_its_decisions_labels_recordings_and_links(said,
     assert (out / "lexiconp.txt").read_bytes() == (THIRD / "served/lexiconp.txt").read_bytes()
 
 
+def test_a_served_run_that_was_moved_keeps_its_decisions_and_forgets_a_recording(said, tmp_path):
+    pytest.importorskip("flask")
+    out = shutil.copytree(THIRD / "served", tmp_path / "out")
+    shutil.copy(THIRD / "staff.csv", tmp_path)
+    [key] = re.findall("[0-9a-f]{32}", (out / "recordings/manifest.csv").read_text())
+    shutil.copy(said / "aoife-1.wav", out / f"recordings/{key}.wav")
+    assert open_client(tmp_path).delete(f"/api/recordings/{key}").status_code == 200
+    before, after = (
+        set((run / "lexiconp.txt").read_text().splitlines()) for run in (THIRD / "served", out)
+    )
+    assert before ^ after == {"Aoife 1.0 IY F AH"}
+    assert "veto\tDoyle\tD OY L IY" in (out / "changes.tsv").read_text()
+    assert not [each for each in out.glob("*.*") if "IY F AH" in each.read_text()]
+
+
 def test_stored_training_features_open():
     recording = Recording("p1s000_m1-0000", AudioSource(Path("gone.flac")), "", "p1s000_m1")
     store = open_features([recording], FIRST / "features")
@@ -199,7 +217,15 @@ def test_stored_training_features_open():
 def test_a_stored_run_exports_its_users_stress_again(pronlearn, tmp_path):
     files = "--lexicon", SECOND / "run/lexiconp.txt", "--out", tmp_path / "stressed.txt"
     assert pronlearn("export", *files, "--format", "kaldi", "stress=true")[0] == 0
-    assert (tmp_path / "stressed.txt").read_bytes() == (SECOND / "stressed.txt").read_bytes()
+    now, then = (read_lexicon(folder / "stressed.txt") for folder in (tmp_path, SECOND))
+    assert {w: list(map(without_stress, e)) for w, e in now.items()} == {
+        w: list(map(without_stress, e)) for w, e in then.items()
+    }
+    # That release guessed some stress although the user's entry, or the variant's row, had it.
+    own = read_lexicon(SECOND / "run/source_entries.txt")
+    assert all(own[word.lower()].keys() <= now[word].keys() for word in now if word.lower() in own)
+    rows = read_changes(SECOND / "run/changes.tsv").changes.values()
+    assert all(row.stressed in now[row.word] for row in rows if row.origin == "learned")
 
 
 def test_a_stored_run_in_its_own_phones_gives_its_lexicon_again(pronlearn, tmp_path):

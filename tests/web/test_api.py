@@ -25,7 +25,9 @@ def open_client(site, tokens=False, url=None, **more):
 
     inputs = Inputs(site / "staff.csv", more.pop("data", []), **more)
     live = open_run(inputs, load_settings("folds=0", "nj=1"), site / "out", None)
-    return create_app(live, Access(tokens_in(site / "out") if tokens else {}, url)).test_client()
+    return create_app(
+        live, Access(tokens_in(site / "out") if tokens else {}, url, not tokens)
+    ).test_client()
 
 
 @pytest.fixture
@@ -247,6 +249,9 @@ def test_a_word_keeps_its_last_pronunciation(client, site):
         {"Sec-Fetch-Site": "same-site", "Sec-Fetch-Dest": "iframe"},
         {"Host": "elsewhere.example", "Origin": "http://elsewhere.example"},
         {"X-Forwarded-For": "192.0.2.1"},
+        {"X-Real-IP": "192.0.2.1"},
+        {"X-Forwarded-Proto": "https"},
+        {"Via": "1.1 proxy"},
     ],
 )
 def test_requests_from_another_site_are_refused(client, headers):
@@ -285,6 +290,15 @@ def test_a_colleagues_token_records_and_only_the_reviewers_reviews(site):
     assert client.get("/api/me", headers={"Origin": "https://names.example"}).json == {
         "may_review": False
     }
+
+
+def test_a_default_port_and_the_case_of_bearer_make_no_difference(site):
+    from pronlearn.web.access import origin_of
+
+    client = open_client(site, tokens=True, url=origin_of("https://Names.example:443"))
+    token = json.loads((site / "out/tokens.json").read_text())["colleague"]
+    headers = {"Origin": "https://names.example", "Authorization": f"bearer {token}"}
+    assert client.get("/api/me", headers=headers).status_code == 200
 
 
 def call(url, method, body):

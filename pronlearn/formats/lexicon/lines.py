@@ -1,7 +1,9 @@
 """Writing the lexicon formats that have a line for each pronunciation."""
 
+import re
+
 from pronlearn.errors import InputError
-from pronlearn.phonetics.phones import Lexicon, Pronunciation, without_stress
+from pronlearn.phonetics.phones import Inventory, Lexicon, Pronunciation, without_stress
 
 WEIGHTED = ("kaldi-prob", "mfa")
 _NUMBERED = ("cmudict", "sphinx")
@@ -36,6 +38,16 @@ def entry_line(
     if format in WEIGHTED and weight is not None:
         fields.insert(1, _decimal(max(weight, _MFA_LEAST_WEIGHT if format == "mfa" else 0)))
     return ("\t" if format == "mfa" else " ").join(fields)
+
+
+def skipped_as_comments(text: str, inventory: Inventory | None) -> dict:
+    """The entries of `lines_text` whose word starts as a comment does."""
+    lexicon: dict[str, dict[Pronunciation, float]] = {}
+    for word, weight, symbols in re.findall(r"(?m)^([#;/]\S+) (?:([01]\.\d+) )?(.+)$", text):
+        phones = tuple(symbols.split())
+        if inventory and all(each in inventory.index for each in phones):
+            lexicon.setdefault(word, {})[phones] = float(weight or 1)
+    return lexicon
 
 
 def _decimal(weight: float) -> str:

@@ -7,6 +7,7 @@ from pronlearn.formats.lexicon.arpabet import SPELLINGS, EntryError, from_arpabe
 from pronlearn.formats.lexicon.ipa import from_ipa
 from pronlearn.phonetics.phones import ARPABET, VOWELS, Inventory, Pronunciation
 
+_SYLLABLE_BREAK = re.compile(r"[-\s‐‑–—−·•]|(?<=[A-Za-z])['’](?=[A-Za-z])")
 _CONSONANT = "[bcdfgjklmnpqstvxz]"
 # Tried in order at each place of a syllable. They read what evaluation/respelling.py writes, and
 # the usual habits of dictionaries and newspapers.
@@ -71,17 +72,26 @@ def read_typed(text: str, inventory: Inventory) -> Pronunciation:
                     f"the unknown phone {unknown[0][:40]!r}", "Use the model's phones."
                 )
             return within_limits(symbols)
-        is_respelled = re.fullmatch(r"[A-Za-zə\s-]+", text) and ("ə" not in text or "-" in text)
-        if all(each.upper() in SPELLINGS for each in symbols) or re.search("[0-9]", text):
-            return from_arpabet(symbols)
-        return _from_respelling(text) if is_respelled else from_ipa(text)
+        if is_respelling(text):
+            return _from_respelling(text)
+        return from_arpabet(symbols) if _is_arpabet(text) else from_ipa(text)
     except EntryError as error:
         raise InputError(f"the pronunciation has {error.cause}", remedy=error.remedy) from None
 
 
+def is_respelling(text: str) -> bool:
+    plain = _SYLLABLE_BREAK.sub("-", text.strip())
+    is_plain = re.fullmatch(r"-*[A-Za-zə][A-Za-zə-]*", plain) is not None
+    return is_plain and ("ə" not in plain or "-" in text or "–" in text) and not _is_arpabet(text)
+
+
+def _is_arpabet(text: str) -> bool:
+    return all(each.upper() in SPELLINGS for each in text.split()) or bool(re.search("[0-9]", text))
+
+
 def _from_respelling(text: str) -> Pronunciation:
     """The syllable in capitals is stressed. If none stands out, there are no stress digits."""
-    syllables = re.findall(r"[^\s-]+", text)
+    syllables = list(filter(None, _SYLLABLE_BREAK.split(text)))
     is_marked = len({each.isupper() for each in syllables}) == 2
     phones = []
     for number, syllable in enumerate(syllables):

@@ -25,8 +25,8 @@ _MOST_WORDS = 5
 _LEAST_APART = 2  # phones from every entry; a smaller change moves no boundary
 
 
-def overheard(
-    task: Task, tokens: Mapping[str, Sequence[Token]], clues: Mapping[str, Clues], job: "Overhear"
+def phones_beside(
+    task: Task, tokens: Mapping[str, Sequence[Token]], clues: Mapping[str, Clues], job: "HearBeside"
 ) -> dict[Token, Pronunciation]:
     """What is heard at each place of a name, where that is not the entry."""
     numbers = sorted({token.sample for own in tokens.values() for token in own})
@@ -47,7 +47,7 @@ def overheard(
 
 
 @dataclass(frozen=True)
-class Overhear:
+class HearBeside:
     """A job: for each word of a name, the phones heard there, or none if its entry will do."""
 
     language: Language = field(compare=False)
@@ -64,17 +64,32 @@ class Overhear:
         if not decodes or len(decodes[0]) < len(words):
             return []
         priors = [WordPrior(word, self.language) for word in words]
-        parts = shared_out(decodes[0], priors, self.constants)
+        _, parts = shared_out(decodes[0], priors, self.constants)
         return [
             part if min(phones_apart(part, entry) for entry in word.entries) >= _LEAST_APART else ()
             for part, word in zip(parts, words, strict=True)
         ]
 
 
+def likeliest_form(
+    scorer: Scorer, forms: Sequence[Sequence[Clues]], language: Language, constants: Constants
+) -> int:
+    """Which of a person's forms was said, such as that with her middle name or that without.
+
+    The entries' own fit cannot tell, since a word whose entry is far off fits worse than none.
+    """
+    any_word = [dict.fromkeys(forms[0][0].entries, 1.0)]
+    decodes = scorer.word(any_word, 0, GARBAGE).free_decode(TRIGRAM_WEIGHT * language.trigram, 1)
+    if not decodes:
+        return 0
+    priors = ([WordPrior(word, language) for word in form] for form in forms)
+    return int(np.argmax([shared_out(decodes[0], each, constants)[0] for each in priors]))
+
+
 def shared_out(
     phones: Pronunciation, priors: Sequence[WordPrior], constants: Constants
-) -> list[Pronunciation]:
-    """The phones cut into one part for each word, where the words' priors like it best."""
+) -> tuple[float, list[Pronunciation]]:
+    """The phones cut into one part for each word, where the priors like it best; its log prior."""
     spans = list(combinations(range(len(phones) + 1), 2))
     parts = [phones[start:end] for start, end in spans]
     # For each number of phones used so far: the best log prior, and the parts that give it.
@@ -87,4 +102,4 @@ def shared_out(
                 total, earlier = so_far[start]
                 if total + own >= best.get(end, (-np.inf,))[0]:
                     best[end] = total + own, [*earlier, part]
-    return best[len(phones)][1]
+    return best.get(len(phones), (-np.inf, []))

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 from scipy.special import expit
@@ -46,7 +47,10 @@ def learn_by_bayes(task: Task, settings: Settings) -> Learned:
     for number in misfiled:
         if (certainty := task.samples[number].certainty) is not None:
             misfiled[number] = Misfiling(1 - certainty, None)
-    _leave_out(task, misfiled, learned)
+    learned.suspects = _left_out(task, misfiled)
+    learned.unreliable = set(learned.suspects)
+    silent = (task.samples[each] for each in task.samples_in_use)
+    learned.speakers = {s.words[at]: 0 for s in silent if not s.has_speech for at in s.targets}
 
     proposed: list[Variant] = []
     refuted: list[str] = []
@@ -68,38 +72,49 @@ def learn_by_bayes(task: Task, settings: Settings) -> Learned:
         refuted += [key] * is_refuted
         learned.doubtful |= {(key, phones) for phones in _offers(beliefs, accepted, is_taught)}
         if is_taught:
-            learned.alternatives[key] = _alternatives(weighed, found, misfiled)
+            learned.alternatives[key], heard_in = _alternatives(weighed, found, misfiled)
+            learned.heard_in |= {(key, phones): own for phones, own in heard_in.items()}
 
-    _add_harmless(task, proposed, settings.bayes.max_harm, learned)
+    learned.withheld = _harmful(task, proposed, learned.beliefs, settings.bayes.max_harm)
+    for key, phones in (each for each in proposed if each not in learned.withheld):
+        entry = learned.words.setdefault(key, dict(task.lexicon[key]))
+        entry[phones] = learned.beliefs[key, phones].weight
     for key in (each for each in refuted if each not in learned.words):
         learned.unreliable |= {token.sample for token in words[key].tokens}
     return learned
 
 
-def _add_harmless(task: Task, proposed: list[Variant], max_harm: float, learned: Learned) -> None:
-    """The likeliest first, each against the lexicon with those that were added before it."""
-    so_far = {**task.lexicon, **{word: task.known_entry(word) for word in task.vouched}}
-    with_all = {word: dict(so_far[word]) for word in (*task.vouched, *dict(proposed))}
+def _harmful(
+    task: Task, proposed: list[Variant], beliefs: Mapping[Variant, Belief], max_harm: float
+) -> set[Variant]:
+    """The likeliest is judged first, each against the lexicon with those that passed before it."""
+    so_far = {**task.lexicon, **task.standing}
+    with_all = {word: dict(so_far[word]) for word in (*task.standing, *dict(proposed))}
     for word, phones in proposed:
         with_all[word][phones] = 1.0
     neighbourhood = Neighbourhood(task.names, task.lexicon, task.confusion).with_entries(with_all)
-    for word, phones in sorted(proposed, key=lambda v: _rank(learned.beliefs[v]), reverse=True):
+    harmful = set()
+    for word, phones in sorted(proposed, key=lambda each: _rank(beliefs[each]), reverse=True):
         if neighbourhood.harm(word, phones, so_far) > max_harm:
-            learned.withheld.add((word, phones))
-        else:
+            harmful.add((word, phones))
+        elif not task.is_vetoed(word, phones):
             so_far[word] = {**so_far[word], phones: 1.0}
-    for word, phones in (each for each in proposed if each not in learned.withheld):
-        entry = learned.words.setdefault(word, dict(task.lexicon[word]))
-        entry[phones] = learned.beliefs[word, phones].weight
+    return harmful
 
 
 def _alternatives(
     word: HeardWord, found: Posterior, misfiled: Mapping[int, Misfiling]
-) -> Alternatives:
-    genuine = np.array([1 - misfiled[token.sample].probability for token in word.tokens])
-    chances = (genuine[:, None] * (found.uses @ found.said.T)).mean(axis=0).tolist()
-    by_candidate = list(zip(word.heard.evidence.candidates, chances, strict=True))
-    return from_posterior(dict(by_candidate[len(word.heard.clues.entries) :]))
+) -> tuple[Alternatives, dict[Pronunciation, tuple[int, ...]]]:
+    """With the samples that speak most for each."""
+    samples = [token.sample for token in word.tokens]
+    genuine = np.array([1 - misfiled[sample].probability for sample in samples])
+    says = genuine[:, None] * (found.uses @ found.said.T)  # [token, candidate]
+    candidates, known = word.heard.evidence.candidates, len(word.heard.clues.entries)
+    chances = dict(zip(candidates[known:], says.mean(axis=0)[known:].tolist(), strict=True))
+    alternatives = from_posterior(chances)
+    columns = {phones: says[:, candidates.index(phones)] for phones in alternatives}
+    heard_in = {p: tuple(compress(samples, own > own.max() / 2)) for p, own in columns.items()}
+    return alternatives, heard_in
 
 
 def shares_by_source(
@@ -130,19 +145,16 @@ def _doubt(
     return float(np.clip(1 - least_sure, 0, 1))
 
 
-def _leave_out(task: Task, misfiled: Mapping[int, Misfiling], learned: Learned) -> None:
-    for number in task.samples_in_use:
-        sample = task.samples[number]
-        if not sample.has_speech:
-            learned.suspects[number] = Suspicion("it has no speech", True)
-            learned.speakers |= {sample.words[at]: 0 for at in sample.targets}
+def _left_out(task: Task, misfiled: Mapping[int, Misfiling]) -> dict[int, Suspicion]:
+    silent = (number for number in task.samples_in_use if not task.samples[number].has_speech)
+    suspects = dict.fromkeys(silent, Suspicion("it has no speech", True))
     for number, (probability, rival) in misfiled.items():
         if probability > 0.5 and task.samples[number].certainty is None:
             reason = "other words explain it better than any way to say its name"
             if rival is not None:
                 reason = f"it sounds like {task.names.entries[task.names.entry_of[rival]]}"
-            learned.suspects[number] = Suspicion(reason, True)
-    learned.unreliable |= learned.suspects.keys()
+            suspects[number] = Suspicion(reason, True)
+    return suspects
 
 
 def _beliefs(
@@ -179,13 +191,13 @@ def _beliefs(
         weight = probability * users.sum() / max((~users).sum(), 1)
         example = np.where(users, heard.evidence.gains[:, 0, best], -np.inf).argmax()
         beliefs[task.written(key, candidates[best])] = Belief(
-            probability,
-            round(float(np.clip(weight, _LEAST_WEIGHT, 1)), 2),
-            len(set(heard.speakers[users])),
-            int(users.sum()),
-            samples[example],
-            tuple(heard.evidence.spans[example].tolist()),
-            float(heard.evidence.gains[users, :, best].mean()),
+            probability=probability,
+            weight=round(float(np.clip(weight, _LEAST_WEIGHT, 1)), 2),
+            speakers=len(set(heard.speakers[users])),
+            samples=tuple(compress(samples, users)),
+            example=samples[example],
+            span=tuple(heard.evidence.spans[example].tolist()),
+            gain=float(heard.evidence.gains[users, :, best].mean()),
         )
     ranked = sorted(beliefs.items(), key=lambda pair: _rank(pair[1]), reverse=True)
     return dict(ranked), 1 - in_use(like_an_entry) >= _REFUTED
@@ -221,7 +233,7 @@ def _accepted(beliefs: _Beliefs, is_refuted: bool, least: float) -> list[Pronunc
     # Where several recordings refute the entry, their best variant beats it even if a phone is off.
     if audible and is_refuted:
         best = beliefs[audible[0]]
-        if best.recordings > 1 and best.probability >= least**2:
+        if len(best.samples) > 1 and best.probability >= least**2:
             return audible[:1]
     return []
 

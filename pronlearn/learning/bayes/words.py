@@ -11,7 +11,7 @@ import numpy as np
 from pronlearn.acoustic.voices import group_voices, is_telephone
 from pronlearn.decoding.abilities import Scorer
 from pronlearn.learning.bayes.constants import Constants
-from pronlearn.learning.bayes.context import Overhear, overheard
+from pronlearn.learning.bayes.context import HearBeside, phones_beside
 from pronlearn.learning.bayes.evidence import Evidence, gather_evidence
 from pronlearn.learning.bayes.misfiled import Screening, screen
 from pronlearn.learning.bayes.posterior import Heard
@@ -39,8 +39,8 @@ class HeardWord(NamedTuple):
 def hear_words(task: Task, spelling: float, constants: Constants) -> dict[str, HeardWord]:
     """Every recorded word. `spelling` is the setting `bayes.spelling`."""
     tokens, language = _tokens(task), task.language
-    clues = _clues(task, list(tokens), spelling)
-    beside = overheard(task, tokens, clues, Overhear(language, language.digest, constants))
+    clues = clues_of(task, list(tokens), spelling)
+    beside = phones_beside(task, tokens, clues, HearBeside(language, language.digest, constants))
     asked = {word: (own, _question(task, own, clues[word], beside)) for word, own in tokens.items()}
     utterances = {number: task.samples[number].utterances for number in task.samples_in_use}
     return _hear(task, asked, utterances, spelling, constants)
@@ -101,7 +101,7 @@ def _tokens(task: Task) -> dict[str, list[Token]]:
     }
 
 
-def _clues(task: Task, words: Sequence[str], spelling: float) -> dict[str, Clues]:
+def clues_of(task: Task, words: Sequence[str], spelling: float) -> dict[str, Clues]:
     guesses = task.guess(words, _GUESSES if spelling else 0)
     by_origin = task.read(words) if spelling else {}
     return {

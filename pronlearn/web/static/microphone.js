@@ -1,5 +1,5 @@
 // The Record button. It makes a WAV file, so the server needs no decoder for the browser's codec.
-import {$, guarded, hush, tell} from "./common.js";
+import {$, api, guarded, hush, tell} from "./common.js";
 
 const LONGEST_SECONDS = 8;
 const INSECURE = "Browsers give the microphone only to localhost or HTTPS, and this page is neither.";
@@ -8,53 +8,68 @@ const REFUSALS = {
   NotFoundError: "No microphone was found.",
 };
 
+let finish = null, isCancelled = false;
+
+// Ends a take, or keeps one from starting. Nothing of it is used.
+export function cancelRecording() {
+  isCancelled = true;
+  finish?.();
+}
+
 export function onRecording(use, onStart = () => {}) {
-  let stop = null, isBusy = false;
+  let isBusy = false;
   $("record").onclick = guarded(async () => {
-    if (stop) return stop();
+    if (finish) return finish();
     if (isBusy) return;
     isBusy = true;
+    isCancelled = false;
     try {
       onStart();
       hush();
-      const wav = await record(finish => { stop = finish; });
-      stop = null;
+      const wav = await record();
+      if (isCancelled) return;
       tell("Listening to it…");
       await use(wav);
     } finally {
-      stop = null;
       isBusy = false;
     }
   });
   if (!navigator.mediaDevices) tell(INSECURE, true);
 }
 
-async function record(offerStop) {
+async function record() {
   if (!navigator.mediaDevices) throw new Error(INSECURE);
   // These filters are made for conversation, and eat quiet consonants.
   const audio = {echoCancellation: false, noiseSuppression: false, autoGainControl: false};
-  const context = new AudioContext();
-  await context.audioWorklet.addModule("/static/capture.js");
-  const stream = await navigator.mediaDevices.getUserMedia({audio}).catch(error => {
+  const context = new AudioContext(), blocks = [];
+  let stream, timer;
+  try {
+    await api("GET", "/api/me");  // nobody should speak in vain, if the link has ended
+    await context.audioWorklet.addModule("/static/capture.js")
+      .catch(() => { throw new Error("Recording could not start. Reload the page."); });
+    stream = await navigator.mediaDevices.getUserMedia({audio})
+      .catch(error => { throw new Error(REFUSALS[error.name] ?? "The microphone cannot be used. Another program may have it."); });
+    if (isCancelled) return null;
+    const capture = new AudioWorkletNode(context, "capture", {channelCount: 1, channelCountMode: "explicit"});
+    capture.port.onmessage = ({data}) => {
+      blocks.push(data);
+      $("level").value = Math.max(0.97 * $("level").value, Math.sqrt(Math.max(...data)) || 0);
+    };
+    context.createMediaStreamSource(stream).connect(capture).connect(context.destination);
+    show(true);
+    await new Promise(resolve => {
+      finish = resolve;
+      timer = setTimeout(resolve, 1000 * LONGEST_SECONDS);
+    });
+    show(false);
+    if (!blocks.length && !isCancelled) throw new Error("The microphone gave no sound.");
+    return wavOf(blocks, context.sampleRate);
+  } finally {
+    finish = null;
+    clearTimeout(timer);
+    stream?.getTracks().forEach(track => track.stop());
     context.close();
-    throw new Error(REFUSALS[error.name] ?? `The microphone cannot be used: ${error.message}`);
-  });
-  const capture = new AudioWorkletNode(context, "capture", {channelCount: 1, channelCountMode: "explicit"});
-  const blocks = [];
-  capture.port.onmessage = ({data}) => {
-    blocks.push(data);
-    $("level").value = Math.max(0.97 * $("level").value, Math.sqrt(Math.max(...data)) || 0);
-  };
-  context.createMediaStreamSource(stream).connect(capture).connect(context.destination);
-  show(true);
-  await new Promise(finish => {
-    offerStop(finish);
-    setTimeout(finish, 1000 * LONGEST_SECONDS);
-  });
-  show(false);
-  stream.getTracks().forEach(track => track.stop());
-  context.close();
-  return wavOf(blocks, context.sampleRate);
+  }
 }
 
 function show(isRecording) {

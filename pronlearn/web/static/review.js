@@ -1,94 +1,168 @@
-import {$, api, element, guarded, latest, perCent, play, sayButton, tell, withQuery, written} from "./common.js";
+import {$, api, dated, element, guarded, latest, listed, once, perCent, play, request, sayButton, tell, withQuery, written} from "./common.js";
 
 const PAGE = 25;
 const EMPTY = {variants: "none yet", groups: "none", recordings: "none"};
-let limit = PAGE, replaces = null, focusAfter = null;
+const ACTION_OF_KEY = {a: "accept", v: "veto", c: "correct", h: "hear", s: "say"};
+const STEP_OF_KEY = {j: "nextElementSibling", ArrowDown: "nextElementSibling", k: "previousElementSibling", ArrowUp: "previousElementSibling"};
+let limit = PAGE, replaces = null;
+const typedLabels = new Map();  // by group; they outlast a search
 
 const said = (prefix, sound) => element("div", {className: "said"}, sayButton(sound), prefix && element("small", {}, prefix), written(sound));
-const button = (text, label, action, more = {}) => element("button", {type: "button", "aria-label": label, onclick: guarded(action), ...more}, text);
+const button = (text, label, action, more = {}) => element("button", {type: "button", "aria-label": label, onclick: once(action), ...more}, text);
+const cardOf = id => $(`card-${id}`);
+const takesCalls = other => other ? `It takes calls from ${other}.` : "";
 
 // Each press plays the next of its recordings.
 function clipButton(text, label, id, count) {
   let played = 0;
-  return count > 0 && button(`▶ ${text}`, label, () => play(`/api/clips/${id}/${played++ % count}`));
+  return count > 0 && button(`▶ ${text}`, label, () => play(`/api/clips/${id}/${played++ % count}`), {className: "hear"});
 }
 
 function variantCard(variant) {
-  const {id, word} = variant, title = `${word} as ${variant.new.respelling}`;
-  const note = element("small");
-  // The card changes in place, so the list keeps its order and the keyboard its place.
-  const show = ({in_use, note: text}) => {
-    accept.setAttribute("aria-pressed", in_use);
-    veto.setAttribute("aria-pressed", !in_use && text !== "In doubt");
-    note.textContent = [text, variant.probability !== null && `${perCent(variant.probability)} likely`].filter(Boolean).join(" · ");
+  const {id, word, in_use, is_reviewed} = variant, title = `${word} as ${variant.new.respelling}`;
+  const decide = accept => async () => {
+    const answer = await api("PUT", `/api/variants/${id}`, {accept, word});
+    const warning = takesCalls(answer.takes_calls_from);
+    update(answer);
+    tell(`${accept ? "Accepted" : "Vetoed"}: ${title}. ${warning}`, Boolean(warning));
   };
-  const decide = accepted => async () => {
-    show(await api("PUT", `/api/variants/${id}`, {accept: accepted}));
-    tell(`${accepted ? "Accepted" : "Vetoed"}: ${title}.`);
-  };
-  const accept = button("Accept", `Accept ${title}`, decide(true));
-  const veto = button("Veto", `Veto ${title}`, decide(false), {className: "veto"});
-  show(variant);
-  return element("li", {id: `card-${id}`},
-    element("div", {className: "what"}, element("b", {}, word), note),
-    element("div", {className: "sounds"}, said("", variant.new), variant.old && variant.old.phones !== variant.new.phones && said("had", variant.old)),
-    element("div", {className: "row"}, clipButton("Caller", `Hear a recording of ${word}`, id, variant.clips), accept, veto,
-      button("Correct", `Correct ${title}`, () => edit(word, variant.new.respelling, id))));
+  const bearers = listed([...variant.names, variant.more_names && `${variant.more_names} more`].filter(Boolean));
+  const facts = [
+    variant.note,
+    variant.probability !== null && `${perCent(variant.probability)} likely`,
+    variant.at_stake && `decides ${variant.at_stake} recorded ${variant.at_stake === 1 ? "call" : "calls"}`,
+  ];
+  const fresh = said("", variant.new);
+  fresh.querySelector("button")?.classList.add("say");
+  return element("li", {id: `card-${id}`, tabIndex: -1, className: is_reviewed ? "reviewed" : "", "aria-label": title},
+    element("div", {className: "what"},
+      button(word, `Show every pronunciation of ${word}`, () => search(word), {className: "word"}),
+      bearers !== word && element("small", {}, bearers || "No longer in the directory"),
+      element("small", {}, facts.filter(Boolean).join(" · "))),
+    element("div", {className: "sounds"}, fresh, variant.old && variant.old.phones !== variant.new.phones && said("had", variant.old)),
+    element("div", {className: "row"}, clipButton("Caller", `Hear a recording of ${word}`, id, variant.clips),
+      button("Accept", `Accept ${title}`, decide(true), {className: "accept", "aria-pressed": is_reviewed && in_use}),
+      button("Veto", `Veto ${title}`, decide(false), {className: "veto", "aria-pressed": is_reviewed && !in_use}),
+      button("Correct", `Correct ${title}`, () => edit(word, variant.new.respelling, id), {className: "correct"})));
+}
+
+// A card changes in place, so the list keeps its order and the keyboard its place.
+function update(variant) {
+  const old = cardOf(variant.id), card = variantCard(variant), focused = document.activeElement;
+  const hadFocus = old?.contains(focused);
+  old?.replaceWith(card);
+  if (hadFocus) (focused !== old && focused.className && card.querySelector(`.${focused.className}`) || card).focus();
+  return card;
+}
+
+// Brings the cards up to date, and puts new ones of these words after `anchor`, or at the top.
+async function follow(words, anchor) {
+  const shown = [...$("variants").children].map(card => card.id.slice("card-".length));
+  const {variants} = await api("POST", "/api/review", {ids: shown, words});
+  for (const variant of variants) {
+    if (cardOf(variant.id)) update(variant);
+    else if (cardOf(anchor)) cardOf(anchor).after(variantCard(variant));
+    else $("variants").prepend(variantCard(variant));
+  }
+  shown.filter(id => !variants.some(each => each.id === id)).forEach(id => cardOf(id)?.remove());
+  showCounts(await overview());
 }
 
 const suggestNames = latest(q => api("GET", withQuery("/api/names", {q})),
   ({names}) => $("names").replaceChildren(...names.map(each => element("option", {value: each.name}))));
 
+function outcomeOf({name, learned, has_audio}) {
+  if (!name) return "The label is removed.";
+  if (name === "nobody") return "These calls are for nobody in the directory.";
+  if (!has_audio) return `Labelled ${name}. The calls are no longer where they were, so nothing is learned until they are given to learn --calls again.`;
+  if (!learned.length) return `Labelled ${name}. Nothing is added. Any guess is among the pronunciations.`;
+  return `Labelled ${name}. Learned ${listed(learned.map(each => `${each.word} as ${each.respelling}`))}.`;
+}
+
 function groupCard(group) {
   const title = `the calls that sound like ${group.sounds_like}`;
-  const name = element("input", {value: group.name, list: "names", placeholder: "Name", "aria-label": `Name for ${title}`, oninput: () => suggestNames(name.value)});
+  const name = element("input", {
+    value: typedLabels.get(group.id) ?? group.name, list: "names", placeholder: "Name or extension", "aria-label": `Name for ${title}`,
+    oninput: () => { typedLabels.set(group.id, name.value); suggestNames(name.value); },
+  });
   const label = async text => {
     tell("Learning from these calls…");
     const answer = await api("PUT", `/api/groups/${group.id}`, {name: text});
-    const learned = answer.learned.map(each => `${each.word} as ${each.respelling}`).join(", ");
-    focusAfter = `card-${group.id}`;
-    await refresh();
-    if (!answer.name) return tell("The label is removed.");
-    if (answer.name === "nobody") return tell("These calls are for nobody in the directory.");
-    tell(`Labelled ${answer.name}.` + (learned ? ` Learned ${learned}.` : " Nothing was sure enough to add; any guess is listed as in doubt."));
+    typedLabels.delete(group.id);
+    name.value = answer.name;
+    await follow(answer.words, null);
+    tell(outcomeOf(answer));
   };
-  const submit = guarded(event => { event.preventDefault(); return label(name.value); });
   const facts = [`${group.calls} ${group.calls === 1 ? "call" : "calls"}`, group.perhaps && `perhaps ${group.perhaps}`];
   return element("li", {id: `card-${group.id}`},
     element("div", {className: "what"}, element("b", {}, group.sounds_like), element("small", {}, facts.filter(Boolean).join(" · "))),
-    element("form", {className: "row", onsubmit: submit}, clipButton("Caller", `Hear ${title}`, group.id, group.clips), name,
+    element("form", {className: "row", onsubmit: once(() => label(name.value))}, clipButton("Caller", `Hear ${title}`, group.id, group.clips), name,
       element("button", {"aria-label": `Label ${title}`}, "Label"), button("Nobody", `Nobody is meant by ${title}`, () => label("nobody"))));
 }
 
-function recordingCard({id, name}) {
+function recordingCard({id, name, recorded, asks}) {
   const remove = async () => {
     if (!confirm(`Delete this recording of ${name}, and what was learned from it?`)) return;
     await api("DELETE", `/api/recordings/${id}`);
-    focusAfter = "search";
-    await refresh();
+    const neighbour = cardOf(id).nextElementSibling ?? cardOf(id).previousElementSibling;
+    cardOf(id).remove();
+    (neighbour?.querySelector("button") ?? $("add")).focus();
+    await follow([], null);
     tell(`The recording of ${name} is deleted.`);
   };
-  return element("li", {}, element("b", {className: "what"}, name),
-    element("div", {className: "row"}, clipButton("Hear", `Hear the recording of ${name}`, id, 1), button("Delete", `Delete the recording of ${name}`, remove)));
+  return element("li", {id: `card-${id}`},
+    element("div", {className: "what"}, element("b", {}, name), element("small", {}, dated(recorded)),
+      asks.length > 0 && element("small", {className: "error"}, `Asks you to write down ${listed(asks)}`)),
+    element("div", {className: "row"}, clipButton("Hear", `Hear the recording of ${name}`, id, 1),
+      ...asks.map(word => button(`Write ${word}`, `Write down ${word}`, () => edit(word, "", null))),
+      button("Delete", `Delete the recording of ${name}`, remove)));
 }
 
-const refresh = latest(() => api("GET", withQuery("/api/review", {q: $("search").value, limit})), overview => {
-  for (const [list, card] of Object.entries({variants: variantCard, groups: groupCard, recordings: recordingCard})) {
-    const shown = overview[list].length, total = overview.totals[list];
-    $(list).replaceChildren(...overview[list].map(card));
-    $(list).parentNode.querySelector("h2 small").textContent = !total ? EMPTY[list] : shown < total ? `${shown} of ${total}` : total;
+const CARD_OF_LIST = {variants: variantCard, groups: groupCard, recordings: recordingCard};
+const overview = () => api("GET", withQuery("/api/review", {q: $("search").value, limit}));
+
+function showCounts({totals, recordings}) {
+  for (const [list, total] of Object.entries(totals)) {
+    const shown = $(list).children.length;
+    $(list).parentNode.querySelector("h2 small").textContent = !total && !shown ? EMPTY[list] : shown < total ? `${shown} of ${total}` : shown;
+    $(list).parentNode.querySelector(".more").hidden = shown >= total;
   }
-  $("more").hidden = Math.max(...Object.values(overview.totals)) <= limit;
-  if (!$("format").length) $("format").append(...overview.formats.map(each => element("option", {}, each)));
-  linkDownload();
-  const place = focusAfter && $(focusAfter);
-  (place?.querySelector("button") ?? place)?.focus();
-  focusAfter = null;
+  const asking = recordings.filter(each => each.asks.length).map(each => each.name);
+  $("asking").hidden = !asking.length;
+  $("asking").textContent = `Waiting for you under Recordings: ${listed([...new Set(asking)])}.`;
+}
+
+// With `adds`, the cards that are shown stay as they are.
+const load = latest(async adds => ({adds, ...await overview()}), answer => {
+  for (const [list, card] of Object.entries(CARD_OF_LIST)) {
+    if (!answer.adds) $(list).replaceChildren();
+    $(list).append(...answer[list].filter(each => !cardOf(each.id)).map(card));
+  }
+  if (!$("format").length) $("format").append(...answer.formats.map(each => element("option", {}, each)));
+  showCounts(answer);
 });
 
-function linkDownload() {
-  $("download").href = withQuery("/api/lexicon", {format: $("format").value, ...($("changed").checked && {changed: 1})});
+function search(text) {
+  $("search").value = text;
+  $("search").focus();
+  limit = PAGE;
+  return load(false);
 }
+
+function showMore() {
+  limit += 4 * PAGE;
+  return load(true);
+}
+
+$("variants").onkeydown = guarded(async event => {
+  const card = event.target.closest("li"), action = ACTION_OF_KEY[event.key.toLowerCase()], step = STEP_OF_KEY[event.key];
+  if (event.ctrlKey || event.altKey || event.metaKey || !(action || step)) return;
+  event.preventDefault();
+  card.querySelector(`.${action}`)?.click();
+  const move = step ?? (["accept", "veto"].includes(action) && "nextElementSibling");
+  if (move === "nextElementSibling" && !card[move]) await showMore();
+  cardOf(card.id.slice("card-".length))[move]?.focus();
+});
 
 function edit(word, typed, id) {
   replaces = id;
@@ -101,29 +175,38 @@ function edit(word, typed, id) {
   showReading();
 }
 
-const complaint = error => element("span", {className: "error"}, error.message);
+const complaint = text => element("p", {className: "error"}, text);
+const readingOf = () => api("GET", withQuery("/api/reading", {word: $("word").value, typed: $("typed").value, replaces: replaces ?? ""}));
 const showReading = latest(async () => {
-  const query = {word: $("word").value, typed: $("typed").value};
-  if (!query.word || !query.typed.trim()) return "";
-  return api("GET", withQuery("/api/reading", query)).then(sound => said("Read as", sound), complaint);
-}, reading => $("reading").replaceChildren(reading));
+  if (!$("word").value.trim() || !$("typed").value.trim()) return [];
+  return readingOf().then(sound => [said("Read as", sound), complaint(takesCalls(sound.takes_calls_from))], error => [complaint(error.message)]);
+}, reading => $("reading").replaceChildren(...reading));
 
-$("editor").onsubmit = async event => {
-  event.preventDefault();
+$("editor").onsubmit = once(async () => {
+  let saved;
   try {
-    await api("POST", "/api/variants", {word: $("word").value, typed: $("typed").value, replaces});
+    const other = (await readingOf()).takes_calls_from;
+    if (other && !confirm(`Said so, it takes calls from ${other}. Save it anyway?`)) return;
+    saved = await api("POST", "/api/variants", {word: $("word").value, typed: $("typed").value, replaces});
   } catch (error) {
-    return $("reading").replaceChildren(complaint(error));
+    return $("reading").replaceChildren(complaint(error.message));
   }
   $("editor").close();
-  focusAfter = replaces ? `card-${replaces}` : "add";
-  await refresh();
-  tell(`Saved: ${$("word").value} as ${$("typed").value}.`);
-};
+  await follow([saved.word], replaces);
+  cardOf(saved.id)?.focus();
+  tell(`Saved: ${saved.word} as ${saved.respelling}. ${takesCalls(saved.takes_calls_from)}`, Boolean(saved.takes_calls_from));
+});
+
+// Fetched first, since a browser would save an error message as the lexicon.
+$("download").onclick = once(async () => {
+  const response = await request("GET", withQuery("/api/lexicon", {format: $("format").value, ...($("changed").checked && {changed: 1})}));
+  const [, download] = response.headers.get("Content-Disposition").match(/filename=([\w.]+)/);
+  const content = await response.blob().catch(() => { throw new Error("The download was cut off."); });
+  element("a", {href: URL.createObjectURL(content), download}).click();
+});
 $("word").oninput = $("typed").oninput = () => showReading();
 $("cancel").onclick = () => $("editor").close();
 $("add").onclick = () => edit("", "", null);
-$("search").oninput = () => { limit = PAGE; refresh(); };
-$("more").onclick = () => { limit += 4 * PAGE; refresh(); };
-$("format").onchange = $("changed").onchange = linkDownload;
-refresh();
+$("search").oninput = () => search($("search").value);
+document.querySelectorAll(".more").forEach(more => { more.onclick = showMore; });
+load(false);

@@ -1,17 +1,33 @@
-import {$, api, element, guarded, perCent, tell} from "./common.js";
-import {onRecording} from "./microphone.js";
+import {$, api, element, latest, listed, perCent, tell, withQuery} from "./common.js";
+import {cancelRecording, onRecording} from "./microphone.js";
 
 const label = match => match.details ? `${match.name} (${match.details})` : match.name;
 
-async function recognize(audio) {
-  $("answer").hidden = true;
-  const {name, confidence, nbest} = await api("POST", "/api/recognize", audio);
-  tell("");
-  $("name").textContent = name !== null ? `You reach ${label(nbest[0])}` : nbest.length ? "You reach nobody" : "No speech was heard";
-  $("confidence").textContent = nbest.length ? `Confidence: ${perCent(confidence)}. The nearest names:` : "";
-  $("nbest").replaceChildren(...nbest.map(each => element("li", {}, label(each), " ", element("small", {}, perCent(each.probability)))));
+function show({name, confidence, nbest, is_tie}) {
+  const tied = nbest.filter(each => each.probability > 0.999 * nbest[0].probability);
+  const reached = is_tie ? `A tie: ${listed(tied.map(label))} sound alike` : nbest.length && `You reach ${label(nbest[0])}`;
+  // The list's own probabilities assume that one of its names was said, which may not be so.
+  const chance = match => confidence * match.probability / (nbest[0].probability * tied.length);
+  $("name").textContent = name !== null ? reached : nbest.length ? "You reach nobody" : "No speech was heard";
+  $("confidence").textContent = !nbest.length ? "" : `${name === null ? "No name is likely enough. " : ""}How likely it is that you asked for each:`;
+  $("nbest").replaceChildren(...nbest.map(each => element("li", {}, label(each), " ", element("small", {}, perCent(chance(each))))));
   $("answer").hidden = false;
+  tell("");
 }
 
-onRecording(recognize, () => { $("answer").hidden = true; });
-$("file").onchange = guarded(({target}) => target.files.length && recognize(target.files[0]));
+// With no audio it only keeps an earlier answer from appearing.
+const recognize = latest(audio => {
+  $("answer").hidden = true;
+  if (!audio) return null;
+  tell(`Listening to ${audio.name ?? "it"}…`);
+  const format = audio.name?.match(/\.(\w+)$/)?.[1] ?? "wav";
+  return api("POST", withQuery("/api/recognize", {format}), audio);
+}, answer => answer && show(answer));
+
+onRecording(recognize, () => recognize(null));
+$("file").onchange = ({target}) => {
+  const [file] = target.files;
+  target.value = "";  // or choosing the same file again would be no change
+  cancelRecording();
+  if (file) recognize(file);
+};
