@@ -5,6 +5,7 @@ python local/benchmark_calls.py --grammar names.txt --lexicon lexicon.txt --data
 
 import argparse
 import os
+import resource
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -99,7 +100,8 @@ def benchmark(args: argparse.Namespace) -> None:
 
     def load() -> Recognizer:
         # The peers never answer "no match". The confidence is computed all the same.
-        return Recognizer(args.grammar, lexicon=args.lexicon, settings=["min_confidence=0"])
+        models = {"model": args.model, "second_opinion": args.second_opinion or ()}
+        return Recognizer(args.grammar, lexicon=args.lexicon, settings=["min_confidence=0"], **models)
 
     recognizer, first_load = timed(load)
     sizes = {}
@@ -108,6 +110,7 @@ def benchmark(args: argparse.Namespace) -> None:
         if number in (100, args.calls):
             sizes[number] = resident_megabytes()
     print("Memory:", ", ".join(f"{size:.0f} MB after {n:,} calls" for n, size in sizes.items()))
+    print(f"At most: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
     spare, later_load = timed(load)
     print(f"Loading {len(spare.names):,} names: {first_load:.0f} ms, and {later_load:.0f} ms again")
     print("Adding a name:", *(f"{timed(spare.add_name, name)[1]:.1f}" for name in NEW_NAMES), "ms")
@@ -121,6 +124,8 @@ if __name__ == "__main__":
     add("--grammar", type=Path, required=True, metavar="FILE", help="a list of names")
     add("--lexicon", type=Path, metavar="FILE")
     add("--data", type=Path, required=True, nargs="+", metavar="DIR", help="pooled")
+    add("--model", metavar="MODEL", help="pronlearn's (default: neural)")
+    add("--second-opinion", metavar="MODEL")
     add("--sphinx", action="store_true", help="also run PocketSphinx")
     add("--whisper", metavar="MODEL", help="also run one such as openai/whisper-base")
     add("--calls", type=at_least(100), default=10_000, help="over which memory is watched")

@@ -127,6 +127,6 @@ def _note(row: Change) -> str:
         if row.origin == BASELINE:
             return "The lexicon's own entry"
         return ". ".join(
-            filter(None, ["Not reviewed: in use until it is learned anew", note_on(row)])
+            filter(None, ["Not reviewed: in use, but learning again may drop it", note_on(row)])
         )
     return note_on(row)
