@@ -90,6 +90,35 @@ extra_words:
 nbest: 5 # names a recording in nbest.tsv
 min_confidence: 0.5 # below it the answer is <no-match>
 second_opinion_below: 0.8 # --second-opinion whisper hears only calls with a lower confidence
+sure_confidence: 0.9 # below it, a dialplan is told to confirm the answer
+
+# Other ways to ask for a person: how often each is used, for one use of the whole name.
+other_ways:
+  allowed: true
+  nickname: 0.1 # Bill Harris
+  surname_first: 0.02 # Harris William
+  first_name: 0.02 # William
+  surname: 0.05 # Harris
+  with_department: 0.05 # William Harris in Finance
+  department: 0.01 # Finance
+
+# Live calls, in seconds.
+stream:
+  pause: 0.4 # ends the call's turn, if what was said is complete
+  long_pause: 1.3 # ends it after a first name, or "can I speak to"
+  silence: 6.0 # before anything is said
+  longest: 8.0 # of speech
+
+# serve --keep-calls deletes the oldest calls beyond either limit.
+kept_calls:
+  days: 35.0
+  megabytes: 500.0
+
+# pronlearn correct. An edit is made if it is at least this likely to be right.
+correction:
+  min_probability: 0.5
+  min_probability_without_audio: 0.7
+  near_miss: 0.1 # from here up, the others are listed
 
 report:
   clips: 400 # recordings embedded in report.html; 0 leaves all audio out

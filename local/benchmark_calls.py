@@ -101,7 +101,9 @@ def benchmark(args: argparse.Namespace) -> None:
     def load() -> Recognizer:
         # The peers never answer "no match". The confidence is computed all the same.
         models = {"model": args.model, "second_opinion": args.second_opinion or ()}
-        return Recognizer(args.grammar, lexicon=args.lexicon, settings=["min_confidence=0"], **models)
+        return Recognizer(
+            args.grammar, lexicon=args.lexicon, settings=["min_confidence=0"], **models
+        )
 
     recognizer, first_load = timed(load)
     sizes = {}

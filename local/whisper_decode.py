@@ -1,7 +1,7 @@
 """Whisper as a recogniser of names: its transcript is matched to the nearest name.
 
 Nearness is the edit distance of the letters plus that of the phones, each as a share of the length.
-For benchmark_calls.py. It needs the extra `benchmark`.
+For the benchmarks. It needs the extra `benchmark`.
 """
 
 from collections.abc import Sequence
@@ -21,6 +21,7 @@ from pronlearn.phonetics.phones import PHONE_INDEX
 
 RATE = 16000
 MOST_TOKENS = 20  # spares it the time of a transcript that runs on
+PROMPT_TOKENS = 223
 
 
 class NearestName:
@@ -53,8 +54,14 @@ class Whisper:
         self._processor = WhisperProcessor.from_pretrained(model)
         self._model = WhisperForConditionalGeneration.from_pretrained(model)
 
-    def __call__(self, samples: np.ndarray, rate: int) -> str:
+    def __call__(
+        self, samples: np.ndarray, rate: int, most_tokens: int = MOST_TOKENS, prompt: str = ""
+    ) -> str:
         wave = soxr.resample(samples / np.float32(32768), rate, RATE)
         inputs = self._processor(wave, sampling_rate=RATE, return_tensors="pt").input_features
-        tokens = self._model.generate(inputs, language="en", max_new_tokens=MOST_TOKENS)
+        how = {"language": "en", "max_new_tokens": most_tokens}
+        if prompt:  # as OpenAI's own program does, it keeps the end of one that is too long
+            ids = self._processor.get_prompt_ids(prompt, return_tensors="pt")
+            how["prompt_ids"] = torch.cat([ids[:1], ids[1:][-PROMPT_TOKENS:]])
+        tokens = self._model.generate(inputs, **how)
         return str(self._processor.batch_decode(tokens, skip_special_tokens=True)[0])

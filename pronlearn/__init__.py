@@ -10,14 +10,20 @@ from pronlearn.api import learn, recognize
 from pronlearn.errors import InputError
 
 if TYPE_CHECKING:
+    from pronlearn.library.answers import Answer, Match
+    from pronlearn.library.correction import Correction, Edit
     from pronlearn.library.learning import Variant, Word, pronunciations
-    from pronlearn.library.recognizer import Answer, Match, Recognizer
+    from pronlearn.library.recognizer import Recognizer
+    from pronlearn.library.stream import Stream
 
 __all__ = [
     "Answer",
+    "Correction",
+    "Edit",
     "InputError",
     "Match",
     "Recognizer",
+    "Stream",
     "Variant",
     "Word",
     "learn",
@@ -27,7 +33,10 @@ __all__ = [
 
 # Imported on use, so that the commands that recognise nothing start without numba.
 _MODULES = {
-    **dict.fromkeys(("Answer", "Match", "Recognizer"), "recognizer"),
+    **dict.fromkeys(("Correction", "Edit"), "correction"),
+    **dict.fromkeys(("Answer", "Match"), "answers"),
+    "Recognizer": "recognizer",
+    "Stream": "stream",
     **dict.fromkeys(("Variant", "Word", "pronunciations"), "learning"),
 }
 

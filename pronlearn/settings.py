@@ -155,6 +155,53 @@ class AlternativeSettings:
 
 
 @dataclass
+class WaySettings:
+    allowed: bool
+    nickname: float
+    surname_first: float
+    first_name: float
+    surname: float
+    with_department: float
+    department: float
+
+    def __post_init__(self) -> None:
+        for key, value in vars(self).items():
+            require(0 <= value <= 1, f"other_ways.{key}", value, "from 0 to 1")
+
+
+@dataclass
+class StreamSettings:
+    pause: float
+    long_pause: float
+    silence: float
+    longest: float
+
+    def __post_init__(self) -> None:
+        for key, value in vars(self).items():
+            require(0.1 <= value <= 60, f"stream.{key}", value, "from 0.1 to 60 seconds")
+
+
+@dataclass
+class KeptCallSettings:
+    days: float
+    megabytes: float
+
+    def __post_init__(self) -> None:
+        _positive(self, "kept_calls.", "days", "megabytes")
+
+
+@dataclass
+class CorrectionSettings:
+    min_probability: float
+    min_probability_without_audio: float
+    near_miss: float
+
+    def __post_init__(self) -> None:
+        for key, value in vars(self).items():
+            require(0 < value <= 1, f"correction.{key}", value, "above 0, at most 1")
+
+
+@dataclass
 class ExtraWordSettings:
     allowed: bool
     before: list[str]
@@ -187,6 +234,11 @@ class Settings(FileSettings):
     nbest: int
     min_confidence: float
     second_opinion_below: float
+    sure_confidence: float
+    other_ways: WaySettings
+    stream: StreamSettings
+    kept_calls: KeptCallSettings
+    correction: CorrectionSettings
     report: ReportSettings
     sizes: list[int]
     nj: int
@@ -204,7 +256,7 @@ class Settings(FileSettings):
         _at_least(self, "", 0, "r0", "indel_cost", "void_cost", "nj")
         require(self.folds == 0 or self.folds >= 2, "folds", self.folds, "0, or 2 or more")
         require(all(size > 0 for size in self.sizes), "sizes", self.sizes, "numbers above 0")
-        for key in ("min_confidence", "second_opinion_below"):
+        for key in ("min_confidence", "second_opinion_below", "sure_confidence"):
             require(0 <= getattr(self, key) <= 1, key, getattr(self, key), "between 0 and 1")
 
 

@@ -13,6 +13,7 @@ LAYERS = [
     "acoustic",
     "decoding",
     "learning",
+    "correction",
     "corpora",
     "evaluation",
     "core",

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from pronlearn.config import check_keys, require
 from pronlearn.console import log
-from pronlearn.formats.lexicon import FORMATS
+from pronlearn.formats.lexicon import EXPORT_FORMATS
 from pronlearn.settings import AlternativeSettings, load_settings
 from pronlearn.workflows.export import Export, export
 
@@ -33,7 +33,13 @@ class _Settings:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--lexicon", type=Path, required=True, metavar="PATH", help="a run, or any lexicon")
-    add("--format", required=True, choices=FORMATS, metavar="FORMAT", help=", ".join(FORMATS))
+    add(
+        "--format",
+        required=True,
+        choices=EXPORT_FORMATS,
+        metavar="FORMAT",
+        help=", ".join(EXPORT_FORMATS),
+    )
     add("--out", type=Path, required=True, metavar="PATH", help="a file; for kaldi-dict, a folder")
     add("--changed-from", type=Path, metavar="BASELINE", help="only the words that differ from it")
     add("--merge-into", type=Path, metavar="DICTIONARY", help="write it whole, with these entries")

@@ -24,6 +24,7 @@ COMMANDS = {
     "demo": "learn and test on names spoken by synthetic voices",
     "learn": "learn pronunciations from recordings and write a better lexicon",
     "recognize": "recognise the name in each recording",
+    "correct": "put the names right in another recogniser's transcripts",
     "serve": "serve web pages to record names, review the lexicon and try it",
     "check": "list every problem in your files",
     "apply": "write the lexicon again from an edited changes.tsv",

@@ -23,10 +23,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--port", type=int, default=8765, metavar="N", help="default: 8765; 0 takes a free one")
     add("--host", default="127.0.0.1", metavar="ADDRESS", help="default: this machine only")
     add("--url", metavar="URL", help="the address of an HTTPS proxy in front of it")
+    add("--vosk-port", type=int, metavar="N", help="also answer live calls, in Vosk's protocol")
+    add(
+        "--keep-calls",
+        action="store_true",
+        help="store calls in calls/ in --out, for learn --calls",
+    )
 
 
 def run(args: argparse.Namespace) -> None:
-    for module in ("flask", "waitress"):
+    for module in ("flask", "waitress", *["websockets"] * (args.vosk_port is not None)):
         import_extra(module, "`pronlearn serve`", "serve")
     from pronlearn.web.access import origin_of
     from pronlearn.web.server import serve
@@ -34,4 +40,13 @@ def run(args: argparse.Namespace) -> None:
     # Cross-validation would only delay the start.
     settings, address = load_settings("folds=0", *args.settings), (args.host, args.port)
     url = args.url and origin_of(args.url)
-    serve(inputs_of(args), settings, args.out, args.changes, address, url)
+    serve(
+        inputs_of(args),
+        settings,
+        args.out,
+        args.changes,
+        address,
+        url,
+        args.vosk_port,
+        args.keep_calls,
+    )

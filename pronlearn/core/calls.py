@@ -1,6 +1,6 @@
 """Learning from recordings without transcripts: name them, learn, and name the rest again."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ from pronlearn.core.corpus import Collection, Corpus, hear_corpus
 from pronlearn.core.setup import Setup
 from pronlearn.core.tasks import make_task, names_alone
 from pronlearn.core.transcripts import unknown_destinations
+from pronlearn.decoding.names import Names
 from pronlearn.decoding.utterances import Utterance
 from pronlearn.errors import InputError
 from pronlearn.learning.calls.naming import CallGroup, HeardCall, name_calls
@@ -76,28 +77,38 @@ class CallLog:
         for _ in range(_ROUNDS):
             rest = [at for at in range(len(self.hints)) if at not in labels and at not in given]
             lexicon = {w: {**task.known_entry(w), **learned.words.get(w, {})} for w in task.lexicon}
-            groups = self._name(task, lexicon, rest) if rest else []
+            taken = {label.sentences[0] for label in labels.values()}
+            groups = self._name(task, lexicon, rest, taken) if rest else []
             if not (named := [each for each in groups if each.probability > _LIKELY]):
                 break
             for group in named:
                 # A call that matches a learned variant is no surer than that variant.
-                words = task.names.sentences[group.sentence]
+                words = self.names.sentences[group.sentence]
                 certainty = min([group.probability, *(_surest(learned, word) for word in words)])
                 labels |= dict.fromkeys(group.calls, Label([group.sentence], certainty))
             taught = with_labelled(self.setup, task, self.corpus, labels)
             learned = learn(taught)
         return NamedCalls(taught, learned, labels, [g for g in groups if g.probability <= _LIKELY])
 
-    def _name(self, task: Task, lexicon: Lexicon, places: Sequence[int]) -> list[CallGroup]:
-        utterances = self.corpus.subset(places).utterances
+    @property
+    def names(self) -> Names:
+        """With the other ways to ask, whose sentences come after the listed ones."""
+        return self.setup.for_calls.lang.names
+
+    def _name(
+        self, task: Task, lexicon: Lexicon, places: Sequence[int], taken: Set[int]
+    ) -> list[CallGroup]:
+        utterances, setup = self.corpus.subset(places).utterances, self.setup.for_calls
+        task = replace(task, names=self.names, lexicon=setup.lang.lexicon)
+        lexicon = {**task.lexicon, **lexicon}
         rankings = self.setup.plain().recogniser.recognise(
             utterances, task.names, lexicon, _RESEMBLED, "Recognising the calls", as_call=True
         )
         resembled = [ranking.sentences or [0] for ranking in rankings]
-        alone = names_alone(self.setup, utterances, resembled)[0]
+        alone = names_alone(setup, utterances, resembled)[0]
         confidences, hints = (r.confidence for r in rankings), (self.hints[at] for at in places)
         calls = list(map(HeardCall, alone, resembled, confidences, hints))
-        groups = name_calls(task, lexicon, calls)
+        groups = name_calls(task, lexicon, calls, setup.settings.bayes.spelling, taken)
         return [each._replace(calls=[places[at] for at in each.calls]) for each in groups]
 
 
@@ -108,9 +119,10 @@ def _surest(learned: Learned, word: str) -> float:
 
 def with_labelled(setup: Setup, task: Task, calls: Corpus, labels: Mapping[int, Label]) -> Task:
     """They teach in every fold of a cross-validation, and are never tested on."""
-    if not labels:
+    # A nickname, or a surname alone, is another way to ask and no pronunciation of the name.
+    listed = len(setup.lang.names.sentences)
+    if not (places := sorted(at for at, label in labels.items() if label.sentences[0] < listed)):
         return task
-    places = sorted(labels)
     extra = make_task(
         setup, replace(calls.subset(places), meant=[labels[at].sentences for at in places])
     )

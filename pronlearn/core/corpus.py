@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pronlearn.acoustic.interface import AcousticModel
 from pronlearn.core.channels import channels_taken, with_channels
-from pronlearn.core.sentences import NameFinder, keys_of
+from pronlearn.core.sentences import keys_of
 from pronlearn.core.setup import Setup
 from pronlearn.decoding.utterances import Loaded, Utterance
 from pronlearn.errors import InputError, Problem
@@ -48,12 +48,15 @@ def hear_corpus(setup: Setup, collection: Collection, phrases: bool = False) -> 
     if not listed.recordings and not listed.problems:
         return Corpus([], [], dict.fromkeys(_SKIPPED, 0), synthetic)
     loaded, unreadable, partial = _load_callers(setup, collection)
-    finder = NameFinder(setup.lang.names) if phrases else None
     utterances, meant, within, outside = [], [], [], []
     for utterance in loaded:
         recording = utterance.recording
         sentences = setup.lang.meant_among(recording.text or "", setup.settings.extra_words)
-        if finder and not sentences and finder.positions(keys_of(recording, setup.pronouncer)):
+        if (
+            phrases
+            and not sentences
+            and setup.targets_in(recording, keys_of(recording, setup.pronouncer))
+        ):
             within.append(utterance)
             continue
         if recording.text and not sentences:

@@ -9,9 +9,13 @@ import numpy as np
 from pronlearn.acoustic.endpoints import Speech, find_speech
 from pronlearn.acoustic.interface import AcousticModel, Costly
 from pronlearn.core.beliefs import Beliefs
+from pronlearn.core.correcting import corrector_of
 from pronlearn.core.lang import Lang, prepare_lang
 from pronlearn.core.setup import Setup
-from pronlearn.decoding.abilities import Ranking
+from pronlearn.core.ways import with_other_ways
+from pronlearn.correction.corrector import Corrector
+from pronlearn.decoding.abilities import Entry, Ranking
+from pronlearn.decoding.beginnings import Beginnings
 from pronlearn.decoding.name_graph import RETIRED, NameGraph
 from pronlearn.decoding.pooling import pooled
 from pronlearn.decoding.ranking import Rank
@@ -21,6 +25,8 @@ from pronlearn.decoding.utterances import encode_alone
 from pronlearn.formats.audio import Audio, is_telephone_band
 from pronlearn.formats.grammar import Grammar
 from pronlearn.phonetics.phones import Lexicon
+
+_NOTHING = Ranking([], [], 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +38,8 @@ class Directory:
 
     @classmethod
     def of(cls, setup: Setup) -> "Directory":
-        believed, models = setup.believed(setup.lang.lexicon), setup.recogniser.models
+        listed, setup = setup.believed(setup.lang.lexicon), setup.for_calls
+        believed, models = {**setup.lang.lexicon, **listed}, setup.recogniser.models
         # An opinion that is pooled with the first model is searched in that model's graph.
         searched = [setup.models.main, *setup.models.others]
         graphs = {each.digest: NameGraph.of(setup.lang.names, believed, each) for each in searched}
@@ -44,24 +51,45 @@ class Directory:
         return cls(setup, graphs, {}, believed)
 
     def rank(self, audio: Audio) -> Ranking:
-        speech, nothing = find_speech(audio), Ranking([], [], 0.0)
+        heard = self._hear(audio)
+        return self._with_opinions(*heard) if heard else _NOTHING
+
+    def rank_if_complete(self, audio: Audio) -> Ranking | None:
+        """None if the caller may only be pausing, as after a first name or "can I speak to"."""
+        if not (heard := self._hear(audio)):
+            return _NOTHING
+        _, scorer, ranking = heard
+        if ranking.sentences and self.beginnings.may_be_one(scorer, ranking):
+            return None
+        return self._with_opinions(*heard)
+
+    def _hear(self, audio: Audio) -> tuple[Speech, HmmScorer, Ranking] | None:
+        speech = find_speech(audio)
         if speech is None or (first := self._scorer(self._model_for(audio), speech)) is None:
-            return nothing
-        ranking = self.ranker(first, None) or nothing
+            return None
+        return speech, first, self.ranker(first, None) or _NOTHING
+
+    def _with_opinions(self, speech: Speech, first: HmmScorer, ranking: Ranking) -> Ranking:
         if self.setup.is_in_doubt(ranking):
             asked = (self._scorer(model, speech) for model in self.setup.models.close_listeners)
             if opinions := [each for each in asked if each]:
-                return self.ranker(pooled(first, opinions), None) or nothing
+                return self.ranker(pooled(first, opinions), None) or _NOTHING
         return ranking
 
     def with_names(self, grammar: Grammar) -> "Directory":
         old = self.setup.lang
         added = prepare_lang(grammar, self.setup.pronouncer, self.setup.recogniser.fit, self.edited)
+        believed = self.setup.believed(added.lexicon)
+        if old.names.ways:
+            added = with_other_ways(added, self.setup.settings.other_ways, self.entry_of)
         lang = old.joined(added)
         count = len(old.names.sentences)
         keeps_its_weight = np.equal(old.names.weights, lang.names.weights[:count])
-        with_words = replace(self, believed={**self.setup.believed(added.lexicon), **self.believed})
+        with_words = replace(self, believed={**added.lexicon, **believed, **self.believed})
         return with_words._changed(lang, np.where(keeps_its_weight, np.arange(count), RETIRED))
+
+    def entry_of(self, word: str) -> Entry:
+        return self.edited.get(word) or self.setup.entry_of(word)
 
     def without_people(self, people: Sequence[int]) -> "Directory":
         old = self.setup.lang
@@ -81,12 +109,12 @@ class Directory:
         return edited._changed(lang, np.where(lacks_them, np.arange(len(lacks_them)), RETIRED))
 
     def following(self, lexicon: Lexicon, beliefs: Beliefs) -> "Directory":
-        """With these pronunciations of all its words. Only those that differ are compiled again."""
+        """With these pronunciations of the listed words. Only those that differ are compiled."""
         known, beliefs = self.setup.lang.lexicon, self.setup.beliefs.replaced_by(beliefs)
-        believed = self.setup.believed({word: lexicon[word] for word in known}, beliefs)
+        believed = self.setup.believed({w: lexicon[w] for w in known if w in lexicon}, beliefs)
         changed = {
             word: lexicon[word]
-            for word in known
+            for word in believed
             if believed[word] != self.believed[word] or lexicon[word] != known[word]
         }
         return self.with_words(changed, beliefs)
@@ -109,6 +137,17 @@ class Directory:
         """A second model, if there is one, is for the telephone band."""
         models = self.setup.models
         return models.others[0] if models.others and is_telephone_band(audio) else models.main
+
+    @cached_property
+    def beginnings(self) -> Beginnings:
+        setup = self.setup
+        return Beginnings(
+            setup.lang.names, self.believed, setup.recogniser.extra_words, setup.settings.search
+        )
+
+    @cached_property
+    def corrector(self) -> Corrector:
+        return corrector_of(self.setup, self.believed)
 
     @cached_property
     def ranker(self) -> Rank:

@@ -177,7 +177,8 @@ class Evaluator:
         """As `pronlearn recognize` would answer."""
         setup = self.setup
         rankings = setup.recognise_calls(corpus.utterances, lexicon, 1, "Testing as calls")
-        return [each.answer(setup.lang.names, setup.settings.min_confidence) for each in rankings]
+        names = setup.for_calls.lang.names
+        return [each.answer(names, setup.settings.min_confidence) for each in rankings]
 
     def _believed(self, learned: Learned) -> Lexicon:
         beliefs = self.setup.beliefs.with_heard(learned.alternatives)

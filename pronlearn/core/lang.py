@@ -1,8 +1,8 @@
 """A user's grammar and lexicon, as the recogniser's names with their baseline pronunciations."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice, product, takewhile
 
@@ -10,7 +10,7 @@ from pronlearn.decoding.extra_words import ExtraWords, Phrase
 from pronlearn.decoding.names import Names
 from pronlearn.errors import InputError, Problem
 from pronlearn.formats.grammar import Grammar
-from pronlearn.formats.grammar.sentences import labelled
+from pronlearn.formats.grammar.sentences import Columns, labelled
 from pronlearn.formats.grammar.spoken_forms import LESSER
 from pronlearn.phonetics.baseline import Pronouncer, UnpronounceableError
 from pronlearn.phonetics.normalise import match_key, split_words, word_key
@@ -31,6 +31,11 @@ class Lang:
     spellings: dict[str, list[str]]  # each word key as the grammar spells it
     left_out: list[Problem]  # sentences that cannot be pronounced
     entry_keys: Sequence[_EntryKey]  # [entry]
+    columns: Mapping[_EntryKey, Columns] = field(default_factory=dict)
+    has_people: bool | None = False  # as a Grammar has it
+
+    def columns_of(self, entry: int) -> Columns:
+        return self.columns.get(self.entry_keys[entry], Columns())
 
     def meant_by(self, transcript: str) -> list[int]:
         """The sentences a transcript may stand for: all of an entry's, or the one it spells."""
@@ -78,14 +83,21 @@ class Lang:
         # As in a list that is read whole, a shorter form gives way to someone's full name.
         said = set(new.sentences)
         shared = [at for at, words in enumerate(sentences) if words in said]
-        is_full = {at: at == 0 or entry_of[at - 1] != entry_of[at] for at in shared}
+        ways = (
+            [*map(old.way_of, range(len(old.sentences))), *new.ways] if old.ways or new.ways else []
+        )
+        starts_an_entry = {at: at == 0 or entry_of[at - 1] != entry_of[at] for at in shared}
+        is_full = {at: starts_an_entry[at] and not any(ways[at : at + 1]) for at in shared}
         full_names = {sentences[at] for at in shared if is_full[at]}
         for at in shared:
             if sentences[at] in full_names and not is_full[at]:
                 weights[at] = min(weights[at], LESSER)
-        names = Names(sentences, weights, entry_of, [*old.entries, *new.entries], old.details)
+        names = Names(sentences, weights, entry_of, [*old.entries, *new.entries], old.details, ways)
         lexicon, spellings = {**other.lexicon, **self.lexicon}, other.spellings | self.spellings
-        return Lang(names, lexicon, spellings, self.left_out, [*self.entry_keys, key])
+        entry_keys = [*self.entry_keys, key]
+        return replace(
+            self, names=names, lexicon=lexicon, spellings=spellings, entry_keys=entry_keys
+        )
 
     def without(self, entries: Sequence[int]) -> "Lang":
         """Their words stay in the lexicon."""
@@ -126,7 +138,10 @@ class Lang:
         index: dict[object, list[int]] = {}
         for key, sentences in zip(entry_keys, self.names.sentences_of, strict=True):
             index.setdefault(key, sentences)
-        for sentence, key in enumerate(sentence_keys):
+        # Only after the names themselves, since another way to ask may be someone's whole name.
+        for sentence, key in sorted(
+            enumerate(sentence_keys), key=lambda p: bool(self.names.way_of(p[0]))
+        ):
             index.setdefault(key, [sentence])
         return index
 
@@ -145,6 +160,7 @@ def prepare_lang(
     entry_numbers: dict[_EntryKey, int] = {}
     entries: list[str] = []
     details: dict[int, str] = {}
+    columns: dict[_EntryKey, Columns] = {}
     weights: dict[tuple[tuple[str, ...], int], float] = {}
     for text, entry, weight, line, detail in grammar.sentences:
         words = pronouncer.words_of(text)
@@ -164,9 +180,11 @@ def prepare_lang(
                 own.append(word)
         # Entries that differ only in letter case are one entry, in its first spelling.
         entry_words = keys if entry == text and len(keys) == text.count(" ") + 1 else _keys(entry)
-        number = entry_numbers.setdefault((entry_words or entry, detail), len(entries))
+        number = entry_numbers.setdefault(entry_key := (entry_words or entry, detail), len(entries))
         if number == len(entries):
             entries.append(entry)
+            if own_columns := grammar.columns.get((entry, detail)):
+                columns[entry_key] = own_columns
             details |= {number: detail} if detail else {}
         weights[keys, number] = max(weight, weights.get((keys, number), 0.0))
     if not entries:
@@ -175,7 +193,9 @@ def prepare_lang(
     sentences, entry_of = [keys for keys, _ in weights], [number for _, number in weights]
     names = Names(sentences, list(weights.values()), entry_of, entries, details)
     in_use = {word: lexicon[word] for word in names.words}
-    return Lang(names, in_use, spellings, left_out, list(entry_numbers))
+    return Lang(
+        names, in_use, spellings, left_out, list(entry_numbers), columns, grammar.has_people
+    )
 
 
 def extra_words_of(

@@ -23,7 +23,7 @@ from pronlearn.learning.task import Task, lexicon_counts
 from pronlearn.phonetics.phones import Lexicon, scaled_to_one
 
 
-class SizeResult(NamedTuple):
+class NestedRun(NamedTuple):
     result: SizeResult
     task: Task
     lexicon: Lexicon
@@ -38,7 +38,7 @@ class _Recognised:
     by_truth: set[Utterance] = field(default_factory=set)
 
 
-def nested_runs(evaluator: Evaluator, test: Corpus, truth: Lexicon | None) -> Iterator[SizeResult]:
+def nested_runs(evaluator: Evaluator, test: Corpus, truth: Lexicon | None) -> Iterator[NestedRun]:
     """The whole grammar first."""
     setup, recognised = evaluator.setup, _Recognised()
     whole = len(setup.lang.names.entries)
@@ -63,7 +63,7 @@ def _within(corpus: Corpus, number: Mapping[int, int]) -> Corpus:
 
 def _learn_and_test(
     evaluator: Evaluator, test: Corpus, truth: Lexicon | None, recognised: _Recognised
-) -> SizeResult:
+) -> NestedRun:
     settings, training = evaluator.setup.settings, evaluator.training
     task = make_task(evaluator.setup, training)
     if not needs_competitors(settings):
@@ -99,7 +99,7 @@ def _learn_and_test(
         lexicon_counts(task, learned)["variants_per_recorded_word"],
         ceiling,
     )
-    return SizeResult(result, task, lexicon)
+    return NestedRun(result, task, lexicon)
 
 
 def _errors(

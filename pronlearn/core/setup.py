@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from pronlearn.acoustic.interface import AcousticModel, Costly
 from pronlearn.acoustic.mishearing import Mishearing
 from pronlearn.core.beliefs import Beliefs
-from pronlearn.core.lang import Lang, extra_words_of, in_symbols, prepare_lang
-from pronlearn.decoding.abilities import Ranking
+from pronlearn.core.lang import Lang, extra_words_of, fitted, in_symbols, prepare_lang
+from pronlearn.core.sentences import NameFinder
+from pronlearn.core.ways import lists_people, with_other_ways
+from pronlearn.decoding.abilities import Entry, Ranking
 from pronlearn.decoding.recogniser import HmmRecogniser
 from pronlearn.decoding.second_pass import adapted
 from pronlearn.decoding.sphinx import Sphinx, SphinxRecogniser
@@ -18,7 +20,8 @@ from pronlearn.errors import Problem
 from pronlearn.formats.changes import Change
 from pronlearn.formats.grammar import Grammar
 from pronlearn.formats.recordings import Recording
-from pronlearn.phonetics.baseline import Pronouncer
+from pronlearn.phonetics.baseline import Pronouncer, UnpronounceableError
+from pronlearn.phonetics.normalise import word_key
 from pronlearn.phonetics.phones import ARPABET, Lexicon, Pronunciation
 from pronlearn.runner import Runner
 from pronlearn.settings import Settings
@@ -70,6 +73,40 @@ class Setup:
         # PocketSphinx reads no weights, and the other methods are measured as the paper measures.
         return setup.plain() if sphinx or settings.method != "bayes" else setup
 
+    @cached_property
+    def for_calls(self) -> "Setup":
+        """With the other ways to ask for people, where rivals can keep those in check."""
+        is_wanted = self.settings.other_ways.allowed and self.recogniser.with_rivals
+        if not is_wanted or self.lang.names.ways or not lists_people(self.lang):
+            return self
+        return replace(
+            self, lang=with_other_ways(self.lang, self.settings.other_ways, self.entry_of)
+        )
+
+    def entry_of(self, word: str) -> Entry:
+        """Of any word. It is empty if the word cannot be pronounced."""
+        try:
+            return self.lang.lexicon.get(word) or fitted(word, self.pronouncer, self.recogniser.fit)
+        except UnpronounceableError:
+            return {}
+
+    @cached_property
+    def name_finder(self) -> NameFinder:
+        return NameFinder(self.lang.names)
+
+    def targets_in(self, recording: Recording, words: Sequence[str]) -> list[int]:
+        """The places of the listed words among those of its transcript."""
+        places = self.name_finder.positions(words)
+        if not recording.is_checked:
+            return places
+        # A mention that was cut from running speech has capitals only on its name.
+        marked = {
+            word_key(w) for w in self.pronouncer.words_of(recording.text or "") if w[0].isupper()
+        }
+        return sorted(
+            {*places, *(at for at, w in enumerate(words) if w in marked and w in self.lang.lexicon)}
+        )
+
     def plain(self) -> "Setup":
         """With the entries alone, and on the assumption that every call asks for a listed name."""
         recogniser = replace(self.recogniser, with_rivals=False)
@@ -98,8 +135,9 @@ class Setup:
     def recognise_calls(
         self, calls: Sequence[Utterance], lexicon: Lexicon, nbest: int, description: str
     ) -> list[Ranking]:
-        """Those that are left in doubt get the second opinions too."""
-        names, listeners = self.lang.names, self.models.close_listeners
+        """Of the sentences of `for_calls`. Those left in doubt get the second opinions too."""
+        lang, listeners = self.for_calls.lang, self.models.close_listeners
+        names, lexicon = lang.names, {**lang.lexicon, **lexicon}
         rankings = self.recogniser.recognise(
             calls, names, lexicon, nbest, description, as_call=True
         )

@@ -10,7 +10,7 @@ from pronlearn.acoustic.mishearing import Mishearing
 from pronlearn.core.beliefs import TRUST_OF_SOURCE
 from pronlearn.core.corpus import Corpus
 from pronlearn.core.lang import fitted
-from pronlearn.core.sentences import NameFinder, keys_of
+from pronlearn.core.sentences import keys_of
 from pronlearn.core.setup import Setup
 from pronlearn.decoding.calls import FindName
 from pronlearn.decoding.utterances import Utterance
@@ -30,7 +30,6 @@ def make_task(setup: Setup, corpus: Corpus) -> Task:
     said: list[tuple[tuple[str, ...], Sequence[int]]] = [
         (names.sentences[each], range(len(names.sentences[each]))) for each in spoken
     ]
-    finder = NameFinder(names)
     for phrase in corpus.phrases:
         # A word that cannot be pronounced is left to the garbage model.
         words = tuple(
@@ -38,7 +37,7 @@ def make_task(setup: Setup, corpus: Corpus) -> Task:
             for w in keys_of(phrase.recording, setup.pronouncer)
             if w in context or w in setup.lang.lexicon
         )
-        said.append((words, finder.positions(words)))
+        said.append((words, setup.targets_in(phrase.recording, words)))
     utterances = [*alone, *corpus.phrases]
 
     def heard_by(models: Sequence[AcousticModel], numbers: Sequence[int]) -> list[list[Utterance]]:
@@ -56,7 +55,13 @@ def make_task(setup: Setup, corpus: Corpus) -> Task:
     cheap = [each for each in setup.models.opinions if each not in costly]
     opinions = heard_by(cheap, range(len(utterances)))
     samples = [
-        Sample(words, targets, first.recording.speaker, [first, *others])
+        Sample(
+            words,
+            targets,
+            first.recording.speaker,
+            [first, *others],
+            certainty=1.0 if first.recording.is_checked else None,
+        )
         for (words, targets), first, others in zip(said, utterances, opinions, strict=True)
     ]
     guesses, stress = cache(pronouncer.guesses), cache(pronouncer.with_stress)

@@ -8,6 +8,10 @@ from typing import Any
 
 from pronlearn.phonetics.phones import Lexicon, Pronunciation
 
+# The other ways to ask for a person, by the names of their settings.
+NICKNAME, SURNAME_FIRST, WITH_DEPARTMENT = "nickname", "surname_first", "with_department"
+FIRST_NAME, SURNAME, DEPARTMENT = "first_name", "surname", "department"
+
 _MOST_READINGS = 16  # of one sentence, where distances need them listed
 
 
@@ -20,6 +24,7 @@ class Names:
     entry_of: Sequence[int]  # [sentence]
     entries: Sequence[str]  # as the grammar spells them
     details: Mapping[int, str] = field(default_factory=dict)  # of the entries that share a name
+    ways: Sequence[str] = ()  # [sentence], up to the last that is another way to ask for its entry
 
     @classmethod
     def of(cls, sentences: Sequence[tuple[str, ...]]) -> "Names":
@@ -37,7 +42,20 @@ class Names:
         """Some of the sentences, with all the entries."""
         columns: list[Sequence[Any]] = [self.sentences, self.weights, self.entry_of]
         sentences, weights, entry_of = ([column[each] for each in kept] for column in columns)
-        return Names(sentences, weights, entry_of, self.entries, self.details)
+        ways = list(map(self.way_of, kept)) if self.ways else ()
+        return Names(sentences, weights, entry_of, self.entries, self.details, ways)
+
+    def way_of(self, sentence: int) -> str:
+        """Empty for a form of the name itself."""
+        return self.ways[sentence] if sentence < len(self.ways) else ""
+
+    def is_partial(self, sentence: int) -> bool:
+        """Whether it says so little that it is often other people's too, or an ordinary word."""
+        return self.way_of(sentence) in (FIRST_NAME, SURNAME, DEPARTMENT)
+
+    def as_listed(self) -> "Names":
+        """Without the other ways."""
+        return self.only([at for at in range(len(self.sentences)) if not self.way_of(at)])
 
     @cached_property
     def words(self) -> list[str]:

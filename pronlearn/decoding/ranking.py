@@ -46,7 +46,12 @@ class Rank:
     def __call__(self, scorer: HmmScorer, item: None) -> Ranking | None:
         if self.as_call and self.with_rivals:
             found = self.contest(scorer)
-            return found and found[0]._replace(confidence=probability_of(found[1]))
+            if not found:
+                return None
+            ranking, contest = found
+            # Of five Lauras, none is probably the one who is meant by "Laura".
+            sharers = len(ranking.tied) if self.names.is_partial(ranking.sentences[0]) else 1
+            return ranking._replace(confidence=probability_of(contest) / sharers)
         outcome = self._search(scorer, None)
         if not len(outcome.labels):
             return None
@@ -96,7 +101,7 @@ class Rank:
                 raised = with_garbage_as_silence(scorer.model, scorer.heard.matrix())
                 scorer.heard = DenseScores.of(raised)
             found = extra.margins(scorer.model, scorer.heard.values, scorer.best)
-            wider = self._search(scorer, found)
+            wider = self._without_parts_in_garbage(scorer, self._search(scorer, found))
             if len(wider.labels) and wider.scores[0] > outcome.scores[0] + 1:
                 # Where other words alone explain it as well, a name among them is an accident.
                 gain = self._lead(wider, found)
@@ -106,6 +111,24 @@ class Rank:
         fit = fit_of(scorer, words, margins)
         assert fit
         return outcome, margins, fit, lead
+
+    def _without_parts_in_garbage(self, scorer: HmmScorer, outcome: Outcome) -> Outcome:
+        """Else any stranger who shares a surname would be that surname, among other words."""
+        names, extra = self.names, self.extra_words
+        is_partial = np.array([names.is_partial(each) for each in outcome.labels.tolist()], bool)
+        if not extra or not is_partial.any():
+            return outcome
+        is_kept, best = ~is_partial, outcome.labels[0]
+        if is_partial[0]:
+            listed_only = extra.margins(
+                scorer.model, scorer.heard.values, scorer.best, garbage=False
+            )
+            fit = fit_of(
+                scorer, [self.lexicon[word] for word in names.sentences[best]], listed_only
+            )
+            if fit and fit.score + weight_score(names.weights[best]) > outcome.scores[0] - 2 * NAT:
+                return outcome
+        return outcome._replace(labels=outcome.labels[is_kept], scores=outcome.scores[is_kept])
 
     def _lead(self, outcome: Outcome, margins: Margins) -> float:
         """In nats, after the price of choosing among the entries."""

@@ -72,7 +72,7 @@ class HmmRecogniser:
         pronunciations = [list(lexicon[word].items()) for word in names.words]
         search_settings = [self.settings.decoder, self.settings.beam, self.settings.max_active]
         call = as_call and [list(names.entry_of), self.extra_words and self.extra_words.key]
-        rivals = as_call and self.with_rivals and [words_digest(), load_odds()]
+        rivals = as_call and self.with_rivals and [words_digest(), load_odds(), names.ways]
         key = fingerprint(
             search_settings, names.sentences, names.weights, pronunciations, nbest, call, rivals
         )

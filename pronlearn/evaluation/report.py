@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pronlearn.atomic import write_text
-from pronlearn.evaluation.respelling import marked
 from pronlearn.evaluation.summary import GROUP_TITLES, how_measured
 from pronlearn.evaluation.variants import Shown, note_on, variants_in
 from pronlearn.executor import Executor
 from pronlearn.formats.changes import Change, changes_lines, mark
 from pronlearn.formats.examples import Clip
 from pronlearn.formats.groups import GroupRow
+from pronlearn.formats.lexicon.respelling import marked
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics.phones import Pronunciation
 

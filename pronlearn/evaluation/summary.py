@@ -51,6 +51,9 @@ def learning_summary(metrics: Mapping[str, Any], out: Path) -> str:
             f" {calls['unmatched']:,} match nobody: "
             f"label their {_count(calls['groups'], 'group')} in groups.tsv."
         )
+    if calls and calls["in_other_ways"]:
+        asked = _count(calls["in_other_ways"], "call")
+        lines.append(f"Other ways to ask, which teach no pronunciation: {asked} (ways.tsv).")
     if metrics["truth"]:
         lines.append("Against truth.txt, in per cent:")
         cells = Truthfulness(**metrics["truth"]).cells()

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +27,7 @@ __all__ = [
     "content_digest",
     "is_telephone_band",
     "read_audio",
+    "read_blocks",
     "resampled",
     "through_telephone",
 ]
@@ -59,6 +61,44 @@ def read_audio(source: AudioSource) -> Audio:
         frames, rate, note = (
             _taken(source) if isinstance(source.held, Samples) else _decoded(source)
         )
+    return _as_audio(frames, rate, note, source)
+
+
+def read_blocks(source: AudioSource, seconds: float) -> tuple[float, Iterator[Audio]]:
+    """A recording of any length, a block at a time. The first is how long it says it is."""
+
+    def frames_of() -> Iterator[tuple[NDArray[np.float32], int, float]]:
+        if isinstance(source.held, Samples):
+            whole, rate = source.held
+            _check_rates(rate)
+            size, columns = round(seconds * rate), _columns(source, whole.shape[1])
+            for at in range(0, len(whole), size):
+                yield whole[at : at + size, columns], rate, len(whole) / rate
+            return
+        with _open(source) as (sound, _):
+            _check_rates(rate := sound.samplerate)
+            first, columns = _skip_to_start(sound, source), _columns(source, sound.channels)
+            left = sound.frames - first if source.end is None else round(source.end * rate) - first
+            length = left / rate
+            while left > 0 and (blocks := list(_blocks(sound, min(round(seconds * rate), left)))):
+                if not len(block := np.concatenate(blocks)):
+                    return
+                left -= len(block)
+                yield block[:, columns], rate, length
+
+    def named() -> Iterator[tuple[NDArray[np.float32], int, float]]:
+        with _naming(source):
+            yield from frames_of()
+
+    found = named()
+    if (first := next(found, None)) is None:
+        raise InputError(f"{source}: the recording has no samples")
+    return first[2], (_as_audio(own, rate, None, source) for own, rate, _ in chain([first], found))
+
+
+def _as_audio(
+    frames: NDArray[np.float32], rate: int, note: str | None, source: AudioSource
+) -> Audio:
     peak = max(frames.max(), -frames.min())
     if not peak <= 2**31:
         raise InputError(f"{source}: the audio has samples that are not finite numbers")
@@ -195,16 +235,9 @@ def _shortfall(sound: soundfile.SoundFile, frames: int) -> str | None:
 def _frames(sound: soundfile.SoundFile, source: AudioSource) -> NDArray[np.float32]:
     """The wanted part, as frames by channels. A header's length is not trusted."""
     rate, columns = sound.samplerate, _columns(source, sound.channels)
-    first = int((source.start or 0) * rate + 0.5)
+    first = _skip_to_start(sound, source)
     longest = _most_frames(rate, sound.channels)
     wanted = longest + 1 if source.end is None else int(source.end * rate + 0.5) - first
-    if first and first >= sound.frames:
-        raise InputError(f"the audio ends at {sound.frames / rate:.2f} s, before the segment")
-    if first and sound.seekable():
-        sound.seek(first)
-    else:
-        for _ in _blocks(sound, first):
-            pass
     blocks = [block[:, columns] for block in _blocks(sound, min(wanted, longest + 1))]
     count = sum(map(len, blocks))
     if count > longest:
@@ -214,6 +247,19 @@ def _frames(sound: soundfile.SoundFile, source: AudioSource) -> NDArray[np.float
     if source.end is not None and wanted - count > _MAX_OVERSHOOT_SECONDS * rate:
         raise InputError(f"the audio ends at {(first + count) / rate:.2f} s, inside the segment")
     return np.concatenate(blocks)
+
+
+def _skip_to_start(sound: soundfile.SoundFile, source: AudioSource) -> int:
+    first = int((source.start or 0) * sound.samplerate + 0.5)
+    if first and first >= sound.frames:
+        end = sound.frames / sound.samplerate
+        raise InputError(f"the audio ends at {end:.2f} s, before the segment")
+    if first and sound.seekable():
+        sound.seek(first)
+    else:
+        for _ in _blocks(sound, first):
+            pass
+    return first
 
 
 def _blocks(sound: soundfile.SoundFile, count: int) -> Iterator[NDArray[np.float32]]:

@@ -5,6 +5,7 @@ import re
 import stat
 import tempfile
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
@@ -81,6 +82,21 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError("this is binary data, not text", path, line, "Save it as plain text.")
     return text
+
+
+def codec_of(content: bytes, path: Path, encoding: str | None = None) -> str:
+    """In which it reads as `decode` has it, and is written back byte for byte."""
+    decode(content, path, encoding)
+    for mark, name in _MARKS:
+        if content.startswith(mark):
+            is_little = mark in (codecs.BOM_UTF32_LE, codecs.BOM_UTF16_LE)
+            return name if name == "utf-8" else f"{name}-{'le' if is_little else 'be'}"
+    if wide := _unmarked_wide_encoding(content):
+        return wide
+    with suppress(UnicodeDecodeError):
+        content.decode("utf-8")
+        return "utf-8"
+    return encoding if encoding and codecs.lookup(encoding).name != "iso8859-1" else "cp1252"
 
 
 def refuse_binary(content: bytes, path: Path) -> None:

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from pronlearn import limits
 from pronlearn.core.setup import Models
 from pronlearn.errors import InputError
 from pronlearn.formats.audio_source import AudioSource, Samples
@@ -23,6 +24,7 @@ FileName: TypeAlias = str | PathLike[str]
 Sound: TypeAlias = FileName | bytes | NDArray[Any]
 
 _MOST_CHANNELS = 8
+_MOST_STREAM_RATE = 96_000
 
 
 def settings_from(overrides: Sequence[str]) -> Settings:
@@ -91,6 +93,22 @@ def source_from(audio: Sound, rate: int | None, channel: int | None) -> AudioSou
             return AudioSource(Path(audio), default_channel=channel)
         return AudioSource(held=bytes(audio), default_channel=channel)
     return AudioSource(held=Samples(_frames(audio), _rate(rate)), default_channel=channel)
+
+
+def stream_rate(rate: object) -> int:
+    if not limits.MIN_SAMPLE_RATE <= (hertz := _rate(rate)) <= _MOST_STREAM_RATE:
+        bounds = f"{limits.MIN_SAMPLE_RATE:,} to {_MOST_STREAM_RATE:,} Hz"
+        raise InputError(f"the sample rate is {hertz:,} Hz, outside {bounds}")
+    return hertz
+
+
+def stream_samples(samples: object) -> NDArray[np.float32]:
+    """Mono, in the int16 range. There may be none."""
+    if getattr(samples, "size", None) == 0:
+        return np.zeros(0, np.float32)
+    if not np.isfinite(frames := _frames(samples)).all():
+        raise InputError("the audio has samples that are not finite numbers")
+    return np.asarray(frames.mean(axis=1) * np.float32(2**15))
 
 
 def _frames(audio: object) -> NDArray[np.float32]:

@@ -10,9 +10,9 @@ from pronlearn.core.corpus import Collection, hear_labelled
 from pronlearn.core.learner import Learner, LearningResult
 from pronlearn.core.setup import Setup
 from pronlearn.errors import InputError
-from pronlearn.evaluation.respelling import respelling_pieces
 from pronlearn.formats.audio import read_audio
 from pronlearn.formats.lexicon.ipa import to_ipa
+from pronlearn.formats.lexicon.respelling import respelling_pieces
 from pronlearn.formats.recordings import Recording, RecordingList
 from pronlearn.library import arguments
 from pronlearn.library.arguments import FileName, Sound

@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
 from numbers import Real
 
 from pronlearn.console import silence
@@ -12,32 +11,15 @@ from pronlearn.core.lang import fitted, in_symbols
 from pronlearn.core.setup import Setup
 from pronlearn.decoding.abilities import Entry
 from pronlearn.errors import InputError
-from pronlearn.formats.audio import read_audio
 from pronlearn.library import arguments
+from pronlearn.library.answers import Answer, answer_of
 from pronlearn.library.arguments import FileName, Sound
+from pronlearn.library.correction import Correction, correction_of
+from pronlearn.library.stream import Stream
 from pronlearn.phonetics.baseline import UnpronounceableError
 from pronlearn.phonetics.normalise import word_key
 from pronlearn.phonetics.phones import Pronunciation, scaled_to_one
 from pronlearn.workflows.models import open_for_any_call, require_close_listeners
-
-
-@dataclass(frozen=True)
-class Match:
-    """A name that a recording may say."""
-
-    name: str
-    probability: float  # given that one of the list was said
-    details: str = ""  # what tells people of one name apart in a directory, such as an extension
-
-
-@dataclass(frozen=True)
-class Answer:
-    """What `Recognizer.recognize` heard."""
-
-    name: str | None  # None if there is no speech, or the confidence is below `min_confidence`
-    confidence: float  # the probability that the first of `nbest` was asked for
-    nbest: tuple[Match, ...]  # best first, also where `name` is None; empty without speech
-    is_tie: bool = False  # whether the first two of `nbest` sound alike, so that it could be either
 
 
 class Recognizer:
@@ -122,6 +104,44 @@ class Recognizer:
             ['Laura Walsh', 'Simon Baker']
         """
         return answer_of(self._directory, audio, rate)
+
+    def stream(self, rate: int) -> Stream:
+        """Start a live call's turn, which answers by itself once the caller has finished.
+
+        Args:
+            rate: Of the samples that will be fed, in Hz.
+
+        Example:
+            >>> samples, rate = soundfile.read("laura.wav")
+            >>> stream = pronlearn.Recognizer(["Laura Walsh", "Simon Baker"]).stream(rate)
+            >>> for start in range(0, len(samples), 160):
+            ...     answer = stream.feed(samples[start : start + 160])
+            >>> (answer or stream.finish()).name
+            'Laura Walsh'
+        """
+        return Stream(self._directory, rate)
+
+    def correct(self, text: str, audio: Sound | None = None, rate: int | None = None) -> Correction:
+        """Put the listed names right in another recogniser's transcript. All else stays as it is.
+
+        A first name or a surname alone is corrected too. Audio that the text does not fit is an
+        `InputError`.
+
+        Args:
+            text: The transcript, of any length.
+            audio: As for `recognize`, but of any length. Without it, fewer edits are made.
+            rate: As for `recognize`.
+
+        Example:
+            >>> recognizer = pronlearn.Recognizer("names.csv", lexicon="lexiconp.txt")
+            >>> mended = recognizer.correct("Eefa Burn.", "aoife-1.wav")
+            >>> mended.text, [edit.old for edit in mended.edits]
+            ('Aoife Byrne.', ['Eefa Burn'])
+        """
+        directory, transcript = self._directory, arguments.text_from(text, "the transcript")
+        channel = directory.setup.settings.channel
+        source = None if audio is None else arguments.source_from(audio, rate, channel)
+        return correction_of(directory, transcript, source)
 
     def add_name(self, name: str) -> None:
         """Add a name. One that is there already stays as it is.
@@ -220,20 +240,3 @@ class Recognizer:
         except UnpronounceableError:
             entry = {}
         return key, entry, in_symbols(words[0], said, pronouncer, recogniser.fit)
-
-
-def answer_of(directory: Directory, audio: Sound, rate: int | None = None) -> Answer:
-    settings, names = directory.setup.settings, directory.setup.lang.names
-    source = arguments.source_from(audio, rate, settings.channel)
-    mixed = read_audio(source)
-    # The caller may be on one channel, and the prompts on another.
-    channels = [read_audio(replace(source, channel=n)) for n in range(mixed.separate_channels)]
-    ranking = max(map(directory.rank, channels or [mixed]), key=lambda each: each.confidence)
-    entries = [names.entry_of[sentence] for sentence in ranking.sentences]
-    nbest = tuple(
-        Match(names.entries[entry], probability, names.details.get(entry, ""))
-        for entry, probability in zip(entries, ranking.posteriors(), strict=True)
-    )
-    is_match = ranking.answer(names, settings.min_confidence) is not None
-    name = nbest[0].name if is_match else None
-    return Answer(name, ranking.confidence, nbest, is_tie=len(ranking.tied) > 1)

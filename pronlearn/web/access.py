@@ -1,5 +1,6 @@
 """Who may ask what of the server."""
 
+import hmac
 import ipaddress
 import json
 import os
@@ -8,6 +9,7 @@ import secrets
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
@@ -16,6 +18,7 @@ from pronlearn.atomic import replacing
 from pronlearn.errors import InputError
 
 REVIEWER, COLLEAGUE = ROLES = ("reviewer", "colleague")
+PHONE = "phone"  # a telephone system, which may only ask who is reached
 TOKENS_FILE = "tokens.json"
 
 _VERSION = 1
@@ -47,9 +50,15 @@ class Access:
     public_url: str | None = None  # of a proxy
     is_private: bool = False  # then whoever is at this machine needs no token
 
+    @cached_property
+    def phone_token(self) -> str:
+        """It follows from the reviewer's, which cannot be told from it."""
+        secret = self.tokens.get(REVIEWER) or new_token()
+        return hmac.new(secret.encode(), PHONE.encode(), "sha256").hexdigest()[:32]
+
     def role_of(self, offered: Iterable[str]) -> str | None:
         candidates = [each.encode(errors="replace") for each in offered]
-        for role, token in self.tokens.items():
+        for role, token in {**self.tokens, PHONE: self.phone_token}.items():
             if any(secrets.compare_digest(each, token.encode()) for each in candidates):
                 return role
         return None

@@ -3,6 +3,7 @@
 import hashlib
 import io
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from flask import Blueprint, Flask, Response, abort, g, redirect, request, send_file
@@ -13,13 +14,14 @@ from pronlearn.errors import InputError
 from pronlearn.evaluation.clips import heard_in, spoken
 from pronlearn.formats.audio import read_audio
 from pronlearn.formats.lexicon.typed import read_typed
+from pronlearn.library.answers import Answer, answer_of
 from pronlearn.library.arguments import phones_from, source_from
-from pronlearn.library.recognizer import answer_of
 from pronlearn.phonetics.normalise import word_key
 from pronlearn.phonetics.phones import ARPABET
 from pronlearn.web import cards, reviewer
-from pronlearn.web.access import REVIEWER, Access, Refusal, Request, bearer_of
+from pronlearn.web.access import COLLEAGUE, PHONE, REVIEWER, Access, Refusal, Request, bearer_of
 from pronlearn.web.failures import MAX_UPLOAD_BYTES, PAGES, explain_failures
+from pronlearn.web.kept_calls import KeptCalls
 from pronlearn.web.listening import wav_of
 from pronlearn.web.live import LiveRun
 from pronlearn.web.recorder import Recorder
@@ -35,11 +37,11 @@ _HEADERS = {
 _COOKIE_SECONDS = 90 * 24 * 3600
 
 
-def create_app(live: LiveRun, access: Access) -> Flask:
+def create_app(live: LiveRun, access: Access, kept: KeptCalls | None = None) -> Flask:
     app = Flask(__name__)
     app.config["MAX_CONTENT_LENGTH"] = MAX_UPLOAD_BYTES
     app.before_request(lambda: _admit(access))
-    app.register_blueprint(_for_everyone(app, live, Recorder(live)))
+    app.register_blueprint(_for_everyone(app, live, Recorder(live), kept))
     app.register_blueprint(_for_reviewers(app, live))
     explain_failures(app)
 
@@ -70,6 +72,8 @@ def _admit(access: Access) -> ResponseReturnValue | None:
     if isinstance(admitted, Refusal):
         abort(*admitted)
     g.role = admitted
+    if g.role == PHONE and request.path != "/api/recognize":
+        abort(403, "This token is for a telephone system.")
     if request.blueprint == "reviewers" and g.role != REVIEWER:
         abort(403, "Your link lets you record, but not review.")
     if linked and access.role_of([linked]):
@@ -82,7 +86,9 @@ def _admit(access: Access) -> ResponseReturnValue | None:
     return None
 
 
-def _for_everyone(app: Flask, live: LiveRun, recorder: Recorder) -> Blueprint:
+def _for_everyone(
+    app: Flask, live: LiveRun, recorder: Recorder, kept: KeptCalls | None
+) -> Blueprint:
     routes = Blueprint("everyone", __name__)
 
     @routes.get("/")
@@ -100,8 +106,16 @@ def _for_everyone(app: Flask, live: LiveRun, recorder: Recorder) -> Blueprint:
 
     @routes.post("/api/recognize")
     def recognize() -> dict[str, Any]:
-        directory = live.view().directory
-        return asdict(with_upload(lambda sound: answer_of(directory, sound)))
+        def answered(sound: bytes | Path) -> Answer:
+            answer = answer_of(live.view().directory, sound)
+            if kept and "Sec-Fetch-Site" not in request.headers:  # the Try page's are no calls
+                kept.add(read_audio(source_from(sound, None, None)), answer)
+            return answer
+
+        answer = asdict(with_upload(answered))
+        for match in answer["nbest"] if g.role == COLLEAGUE else ():
+            del match["extension"], match["fields"]
+        return answer
 
     @routes.get("/api/names")
     def names() -> dict[str, Any]:

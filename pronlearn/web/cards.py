@@ -6,7 +6,7 @@ from typing import Any
 from pronlearn.evaluation.variants import Shown, note_on, variants_in
 from pronlearn.formats.changes import BASELINE, REVIEWER, WITHHELD, Change
 from pronlearn.formats.groups import GroupRow
-from pronlearn.formats.lexicon import FORMATS
+from pronlearn.formats.lexicon import EXPORT_FORMATS, is_spoken
 from pronlearn.formats.recordings.kept import KeptRecording
 from pronlearn.phonetics.normalise import match_key, word_key
 from pronlearn.phonetics.sameness import phones_apart
@@ -46,12 +46,8 @@ def overview(view: View, query: str, limit: int) -> dict[str, Any]:
         "groups": [group_card(view, *each) for each in groups[:limit]],
         "recordings": recordings[:limit],
         "totals": {"variants": len(variants), "groups": len(groups), "recordings": len(recordings)},
-        "formats": [each for each in FORMATS if view.is_english or not needs_english(each)],
+        "formats": [each for each in EXPORT_FORMATS if view.is_english or not is_spoken(each)],
     }
-
-
-def needs_english(format: str) -> bool:
-    return format.startswith("pls")
 
 
 def cards_of(view: View, marks: Set[str], words: Set[str]) -> list[dict[str, Any]]:

@@ -27,7 +27,7 @@ _RATE = 16000
 
 def learn_name(setup: Setup, person: int, sources: Sequence[AudioSource]) -> LearningResult:
     """The other names are left out, which is what makes it quick."""
-    names = setup.lang.names.only(setup.lang.names.sentences_of[person])
+    names = setup.lang.names.only(setup.lang.names.sentences_of[person]).as_listed()
     settings = replace(setup.settings, method="bayes", replace=False, rules=False)
     alone = replace(setup, lang=setup.lang.restricted_to(names), settings=settings)
     listed = RecordingList([Recording(str(at), each) for at, each in enumerate(sources)], [])

@@ -13,12 +13,12 @@ from pronlearn.core.guard import Guard
 from pronlearn.core.run_state import RunState
 from pronlearn.core.setup import Models, Setup
 from pronlearn.errors import InputError
-from pronlearn.evaluation.respelling import respelling_pieces
 from pronlearn.formats.audio import AudioSource
 from pronlearn.formats.beliefs import StoredBeliefs
 from pronlearn.formats.examples import Clip
 from pronlearn.formats.grammar import Grammar, read_grammar_with
 from pronlearn.formats.lexicon.ipa import to_ipa
+from pronlearn.formats.lexicon.respelling import respelling_pieces
 from pronlearn.library.arguments import given_from
 from pronlearn.phonetics.baseline import pronouncer_for
 from pronlearn.phonetics.normalise import word_key

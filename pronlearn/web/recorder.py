@@ -203,7 +203,7 @@ def _chosen(view: View, word: str, options: list[Pronunciation], choice: Choice)
 
 def _reached_by(view: View, audio: Audio) -> list[int]:
     """Nobody, one person, or all whose names tie."""
-    ranking, names = view.directory.rank(audio), view.setup.lang.names
+    ranking, names = view.directory.rank(audio), view.directory.setup.lang.names
     if ranking.answer(names, view.setup.settings.min_confidence) is None:
         return []
     return [names.entry_of[sentence] for sentence in ranking.tied]

@@ -15,15 +15,21 @@ from pronlearn.formats.audio import AudioSource
 from pronlearn.formats.changes import BASELINE, USER, Change
 from pronlearn.formats.examples import Clip
 from pronlearn.formats.groups import NOBODY
-from pronlearn.formats.lexicon import FORMATS, write_lexicon
+from pronlearn.formats.lexicon import EXPORT_FORMATS, is_spoken, write_lexicon
 from pronlearn.phonetics.normalise import word_key
-from pronlearn.web.cards import cards_of, group_card, needs_english
+from pronlearn.web.cards import cards_of, group_card
 from pronlearn.web.listening import learn_name
 from pronlearn.web.live import LiveRun, View
 from pronlearn.web.typing_in import typed_among
 from pronlearn.workflows.for_readers import changed_words, for_reader
 
-_FILE_NAMES = {"kaldi": "lexicon.txt", "kaldi-prob": "lexiconp.txt", "kaldi-dict": "dict.zip"}
+_FILE_NAMES = {
+    "kaldi": "lexicon.txt",
+    "kaldi-prob": "lexiconp.txt",
+    "kaldi-dict": "dict.zip",
+    "espeak": "espeak.json",
+    "respelling": "respelling.json",
+}
 _RELOAD = "Reload the page."
 
 
@@ -98,7 +104,7 @@ def label(live: LiveRun, key: str, name: str) -> dict[str, Any]:
 
 def download(view: View, format: str, changed_only: bool) -> tuple[str, bytes]:
     """A file's name and content."""
-    if format not in FORMATS or (needs_english(format) and not view.is_english):
+    if format not in EXPORT_FORMATS or (is_spoken(format) and not view.is_english):
         raise InputError(f"unknown format {format[:40]!r}")
     state = view.state
     lexicon = changed_words(state.lexicon, state.baseline, state) if changed_only else state.lexicon

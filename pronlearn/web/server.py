@@ -2,8 +2,9 @@
 
 import logging
 import socket
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,11 +18,12 @@ from pronlearn.evaluation.clips import spoken
 from pronlearn.evaluation.summary import learning_summary
 from pronlearn.formats.audio import AudioSource
 from pronlearn.formats.recordings.kept import MANIFEST_FILE
-from pronlearn.library.recognizer import answer_of
+from pronlearn.library.answers import answer_of
 from pronlearn.settings import Settings
 from pronlearn.web.access import COLLEAGUE, REVIEWER, Access, is_loopback, new_token, tokens_in
 from pronlearn.web.app import create_app
 from pronlearn.web.failures import MAX_UPLOAD_BYTES, JsonErrorChannel
+from pronlearn.web.kept_calls import KeptCalls
 from pronlearn.web.listening import learn_name, wav_of
 from pronlearn.web.live import LiveRun
 from pronlearn.workflows.inputs import Inputs
@@ -39,15 +41,23 @@ def serve(
     changes: Path | None,
     address: tuple[str, int],
     public_url: str | None,
+    vosk_port: int | None = None,
+    keeps_calls: bool = False,
 ) -> None:
     """Until it is interrupted."""
-    with _listening_at(*address) as listener, _sole_server_of(out):
+    with ExitStack() as stack:
+        listener = stack.enter_context(_listening_at(*address))
+        phone_line = (
+            None if vosk_port is None else stack.enter_context(_listening_at(address[0], vosk_port))
+        )
+        stack.enter_context(_sole_server_of(out))
+        kept = KeptCalls(out / "calls", settings.kept_calls) if keeps_calls else None
         live = open_run(inputs, settings, out, changes)
         is_private = is_loopback(listener.getsockname()[0]) and not public_url
         access = Access(
             {REVIEWER: new_token()} if is_private else tokens_in(out), public_url, is_private
         )
-        app = create_app(live, access)
+        app = create_app(live, access, kept)
         _warm_up(live)
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # that requests wait their turn
         server = waitress.create_server(
@@ -58,7 +68,16 @@ def serve(
             clear_untrusted_proxy_headers=False,  # they are only ever a reason to refuse
         )
         server.channel_class = JsonErrorChannel
-        print(_welcome(access, address[0], listener.getsockname()[1]), flush=True)
+        lines = [_welcome(access, address[0], listener.getsockname()[1])]
+        if phone_line:
+            lines.append(_answer_calls(live, access, kept, phone_line))
+        if kept:
+            threading.Thread(target=kept.prune_hourly, daemon=True).start()
+            limits = (
+                f"{settings.kept_calls.days:g} days, up to {settings.kept_calls.megabytes:g} MB"
+            )
+            lines.append(f"Calls are kept in {out / 'calls'} for {limits}.")
+        print("\n".join(lines), flush=True)
         server.run()
 
 
@@ -68,10 +87,11 @@ def open_run(inputs: Inputs, settings: Settings, out: Path, changes: Path | None
     inputs.refuse_to_replace((out / name for name in STATE_FILES), changes)
     announce_compiling()
     models = open_for_any_call(inputs.model, inputs.second_opinion, settings)
-    # The last recording of the Record page may have been deleted.
-    inputs = replace(
-        inputs, data=[each for each in inputs.data if not _is_unused_folder(each, out)]
+    # The last recording of the Record page may have been deleted, and no call kept yet.
+    data, calls = (
+        [p for p in own if not _is_unused_folder(p, out)] for own in (inputs.data, inputs.calls)
     )
+    inputs = replace(inputs, data=data, calls=calls)
     if inputs.data or inputs.calls:
         print(learning_summary(learn(inputs, settings, out, changes), out))
     return LiveRun(Run(out, settings.encoding), inputs, settings, models, changes)
@@ -79,7 +99,27 @@ def open_run(inputs: Inputs, settings: Settings, out: Path, changes: Path | None
 
 def _is_unused_folder(data: Path, out: Path) -> bool:
     folder = data.parent if data.name == MANIFEST_FILE else data
-    return folder.resolve() == (out / "recordings").resolve() and not any(folder.glob("*.wav"))
+    is_own = folder.resolve() in ((out / name).resolve() for name in ("recordings", "calls"))
+    return is_own and not any(path.name != MANIFEST_FILE for path in folder.glob("[!.]*"))
+
+
+def _answer_calls(
+    live: LiveRun, access: Access, kept: KeptCalls | None, listener: socket.socket
+) -> str:
+    """Returns a line with the address."""
+    from pronlearn.web.vosk import VoskServer
+
+    directory = live.view().directory
+    directory.beginnings.graph_for(directory.setup.models.main)
+    host, port = listener.getsockname()[:2]
+    VoskServer(live, access, kept).start(listener)
+    token = "" if access.is_private else f"?token={access.phone_token}"
+    return f"  For the telephone system:  ws://{_as_in_a_url(host)}:{port}/{token}"
+
+
+def _as_in_a_url(host: str) -> str:
+    host = socket.gethostname() if host in ("0.0.0.0", "::", "") else host
+    return f"[{host}]" if ":" in host else host
 
 
 def _warm_up(live: LiveRun) -> None:
@@ -115,9 +155,7 @@ def _sole_server_of(out: Path) -> Iterator[None]:
 
 
 def _welcome(access: Access, host: str, port: int) -> str:
-    if host in ("0.0.0.0", "::", ""):
-        host = socket.gethostname()
-    base = access.public_url or f"http://{f'[{host}]' if ':' in host else host}:{port}"
+    base = access.public_url or f"http://{_as_in_a_url(host)}:{port}"
     if access.is_private:
         link = f"http://localhost:{port}/review?token={access.tokens[REVIEWER]}"
         first = f"Serving at {base}/ to this machine only. Stop with Ctrl+C."

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from pronlearn.evaluation.respelling import respelling_pieces
+from pronlearn.formats.lexicon.respelling import respelling_pieces
 from pronlearn.formats.lexicon.typed import is_respelling, read_typed
 from pronlearn.phonetics.phones import ARPABET, VOWELS, Inventory, Pronunciation, without_stress
 

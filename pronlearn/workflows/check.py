@@ -17,6 +17,7 @@ from pronlearn.core.corpus import outside_grammar, remedy_for
 from pronlearn.core.lang import Lang, prepare_lang
 from pronlearn.core.sentences import NameFinder, unknown_words
 from pronlearn.core.transcripts import unknown_destinations, with_transcripts
+from pronlearn.correction.text import tokens_of
 from pronlearn.decoding.sphinx import Sphinx
 from pronlearn.decoding.utterances import about_recording
 from pronlearn.errors import InputError, Problem, some_of
@@ -126,7 +127,7 @@ def _check_transcripts(
             for recording in recordings
             if recording.text
             and not lang.meant_among(recording.text, settings.extra_words)
-            and not (finder and finder.positions(spoken_words(recording)))
+            and not (finder and _mentions_a_name(recording, finder, lang))
         ]
     bare = [recording.id for recording in recordings if not recording.text]
     if bare and len(bare) == len(recordings):
@@ -141,6 +142,13 @@ def _check_transcripts(
         else f", on channel {settings.channel} where they have several"
     )
     found.read.append(f"{path}: {len(recordings):,} recordings{channel}")
+
+
+def _mentions_a_name(recording: Recording, finder: NameFinder, lang: Lang) -> bool:
+    """In a sentence, a first name or a surname alone will do."""
+    tokens = tokens_of(recording.text or "")
+    has_a_part = any(each.is_capitalised and each.key in lang.lexicon for each in tokens)
+    return bool(finder.positions(spoken_words(recording))) or (has_a_part and len(tokens) > 4)
 
 
 def _check_unknown_words(

@@ -10,11 +10,12 @@ from pronlearn.atomic import write_bytes
 from pronlearn.console import log
 from pronlearn.core.run_state import RunState
 from pronlearn.errors import InputError
-from pronlearn.formats.lexicon import read_lexicon_in, write_lexicon
+from pronlearn.formats.lexicon import is_spoken, read_lexicon_in, write_lexicon
 from pronlearn.formats.lexicon.dialect import foreign_share, in_symbols_of
 from pronlearn.formats.lexicon.kaldi_dict import DictPhones, write_kaldi_dict
 from pronlearn.formats.lexicon.merging import merged
 from pronlearn.formats.lexicon.own_phones import read_own_lexicon
+from pronlearn.formats.lexicon.voices import VOICE_FORMATS
 from pronlearn.phonetics.normalise import keyed, word_key
 from pronlearn.phonetics.phones import ARPABET, Inventory, Lexicon, without_stress
 from pronlearn.settings import AlternativeSettings, load_settings
@@ -48,8 +49,8 @@ def export(job: Export) -> Lexicon:
     elif phones and inventory != ARPABET:
         _refuse_arpabet(job, state, inventory)
     is_english = inventory == ARPABET and not job.own_phones
-    if not is_english and job.format.startswith("pls"):
-        raise InputError("only ARPAbet phones can be written as PLS", job.lexicon)
+    if not is_english and is_spoken(job.format):
+        raise InputError("only ARPAbet phones can be written as PLS, or for a voice", job.lexicon)
     read = partial(_read, inventory=None if job.own_phones else inventory, encoding=job.encoding)
     lexicon = state.lexicon if job.lexicon.is_dir() else read(job.lexicon)
     baseline = read(job.changed_from) if job.changed_from else None
@@ -58,7 +59,7 @@ def export(job: Export) -> Lexicon:
     elif job.lexicon.name == "learned.txt" and not job.merge_into:
         advice = "Export lexiconp.txt with --changed-from baseline.txt, or add --merge-into."
         log.warning("warning: these entries lack their words' old pronunciations. %s", advice)
-    if job.lexicon.is_dir() and not job.format.startswith("pls"):  # a voice should not guess
+    if job.lexicon.is_dir() and not is_spoken(job.format):  # a voice should not guess
         lexicon = _with_alternatives(lexicon, state, job)
 
     is_needed = bool(job.merge_into or job.phones_of or (phones and phones.marks_stress))
@@ -115,7 +116,11 @@ def _refuse_mistakes(job: Export) -> None:
     if job.merge_into and is_dict:
         remedy = "Merge into its lexicon.txt, as the format kaldi."
         raise InputError("cannot merge into a folder", job.merge_into, remedy=remedy)
-    if job.phones_of and (job.merge_into or job.own_phones or job.format.startswith("pls")):
+    if job.merge_into and job.format in VOICE_FORMATS:
+        raise InputError(
+            f"the format {job.format} cannot be merged", remedy="Leave --merge-into out."
+        )
+    if job.phones_of and (job.merge_into or job.own_phones or is_spoken(job.format)):
         cause = "--phones-of does not go with --merge-into, own_phones or PLS"
         raise InputError(cause, remedy="Leave it out.")
     targets = [job.out / "lexicon.txt", job.out / "lexiconp.txt"] if is_dict else [job.out]

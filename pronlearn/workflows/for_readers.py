@@ -7,12 +7,14 @@ from itertools import combinations
 
 from pronlearn.core.run_state import RunState
 from pronlearn.formats.changes import BASELINE, REVIEWER, SPEAKER, USER, Change, mark
+from pronlearn.formats.lexicon import is_spoken
+from pronlearn.formats.lexicon.voices import VOICE_FORMATS
 from pronlearn.phonetics.baseline import Pronouncer, UnpronounceableError
 from pronlearn.phonetics.normalise import keyed, word_key
 from pronlearn.phonetics.phones import Lexicon, Pronunciation, without_stress
 from pronlearn.phonetics.sameness import phones_apart
 
-_NEED_STRESS = ("mfa", "pls-ipa", "pls-polly", "pls-azure")
+_NEED_STRESS = ("mfa", "pls-ipa", "pls-polly", "pls-azure", *VOICE_FORMATS)
 # MFA breaks a transcript at these, so it never looks up a word that has one. _ is our own space.
 _MFA_BREAKS = re.compile(r'[\s_!(),.:;?"“”&~%#—…|$+=«»]+')
 
@@ -53,7 +55,7 @@ def for_reader(
         lexicon = rewritten(lexicon, lambda _, each: without_stress(each))
     if format == "mfa":
         return _in_mfas_words(lexicon, is_english)
-    if format.startswith("pls"):
+    if is_spoken(format):
         return _likeliest_on_top(lexicon, baseline or state.baseline, state)
     return lexicon
 
@@ -157,7 +159,9 @@ def _likeliest_on_top(lexicon: Lexicon, baseline: Lexicon, state: RunState) -> L
 def _standing(row: Change | None, turn: int, weight: float, is_old: bool) -> tuple[float, ...]:
     """What a reviewer typed comes first, then what one accepted, each the latest first. Then
     what a speaker confirmed, and then what most recordings prefer."""
-    is_likely = weight >= 0.5
+    # A best guess may have a high weight, but a voice should say only what is probably true.
+    is_improbable = row is not None and row.probability is not None and row.probability < 0.5
+    is_likely = is_old or (weight >= 0.5 and not is_improbable)
     by_evidence = is_likely, row.preferred_by if row else 0, is_likely and not is_old, weight
     if not row or not row.is_in_use:
         return 0, 0, *by_evidence

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pronlearn.cache import Cache
 from pronlearn.console import log
 from pronlearn.core.corpus import Collection
-from pronlearn.core.sentences import NameFinder, keys_of, unknown_words
+from pronlearn.core.sentences import keys_of, unknown_words
 from pronlearn.core.setup import Setup
 from pronlearn.core.transcripts import with_transcripts
 from pronlearn.decoding.first_run import announce_compiling
@@ -129,8 +129,7 @@ def _read_lists(paths: Sequence[Path], allow_commands: bool, settings: Settings)
 
 
 def _with_names(listed: RecordingList, setup: Setup) -> RecordingList:
-    finder = NameFinder(setup.lang.names)
-    kept = [r for r in listed.recordings if finder.positions(keys_of(r, setup.pronouncer))]
+    kept = [r for r in listed.recordings if setup.targets_in(r, keys_of(r, setup.pronouncer))]
     return replace(listed, recordings=kept)
 
 

@@ -13,6 +13,7 @@ from pronlearn.core.calls import CallLog
 from pronlearn.core.decisions import ELSEWHERE, Decisions
 from pronlearn.core.held_out import Evaluator, Measurement, Result, figures_of
 from pronlearn.core.learner import Learner, LearningResult
+from pronlearn.core.mentions import cut_at_names
 from pronlearn.core.review import (
     count_collisions,
     list_changes,
@@ -35,7 +36,14 @@ from pronlearn.learning.task import lexicon_counts
 from pronlearn.phonetics.phones import ARPABET, Lexicon
 from pronlearn.settings import Settings, warn_of_unused
 from pronlearn.workflows import outputs
-from pronlearn.workflows.calls import call_counts, calls_text, group_clips, group_rows, labels_of
+from pronlearn.workflows.calls import (
+    call_counts,
+    calls_text,
+    group_clips,
+    group_rows,
+    labels_of,
+    ways_text,
+)
 from pronlearn.workflows.confirmed import confirmed_elsewhere, recorded_on_the_page
 from pronlearn.workflows.earlier import Start, start_of
 from pronlearn.workflows.findings import (
@@ -68,7 +76,7 @@ def learn(
         raise InputError("there are no recordings to learn from", remedy="Give --data or --calls.")
     if inputs.calls and not inputs.grammar:
         raise InputError("--calls needs the names that they may ask for", remedy="Give --grammar.")
-    about_calls = ("calls.tsv", GROUPS_FILE) if inputs.calls else ()
+    about_calls = ("calls.tsv", "ways.tsv", GROUPS_FILE) if inputs.calls else ()
     inputs.refuse_to_replace((out / name for name in (*_OUTPUTS, *about_calls)), changes_path)
     warn_of_unused(settings)
     materials, run = read_inputs(inputs, settings, out), Run(out, settings.encoding)
@@ -87,7 +95,10 @@ def _learned(inputs: Inputs, materials: Materials, start: Start) -> _Output:
     learner = Learner(setup, decisions, confirming=confirming)
     calls = materials.calls and CallLog.of(setup, materials.calls)
     heard = calls.corpus.utterances if calls else []
-    evaluator = Evaluator.of(setup, materials.data, materials.test, materials.bystanders, heard)
+    data = materials.data
+    if setup.settings.method == "bayes":
+        data = data._replace(listed=cut_at_names(data.listed, setup, data.path))
+    evaluator = Evaluator.of(setup, data, materials.test, materials.bystanders, heard)
     if calls:
         calls, labelled = calls.without(evaluator.training), list(decisions.groups.values())
         learner = replace(learner, calls=calls, labels=labels_of(calls, labelled))
@@ -127,7 +138,7 @@ def _output(
     if (calls := learner.calls) and named:
         groups = group_rows(calls, named)
         clips |= group_clips(calls, [*groups, *learner.decisions.groups.values()])
-        files["calls.tsv"] = calls_text(calls, named)
+        files |= {"calls.tsv": calls_text(calls, named), "ways.tsv": ways_text(calls, named)}
         metrics["calls"] = call_counts(calls, named)
         metrics["skipped"]["calls"] = calls.corpus.skipped | {"without_transcript": 0}
         metrics["synthetic"] |= calls.corpus.synthetic
@@ -280,6 +291,7 @@ def _clips(result: LearningResult, audited: Audit) -> dict[str, Sequence[Clip]]:
     }
     for variant, belief in result.learned.beliefs.items():
         is_a_call = result.task.samples[belief.example].certainty is not None
+        is_a_call &= not recordings[belief.example].is_checked
         in_a_sentence = belief.example >= len(result.task.spoken) and not is_a_call
         audio = recordings[belief.example].audio
         clips[variant] = Clip(audio, belief.span if in_a_sentence else None)

@@ -27,7 +27,7 @@ def recognize(inputs: Inputs, settings: Settings, out: Path) -> dict[str, Any]:
     materials = read_inputs(replace(inputs, test=(), bystanders=()), settings, out)
     setup = materials.setup
     require_close_listeners(setup.models)
-    names, corpus = setup.lang.names, hear_corpus(setup, materials.data)
+    names, corpus = setup.for_calls.lang.names, hear_corpus(setup, materials.data)
     believed = setup.believed(setup.lang.lexicon)
     rankings = setup.recognise_calls(corpus.utterances, believed, settings.nbest, "Recognising")
     answers = [ranking.answer(names, settings.min_confidence) for ranking in rankings]

@@ -6,8 +6,8 @@ import pronlearn
 from pronlearn.cli.main import main
 from pronlearn.core.edits import edited_rows
 from pronlearn.evaluation.report import Confusion, Contents, report_page
-from pronlearn.evaluation.respelling import marked
 from pronlearn.formats.changes import Change, read_changes
+from pronlearn.formats.lexicon.respelling import marked
 from pronlearn.phonetics.phones import unstressed
 
 pytestmark = pytest.mark.slow

@@ -7,6 +7,7 @@ from functools import cache
 
 import numpy as np
 
+from pronlearn.acoustic.neural.layers import Affine
 from pronlearn.formats.audio import Audio, resampled
 
 SAMPLE_RATE = 16000
@@ -63,7 +64,7 @@ def of_audio(audio: Audio) -> tuple[np.ndarray, np.ndarray]:
     margin = (WINDOW - SHIFT) // 2
     mirrored_start, mirrored_end = samples[margin:0:-1], samples[-2 : -margin - 2 : -1]
     padded = np.concatenate([mirrored_start, samples, mirrored_end])
-    return log_bands(power_spectra(padded, starts) @ mel_bank())
+    return log_bands(_mel_layer()(power_spectra(padded, starts)))
 
 
 def network_input(bands: np.ndarray, count: float, total: np.ndarray) -> np.ndarray:
@@ -72,6 +73,12 @@ def network_input(bands: np.ndarray, count: float, total: np.ndarray) -> np.ndar
     both[..., 1] = mean = total / (count + _PRIOR_FRAMES)
     both[..., 0] = bands - mean
     return both
+
+
+@cache
+def _mel_layer() -> Affine:
+    """With our own kernel. BLAS would wake its threads, which then spin for longer than a call."""
+    return Affine.of(mel_bank().T, np.zeros(BANDS))
 
 
 @cache

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from pronlearn.errors import some_of
 from pronlearn.formats.grammar.columns import (
@@ -13,8 +13,8 @@ from pronlearn.formats.grammar.columns import (
     other_first_names,
 )
 from pronlearn.formats.grammar.extensions import extensions_of
-from pronlearn.formats.grammar.headings import is_secret
-from pronlearn.formats.grammar.sentences import Findings, Sentence, quoted, single_spaced
+from pronlearn.formats.grammar.headings import heading_key, is_secret
+from pronlearn.formats.grammar.sentences import Columns, Findings, Sentence, quoted, single_spaced
 from pronlearn.formats.grammar.spoken_forms import spoken_forms
 from pronlearn.formats.table import Row
 from pronlearn.phonetics.normalise import match_key
@@ -22,6 +22,8 @@ from pronlearn.phonetics.normalise import match_key
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|NAME\?|VALUE!|DIV/0!|NULL!|NUM!|SPILL!)")
 _PLACEHOLDER = re.compile(r"[\W_]*")
 _SWALLOWED_ROW = re.compile(r"[,;\t]\S.*\n|\n.*[,;\t]\S")
+_DEPARTMENTS = ("department", "dept", "departmentname", "team", "division", "ou")
+_SECRET_SETTING = re.compile(r"(?i)(pass(word|wd)?|secret|pin|token)\s?[=:]")  # among options
 _DETAILS = 3  # columns shown, unless it takes more
 _TOTAL = re.compile(r"(grand )?totals?(\W+\d.*|\W*)", re.IGNORECASE)
 
@@ -65,14 +67,48 @@ def directory_sentences(
             nameless.append(row.line)
     findings.note_lines("skipped as repeats of the header", repeated_headers)
     findings.note_lines("skipped for want of a name", nameless)
-    findings.extensions = extensions_of(named, header)
-    details = _namesakes(named, header, {column for way in ways for column in way}, findings)
+    taken = {column for way in ways for column in way}
+    details = _namesakes(named, header, taken, findings)
+    findings.has_people = len(ways[0]) > 1 or None
+    _note_columns(named, details, header, taken, findings)
     halves = [row.line for name, row in named if len(ways[0]) > 1 and " " not in name]
     findings.note_lines("only one part of the name is given", halves)
     called = [] if name_columns else other_first_names(header)
     for place, (name, row) in enumerate(named):
         for text in (name, *_other_names(name, row, ways, called)):
             yield Sentence(text, name, 1.0, row.line, details.get(place, ""))
+
+
+def _note_columns(
+    named: Sequence[tuple[str, Row]],
+    details: Mapping[int, str],
+    header: Row | None,
+    taken: set[int],
+    findings: Findings,
+) -> None:
+    """A column without a heading might hold PINs, so it is no field."""
+    headings = {
+        column: heading
+        for column, heading in enumerate(header.cells if header else ())
+        if heading and column not in taken and not is_secret(heading)
+    }
+    department = next((at for at, h in headings.items() if heading_key(h) in _DEPARTMENTS), None)
+    extensions = extensions_of([row for _, row in named], header)
+    for place, ((name, row), numbers) in enumerate(zip(named, extensions, strict=True)):
+        for number in numbers:
+            if name not in (owners := findings.extensions.setdefault(number, [])):
+                owners.append(name)
+        cells = ((heading, cell(row, column)) for column, heading in headings.items())
+        own = Columns(
+            extension=next(iter(numbers), None),
+            department="" if department is None else single_spaced(cell(row, department)),
+            fields={
+                heading: text
+                for heading, text in cells
+                if text and not _SECRET_SETTING.search(text)
+            },
+        )
+        findings.columns.setdefault((name, details.get(place, "")), own)
 
 
 def _name_in(row: Row, ways: Sequence[Sequence[int]]) -> str:

@@ -19,14 +19,11 @@ def extension_in(text: str) -> str | None:
     return re.sub(r"\D", "", found[1].removesuffix(".0")) if found else None
 
 
-def extensions_of(named: Sequence[tuple[str, Row]], header: Row | None) -> dict[str, list[str]]:
-    """The names at each extension."""
-    names: dict[str, dict[str, None]] = {}
-    for column in _columns([row for _, row in named], header):
-        for name, row in named:
-            for number in filter(None, map(extension_in, re.split("[,;]", cell(row, column)))):
-                names.setdefault(number, {})[name] = None
-    return {number: list(own) for number, own in names.items()}
+def extensions_of(rows: Sequence[Row], header: Row | None) -> list[list[str]]:
+    """Those of each row."""
+    columns = _columns(rows, header)
+    parts = ([p for column in columns for p in re.split("[,;]", cell(row, column))] for row in rows)
+    return [list(filter(None, map(extension_in, own))) for own in parts]
 
 
 def _columns(rows: Sequence[Row], header: Row | None) -> list[int]:

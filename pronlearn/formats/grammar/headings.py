@@ -69,7 +69,8 @@ def is_qualified(heading: str) -> bool:
 
 
 def is_secret(heading: str) -> bool:
-    return bool(re.search("pass(word|wd|code|$)|secret|token|pin$|^pin|hash", heading_key(heading)))
+    signs = "pass(word|wd|code|wort|phrase|$)|kennwort|pwd|secret|token|pin(code|n[ou]|$)|^pin|hash"
+    return bool(re.search(signs, heading_key(heading)) or re.search(r"(?i)\bpin\b", heading[:200]))
 
 
 def _qualified_role(key: str) -> Role | None:

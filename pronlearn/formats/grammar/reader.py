@@ -76,7 +76,8 @@ def _as_said(
     grammar = gather(listed, findings)
     if not spoken_forms:
         return grammar
-    return gather(with_spoken_forms(grammar.sentences, surname_alone, findings), findings)
+    as_said = gather(with_spoken_forms(grammar.sentences, surname_alone, findings), findings)
+    return replace(as_said, has_people=findings.has_people)
 
 
 def read_grammar_with(

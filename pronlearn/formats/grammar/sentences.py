@@ -30,6 +30,14 @@ def labelled(entry: str, details: str) -> str:
     return f"{entry} ({details})" if details else entry
 
 
+class Columns(NamedTuple):
+    """What a directory's row says of a person, beside the name. It has no PIN or password."""
+
+    extension: str | None = None
+    department: str = ""
+    fields: Mapping[str, str] = {}  # by heading
+
+
 @dataclass(frozen=True)
 class Grammar:
     """The sentences of a file, in its order and without exact duplicates."""
@@ -40,6 +48,9 @@ class Grammar:
     garbage_around: bool = False  # SRGS's GARBAGE is in some sentence
     garbage_within: bool = False  # and between two words
     extensions: Mapping[str, list[str]] = field(default_factory=dict)  # the names at each
+    columns: Mapping[tuple[str, str], Columns] = field(default_factory=dict)  # by entry and details
+    # Whether it lists people, whom callers may ask for in other ways. None if it is unknown.
+    has_people: bool | None = False
 
 
 @dataclass
@@ -50,6 +61,8 @@ class Findings:
     problems: list[Problem] | None = None
     notes: list[Problem] = field(default_factory=list)
     extensions: dict[str, list[str]] = field(default_factory=dict)
+    columns: dict[tuple[str, str], Columns] = field(default_factory=dict)
+    has_people: bool | None = None
 
     def note(self, cause: str, line: int | None = None, remedy: str | None = None) -> None:
         self.notes.append(Problem(cause, self.path, line, remedy))
@@ -81,8 +94,13 @@ def gather(sentences: Iterable[Sentence], findings: Findings) -> Grammar:
     if repeated:
         examples = some_of([f"{quoted(again.text)} (line {again.line})" for again in repeated])
         findings.note(f"duplicates are counted once: {examples}")
-    notes, extensions = tuple(findings.notes), findings.extensions
-    return Grammar(findings.path, tuple(kept.values()), notes, extensions=extensions)
+    return Grammar(
+        path=findings.path,
+        sentences=tuple(kept.values()),
+        notes=tuple(findings.notes),
+        extensions=findings.extensions,
+        columns=findings.columns,
+    )
 
 
 def name_fault(name: str) -> str | None:

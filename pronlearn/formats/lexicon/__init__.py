@@ -5,10 +5,17 @@ from pathlib import Path
 from pronlearn.errors import Problem
 from pronlearn.formats.lexicon.own_phones import read_own_lexicon
 from pronlearn.formats.lexicon.reading import read_lexicon
-from pronlearn.formats.lexicon.writing import FORMATS, write_lexicon
+from pronlearn.formats.lexicon.writing import EXPORT_FORMATS, FORMATS, is_spoken, write_lexicon
 from pronlearn.phonetics.phones import ARPABET, Inventory, Pronunciation
 
-__all__ = ["FORMATS", "read_lexicon", "read_lexicon_in", "write_lexicon"]
+__all__ = [
+    "EXPORT_FORMATS",
+    "FORMATS",
+    "is_spoken",
+    "read_lexicon",
+    "read_lexicon_in",
+    "write_lexicon",
+]
 
 
 def read_lexicon_in(

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from html import escape
 from pathlib import Path
 from typing import NamedTuple, cast
@@ -105,22 +105,38 @@ def _text(element: XmlElement) -> str:
 
 def pls_text(lexicon: Lexicon, alphabet: str, vendor: str | None = None) -> str:
     """PLS has no weights: the pronunciation that outweighs the others is first, and preferred."""
-    lines = [
-        '<?xml version="1.0" encoding="UTF-8"?>',
-        f'<lexicon version="1.0" xmlns="{_NAMESPACE}" alphabet="{alphabet}" xml:lang="en-US">',
-    ]
-    for word, entry in lexicon.items():
-        lines += lexeme_lines(word, entry, Style(alphabet, vendor))
-    return "\n".join([*lines, "</lexicon>", ""])
+    style = Style(alphabet, vendor)
+    lexemes = (line for word, entry in lexicon.items() for line in lexeme_lines(word, entry, style))
+    return _document(lexemes, alphabet)
+
+
+def alias_text(aliases: Mapping[str, str]) -> str:
+    """Each word with the text that a voice should read in its place."""
+    lines = []
+    for word, alias in aliases.items():
+        inner = f"<grapheme>{_grapheme(word)}</grapheme><alias>{escape(alias)}</alias>"
+        lines.append(f"  <lexeme>{inner}</lexeme>")
+    return _document(lines, "ipa")
+
+
+def _document(lexemes: Iterable[str], alphabet: str) -> str:
+    opening = f'<lexicon version="1.0" xmlns="{_NAMESPACE}" alphabet="{alphabet}" xml:lang="en-US">'
+    return "\n".join(
+        ['<?xml version="1.0" encoding="UTF-8"?>', opening, *lexemes, "</lexicon>", ""]
+    )
+
+
+def _grapheme(word: str) -> str:
+    if _NOT_IN_XML.search(word):
+        raise InputError(f"the word {word!r} has a control character, which XML cannot hold")
+    return escape(word, quote=False)
 
 
 def lexeme_lines(word: str, weights: Mapping[Pronunciation, float], style: Style) -> list[str]:
-    if _NOT_IN_XML.search(word):
-        raise InputError(f"the word {word!r} has a control character, which XML cannot hold")
     if not weights:
         return []
     prefix, preferred = style.prefix, preferred_of(weights)
-    inner = [f"<{prefix}grapheme>{escape(word, quote=False)}</{prefix}grapheme>"]
+    inner = [f"<{prefix}grapheme>{_grapheme(word)}</{prefix}grapheme>"]
     for phones in sorted(weights, key=weights.__getitem__, reverse=True):
         inner.append(phoneme_text(phones, style, phones == preferred))
     return [f"  <{prefix}lexeme>", *(f"    {line}" for line in inner), f"  </{prefix}lexeme>"]

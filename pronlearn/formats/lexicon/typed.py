@@ -9,7 +9,7 @@ from pronlearn.phonetics.phones import ARPABET, VOWELS, Inventory, Pronunciation
 
 _SYLLABLE_BREAK = re.compile(r"[-\s‐‑–—−·•]|(?<=[A-Za-z])['’](?=[A-Za-z])")
 _CONSONANT = "[bcdfgjklmnpqstvxz]"
-# Tried in order at each place of a syllable. They read what evaluation/respelling.py writes, and
+# Tried in order at each place of a syllable. They read what respelling.py writes, and
 # the usual habits of dictionaries and newspapers.
 _RULES = [
     (re.compile(pattern), tuple(phones.split()))

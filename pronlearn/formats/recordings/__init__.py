@@ -10,6 +10,7 @@ from pronlearn.formats.recordings.folders import read_folder
 from pronlearn.formats.recordings.librispeech import is_subset, read_subset
 from pronlearn.formats.recordings.manifest import read_manifest
 from pronlearn.formats.recordings.recording import Recording, RecordingList
+from pronlearn.formats.recordings.transcribed import audio_beside, read_transcribed
 from pronlearn.formats.recordings.voicemail import read_spool
 
 __all__ = ["Recording", "RecordingList", "read_recordings", "write_data_dir"]
@@ -53,6 +54,8 @@ def read_recordings(
         raise InputError(cause, path, remedy=f"Give each that you want, such as {parts[-1]}.")
     elif spool := read_spool(path):
         found = spool
+    elif _is_transcript(path):
+        found = RecordingList([read_transcribed(path, encoding)], [])
     elif path.is_dir() or is_audio_name(path.name):
         found = read_folder(path, encoding)
     else:
@@ -68,6 +71,12 @@ def _subfolders_with_manifests(path: Path) -> list[Path]:
     """They may be a training and a test set, which must not be read as one."""
     found = sorted(each for each in path.glob("*/[mv]*.*") if each.name in _MANIFESTS)
     return [each.parent for each in found if each.is_file() and _mentions_audio(each)]
+
+
+def _is_transcript(path: Path) -> bool:
+    suffix = path.suffix.lower() if path.is_file() else ""
+    could_be = suffix in (".txt", ".json") and audio_beside(path) and not _mentions_audio(path)
+    return bool(could_be) or suffix in (".srt", ".vtt")
 
 
 def _is_manifest(path: Path) -> bool:

@@ -4,6 +4,8 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import product
 from pathlib import Path
 
 from pronlearn import limits
@@ -17,7 +19,9 @@ from pronlearn.formats.recordings.recording import (
     unique_ids,
 )
 from pronlearn.formats.recordings.textgrid import read_textgrid
+from pronlearn.formats.recordings.transcribed import spoken_text
 from pronlearn.formats.text import read_text
+from pronlearn.formats.transcripts import TIMED_SUFFIXES
 from pronlearn.phonetics.normalise import match_key
 
 _SYSTEM_NAMES = (".", "__MACOSX", "@eaDir", "Thumbs.db", "desktop.ini")
@@ -37,12 +41,16 @@ def read_folder(path: Path, encoding: str | None) -> RecordingList:
         files = sorted(_files(root, found.problems))
     else:
         root = path.absolute().parent
-        beside = (path.with_suffix(suffix) for suffix in (*_TRANSCRIPT_SUFFIXES, ".TextGrid"))
+        suffixes = *_TRANSCRIPT_SUFFIXES, *TIMED_SUFFIXES, ".TextGrid"
+        beside = (path.with_suffix(suffix) for suffix in suffixes)
         files = [(each.name,) for each in (path, *filter(Path.is_file, beside))]
     audio = [parts for parts in files if is_audio_name(parts[-1])]
     others = {_key(parts): parts for parts in files if not is_audio_name(parts[-1])}
     grids = {p: grid for p in audio if (grid := others.pop(_beside(p, ".textgrid"), None))}
     texts, unread = _transcripts(root, audio, others, encoding, found.problems)
+    untold = [parts for parts in audio if parts not in texts and parts not in unread]
+    timed = _timed_transcripts(root, untold, others, encoding)
+    texts |= timed
     # Beside transcripts, a folder is a speaker's, unless it is named for what they say.
     names = {p[0] for p, text in texts.items() if match_key(text) == match_key(_name(p) or "")}
     speakers = {parts[0] for parts in (audio if 2 * len(texts) > len(audio) else texts)}
@@ -59,9 +67,11 @@ def read_folder(path: Path, encoding: str | None) -> RecordingList:
         elif parts not in unread:
             source = AudioSource(root.joinpath(*parts))
             speaker = token(parts[0]) if is_speaker else None
-            found.recordings.append(Recording(key, source, text or None, speaker))
+            found.recordings.append(
+                Recording(key, source, text or None, speaker, is_checked=parts in timed)
+            )
     if texts:
-        cause = f"transcripts taken from a .lab or .txt file beside the audio: {len(texts):,}"
+        cause = f"transcripts taken from a file beside the audio: {len(texts):,}"
         found.notes.append(Problem(cause, path))
     if skipped := ["/".join(parts) for parts in others.values()]:
         cause = f"files skipped, as they are not named as audio: {len(skipped):,}"
@@ -94,6 +104,19 @@ def _transcripts(
     for key in used:
         del others[key]
     return texts, unread
+
+
+def _timed_transcripts(
+    root: Path, audio: list[_Parts], others: dict[_Parts, _Parts], encoding: str | None
+) -> dict[_Parts, str]:
+    """They leave `others`. A file that is none, as most JSON is not, stays among those skipped."""
+    texts = {}
+    for parts, suffix in product(audio if others else (), TIMED_SUFFIXES):
+        if (key := _beside(parts, suffix)) in others and parts not in texts:
+            with suppress(InputError):
+                texts[parts] = spoken_text(root.joinpath(*others[key]), encoding)
+                del others[key]
+    return texts
 
 
 def _add_intervals(

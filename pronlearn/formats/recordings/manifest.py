@@ -7,18 +7,20 @@ from pathlib import Path
 
 from pronlearn.errors import InputError, Problem
 from pronlearn.formats.audio_source import AudioSource, is_audio_name
+from pronlearn.formats.clock import seconds
 from pronlearn.formats.recordings.columns import layout_of
 from pronlearn.formats.recordings.recording import (
     Locator,
     Recording,
     RecordingList,
-    seconds,
     segment,
     token,
     unique_ids,
 )
+from pronlearn.formats.recordings.transcribed import spoken_text
 from pronlearn.formats.table import Row, read_rows
 from pronlearn.formats.text import read_bytes, read_text
+from pronlearn.formats.transcripts import TIMED_SUFFIXES
 
 _AUDIO_FOLDERS = ("clips", "wavs", "wav", "audio")  # as in Common Voice and LJSpeech
 _AUDIO_SUFFIXES = (".wav", ".flac", ".mp3", ".ogg", ".opus")
@@ -127,6 +129,10 @@ def _recording(cells: dict[str, str], locate: Locator, encoding: str | None) -> 
     )
     if _TRANSCRIPT_FILE.fullmatch(text):
         text = read_text(locate(text), encoding)
+    if is_checked := text.lower().endswith(TIMED_SUFFIXES):
+        text = spoken_text(locate(text), encoding)
     speaker = token(cells.get("speaker", ""))
     said, destination = " ".join(text.split()), cells.get("destination")
-    return Recording(cells.get("id", ""), audio, said or None, speaker or None, destination or None)
+    return Recording(
+        cells.get("id", ""), audio, said or None, speaker or None, destination or None, is_checked
+    )

@@ -1,6 +1,5 @@
 """A recording, and what the kinds of list share: ids, paths and times."""
 
-import math
 import os
 import re
 import unicodedata
@@ -10,8 +9,7 @@ from pathlib import Path
 
 from pronlearn.errors import InputError, Problem
 from pronlearn.formats.audio_source import AudioSource
-
-_CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):(\d\d(?:\.\d*)?)")
+from pronlearn.formats.clock import seconds
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +19,7 @@ class Recording:
     text: str | None = None  # what was said, if known
     speaker: str | None = None
     destination: str | None = None  # where a call finally went: a name or an extension
+    is_checked: bool = False  # whether a person has corrected the text, so that it can be trusted
 
 
 @dataclass(frozen=True, slots=True)
@@ -114,17 +113,3 @@ def segment(source: AudioSource, start: str, end: str, channel: str = "") -> Aud
     if part.is_empty:
         raise InputError(f"the pipe's audio ends before {start} s")
     return part
-
-
-def seconds(text: str) -> float:
-    figure = unicodedata.normalize("NFKC", text).replace(",", ".")
-    try:
-        value = float(figure)
-    except ValueError:
-        clock = _CLOCK.fullmatch(figure)
-        value = (
-            int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + float(clock[3]) if clock else math.nan
-        )
-    if not abs(value) < 1e9:
-        raise InputError(f"{text[:20]!r} is not a time in seconds")
-    return value

@@ -37,8 +37,14 @@ def gather_evidence(
 ) -> Evidence:
     """`scorers` has each token under each model."""
     tokens = Tokens(scorers, question)
-    candidates = find_candidates(tokens, question.clues, language, constants)
+    return evidence_for(
+        find_candidates(tokens, question.clues, language, constants), tokens, scorers
+    )
 
+
+def evidence_for(
+    candidates: list[Pronunciation], tokens: Tokens, scorers: Sequence[Scorer]
+) -> Evidence:
     scores = [word.scores(candidates) for word in tokens.words]
     misfits = [scorer.misfit(own.max()) for scorer, own in zip(scorers, scores, strict=True)]
     garbage = [word.garbage_score() for word in tokens.words]

@@ -139,8 +139,14 @@ def estimate_shares(likelihoods: np.ndarray, usual: np.ndarray) -> np.ndarray:
     for _ in range(_ROUNDS):
         joint = likelihoods * shares
         expected = (joint / joint.sum(axis=1, keepdims=True)).sum(axis=0)
-        shares = (expected + _USUAL_WORDS * usual) / (len(likelihoods) + _USUAL_WORDS)
+        shares = shares_after(expected, usual)
     return shares
+
+
+def shares_after(expected: np.ndarray, usual: np.ndarray) -> np.ndarray:
+    """(4) From the expected number of words of each kind, along the last axis."""
+    words = expected.sum(axis=-1, keepdims=True)
+    return np.asarray((expected + _USUAL_WORDS * usual) / (words + _USUAL_WORDS))
 
 
 def _pooled(lists: Sequence[_Weighted], entries: Sequence[Pronunciation]) -> _Weighted:

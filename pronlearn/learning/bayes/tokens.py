@@ -45,14 +45,14 @@ class Tokens:
             own if own > -np.inf else word.garbage_score()
             for word, own in zip(self.words, of_entries, strict=True)
         ]
-        self._standing = np.nan_to_num(standing, neginf=0)[:, None]
+        self.standing = np.nan_to_num(standing, neginf=0)[:, None]
         is_own = np.equal.outer(np.unique(question.speakers), question.speakers)
         self.speakers = len(is_own)
         self._speaker_means = is_own / is_own.sum(axis=1, keepdims=True)
 
     def gains(self, scores: Any) -> np.ndarray:
         """[token, model, pronunciation], from the scores of each of `words`."""
-        relative = np.maximum((np.array(scores) - self._standing) / NAT, _WORST)
+        relative = np.maximum((np.array(scores) - self.standing) / NAT, _WORST)
         return np.asarray(relative.reshape(-1, self.models, relative.shape[1]))
 
     def speaker_gains(self, scores: Any) -> np.ndarray:

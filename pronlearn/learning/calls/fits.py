@@ -1,31 +1,32 @@
-"""How well a name explains a group of calls, summed over the ways that its words may be said."""
+"""How well a name explains a group of calls, by the default method's own prior and evidence."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pronlearn.acoustic.interface import NAT
-from pronlearn.decoding.abilities import Scorer, WordSearch
+from pronlearn.acoustic.mishearing import Mishearing
+from pronlearn.decoding.abilities import Scorer
 from pronlearn.learning.bayes.constants import TINY, UNLIKE, Constants
+from pronlearn.learning.bayes.evidence import evidence_for
+from pronlearn.learning.bayes.posterior import Heard, log_likelihoods, mishearing, trust_in
 from pronlearn.learning.bayes.prior import Clues, WordPrior, prior_by_kind
-from pronlearn.learning.bayes.strays import strays
-from pronlearn.learning.bayes.tokens import GARBAGE, TRIGRAM_WEIGHT
+from pronlearn.learning.bayes.tokens import Question, Tokens
 from pronlearn.phonetics.edits import all_edited, decoded, encoded
 from pronlearn.phonetics.language import Language
 from pronlearn.phonetics.phones import Pronunciation
 
-_TRUST = 0.8  # the worth of a nat of the model's, for one call
-_STEADINESS = 0.3  # how fast that falls with more calls, which the model mishears alike
-_MISHEARD = 0.3  # scales the odds of an edit between what is said and what is heard
-_DECODED_CALLS, _DECODES = 3, 3
 _EDITS = 24  # of the candidate that fits best
 _KNOWN_WORD = 0.3  # that a word of a stranger's full name is also a word of the directory
 _NO_FIT = -1e4  # nats
 
-Sentence = Sequence[Sequence[Pronunciation]]  # each word's entries, without stress
+
+class Shortlist(NamedTuple):
+    sentences: Sequence[Sequence[Clues]]
+    is_telephone: Sequence[bool]  # [call]
 
 
 @dataclass(frozen=True)
@@ -37,23 +38,30 @@ class NameFits:
     """
 
     language: Language = field(compare=False)
+    mishearing: Mishearing = field(compare=False)
     word_shares: Mapping[Pronunciation, float] = field(compare=False)  # in the directory
-    digest: str  # of those two
+    digest: str  # of those three
     constants: Constants
 
-    def __call__(self, scorers: Sequence[Scorer], sentences: Sequence[Sentence]) -> list[Any]:
+    def __call__(self, scorers: Sequence[Scorer], shortlist: Shortlist) -> list[Any]:
         # Words between the same neighbours share one search, as all names of one word do.
-        slots = defaultdict(list)
+        sentences, slots = shortlist.sentences, defaultdict(list)
         for number, words in enumerate(sentences):
-            frozen = tuple(map(tuple, words))
+            entries = tuple(tuple(word.entries) for word in words)
             for at in range(len(words)):
-                slots[frozen[:at], frozen[at + 1 :]].append(number)
-        standing, rows = {}, {}
+                slots[entries[:at], entries[at + 1 :]].append(number)
+        standing, rows, trust = {}, {}, None
         for (before, after), numbers in slots.items():
             words = [sentences[number][len(before)] for number in numbers]
-            sentence = [dict.fromkeys(each, 1.0) for each in (*before, words[0], *after)]
-            searches = [each.word(sentence, len(before), GARBAGE) for each in scorers]
-            found = self._weigh(searches, words, is_alone=len(sentence) == 1)
+            sentence = [[(p, 1.0) for p in each] for each in (*before, words[0].entries, *after)]
+            question = Question(
+                words[0], [(sentence, len(before))] * len(scorers), range(len(scorers))
+            )
+            heard, as_first = self._hear(scorers, question, words, np.array(shortlist.is_telephone))
+            # The names are compared with each other, so one trust must serve them all.
+            trust = trust_in(heard, self.constants) if trust is None else trust
+            fits = log_likelihoods(heard, trust)[:, :-1].sum(axis=0) + trust[:, 0] @ as_first
+            found = self._weigh(heard, fits, words, is_alone=len(sentence) == 1)
             for number, (own, row) in zip(numbers, found, strict=True):
                 standing[number], rows[number, len(before)] = own, (row - own).round(2).tolist()
         return [
@@ -61,53 +69,57 @@ class NameFits:
             for number, words in enumerate(sentences)
         ]
 
+    def _hear(
+        self,
+        scorers: Sequence[Scorer],
+        question: Question,
+        words: Sequence[Clues],
+        bands: np.ndarray,
+    ) -> tuple[Heard, np.ndarray]:
+        """With each call's nats under the first word's entry, which the gains are counted from."""
+        tokens = Tokens(scorers, question)
+        evidence = evidence_for(self._candidates(tokens, words), tokens, scorers)
+        heard = Heard.of(
+            question, evidence, bands, self.language, self.mishearing.mixed(bands.mean())
+        )
+        return heard, np.maximum(tokens.standing[:, 0] / NAT, _NO_FIT)
+
     def _weigh(
-        self, searches: Sequence[WordSearch], words: Sentence, is_alone: bool
+        self, heard: Heard, fits: np.ndarray, words: Sequence[Clues], is_alone: bool
     ) -> list[tuple[float, np.ndarray]]:
         """For each of the words that may stand in one place."""
-        language = self.language
-        candidates = self._candidates(searches, [each for entries in words for each in entries])
-        fits = _pooled([each.scores(candidates) for each in searches])
-        rows, best = encoded(candidates, language.inventory), fits.max()
-        # [said]: what is heard may have stray words around it, or be misheard.
-        costs = language.near.costs(rows, rows)
-        odds = _MISHEARD * np.exp(-costs) + strays(candidates, language)
-        np.fill_diagonal(odds, 1)
-        likelihoods = odds @ np.exp(fits - best)
-
-        as_stranger = np.exp(language.as_word(rows).log_probability)
+        candidates, best = heard.evidence.candidates, fits.max()
+        likelihoods = mishearing(heard, self.constants) @ np.exp(fits - best)  # [said]
+        as_stranger = heard.likeness.as_word
         if not is_alone:
             known = np.array([self.word_shares.get(each, 0) for each in candidates])
             as_stranger = (1 - _KNOWN_WORD) * as_stranger + _KNOWN_WORD * known
         # As in bayes/misfiled.py: otherwise any word at all would pass for a far entry's.
-        strict, found = self.constants._replace(unrelated=UNLIKE), []
-        for entries in words:
-            clues = Clues(entries, [])
-            priors = prior_by_kind(clues, WordPrior(clues, language).likeness(rows), strict)
-            own = max(fits[candidates.index(each)] for each in entries)
+        strict, rows = (
+            self.constants._replace(unrelated=UNLIKE),
+            encoded(candidates, self.language.inventory),
+        )
+        found = []
+        for clues in words:
+            priors = prior_by_kind(clues, WordPrior(clues, self.language).likeness(rows), strict)
+            own = max(fits[candidates.index(each)] for each in clues.entries)
             totals = np.vstack([priors, as_stranger]) @ likelihoods
             found.append((float(own), np.log(totals + TINY) + best))
         return found
 
-    def _candidates(
-        self, searches: Sequence[WordSearch], entries: Sequence[Pronunciation]
-    ) -> list[Pronunciation]:
-        inventory, trigram = self.language.inventory, TRIGRAM_WEIGHT * self.language.trigram
-        decodes = [
-            d for each in searches[:_DECODED_CALLS] for d in each.free_decode(trigram, _DECODES)
+    def _candidates(self, tokens: Tokens, words: Sequence[Clues]) -> list[Pronunciation]:
+        """The full search, for each of so many words, would cost too much."""
+        inventory = self.language.inventory
+        entries = [each for word in words for each in word.entries]
+        seeds = list(dict.fromkeys([*entries, *tokens.free_decodes(self.language)]))
+        leader = seeds[
+            tokens.speaker_gains([w.scores(seeds) for w in tokens.words]).sum(axis=0).argmax()
         ]
-        seeds = list(dict.fromkeys([*entries, *decodes]))
-        leader = seeds[_pooled([each.scores(seeds) for each in searches]).argmax()]
         edited = all_edited(encoded([leader], inventory)[0], len(inventory.phones))
-        fits = _pooled([each.single_edits(leader).ravel() for each in searches])
-        ranked = dict.fromkeys(
-            decoded(edited[at], inventory) for at in np.argsort(-fits)[: 3 * _EDITS]
+        gains = tokens.speaker_gains([w.single_edits(leader).ravel() for w in tokens.words]).sum(
+            axis=0
         )
-        edits = [each for each in ranked if each][:_EDITS]
-        return list(dict.fromkeys([*seeds, *edits]))
-
-
-def _pooled(scores: Sequence[np.ndarray]) -> np.ndarray:
-    """Log-likelihoods of all the calls together."""
-    nats = np.maximum(np.array(scores, float) / NAT, _NO_FIT)
-    return np.asarray(_TRUST * len(scores) ** -_STEADINESS * nats.sum(axis=0))
+        ranked = dict.fromkeys(
+            decoded(edited[at], inventory) for at in np.argsort(-gains)[: 3 * _EDITS]
+        )
+        return list(dict.fromkeys([*seeds, *[each for each in ranked if each][:_EDITS]]))

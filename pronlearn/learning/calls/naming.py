@@ -1,17 +1,20 @@
 """The probability that a group of calls asks for each name, or for nobody in the directory."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import logsumexp, softmax
 
+from pronlearn.acoustic.voices import is_telephone
 from pronlearn.cache import fingerprint
 from pronlearn.learning.bayes.constants import TINY, load_constants
-from pronlearn.learning.bayes.prior import usual_shares
-from pronlearn.learning.calls.fits import NameFits
+from pronlearn.learning.bayes.prior import shares_after, usual_shares
+from pronlearn.learning.bayes.words import clues_of
+from pronlearn.learning.calls.fits import NameFits, Shortlist
 from pronlearn.learning.calls.grouping import Alike, group_by_sound
 from pronlearn.learning.task import Task
 from pronlearn.phonetics.distance import NameSpace
@@ -24,6 +27,8 @@ _INDEL = 4.5
 # are right. Each counts as `_USUAL_GROUPS` groups.
 _NOBODY, _RIGHT_HINTS, _USUAL_GROUPS = 0.2, 0.5, 10
 _ROUNDS = 10
+_SOURCES = ("lexicon", "dictionary", "guess")
+_UNKNOWN_WAY = 0.05  # that a caller asks for a person in a way that is none of the known ones
 _ANOTHER_WAY = 0.1  # scales the chance of a new sound for a name that another group has
 
 
@@ -48,12 +53,19 @@ class _Options(NamedTuple):
     standing: np.ndarray  # [sentence]: the log-likelihood of its entries
     rows: np.ndarray  # [row, kind of entry then stranger]: log gains over that
     sentence_of: np.ndarray  # [row]
-    log_shares: np.ndarray  # [row, kind of entry]
+    sources: np.ndarray  # [row]: of its entry, as a place in _SOURCES
     hints: np.ndarray  # [hinted call, sentence]: see `_hint_ratios`
 
 
-def name_calls(task: Task, lexicon: Lexicon, calls: Sequence[HeardCall]) -> list[CallGroup]:
-    """`lexicon` is the baseline, with what has been learned so far."""
+def name_calls(
+    task: Task,
+    lexicon: Lexicon,
+    calls: Sequence[HeardCall],
+    spelling: float,
+    taken: Collection[int],
+) -> list[CallGroup]:
+    """`lexicon` is the baseline, with what has been learned so far. `spelling` is the setting
+    `bayes.spelling`, and `taken` has the sentences that other calls were already found to say."""
     names, unstressed = task.names, task.inventory.unstressed
     entries = {word: list(dict.fromkeys(map(unstressed, lexicon[word]))) for word in names.words}
     readings = [
@@ -66,11 +78,20 @@ def name_calls(task: Task, lexicon: Lexicon, calls: Sequence[HeardCall]) -> list
     shortlists = [_shortlist(task, space, group, calls) for group in groups]
     uses = Counter(each for words in names.sentences for word in words for each in entries[word])
     word_shares = {phones: count / uses.total() for phones, count in uses.items()}
-    digest = fingerprint(task.language.digest, list(word_shares.items()))
+    digest = fingerprint(task.language.digest, task.mishearing, list(word_shares.items()))
+    wanted = sorted({word for own in shortlists for at in own for word in names.sentences[at]})
+    clues = clues_of(replace(task, lexicon=lexicon, vouched={}), wanted, spelling)
+    heard = [[calls[at].utterance for at in group.calls[:_MOST_CALLS]] for group in groups]
     answers = task.recogniser.map_groups(
-        NameFits(task.language, word_shares, digest, load_constants()),
-        [[calls[at].utterance for at in group.calls[:_MOST_CALLS]] for group in groups],
-        [[[entries[word] for word in names.sentences[at]] for at in own] for own in shortlists],
+        NameFits(task.language, task.mishearing, word_shares, digest, load_constants()),
+        heard,
+        [
+            Shortlist(
+                sentences=[[clues[word] for word in names.sentences[at]] for at in own],
+                is_telephone=[bool(is_telephone(each.voice)) for each in utterances],
+            )
+            for own, utterances in zip(shortlists, heard, strict=True)
+        ],
         "Weighing the names",
     )
     options = [
@@ -78,11 +99,17 @@ def name_calls(task: Task, lexicon: Lexicon, calls: Sequence[HeardCall]) -> list
         for group, sentences, answer in zip(groups, shortlists, answers, strict=True)
     ]
     named = []
-    for group, own, chances in zip(groups, options, _posteriors(task, options), strict=True):
-        entry_of = np.array([names.entry_of[at] for at in own.sentences])
-        best = int(chances.argmax())
-        probability = float(chances[entry_of == entry_of[best]].sum())
-        named.append(CallGroup(*group, own.sentences[best], probability))
+    for group, own, chances in zip(
+        groups, options, _posteriors(task, options, taken, spelling), strict=True
+    ):
+        best = own.sentences[int(chances.argmax())]
+        # Namesakes say the same words, and the forms of one name are one way to ask.
+        is_alike = [
+            names.sentences[at] == names.sentences[best]
+            or (names.entry_of[at], names.way_of(at)) == (names.entry_of[best], names.way_of(best))
+            for at in own.sentences
+        ]
+        named.append(CallGroup(*group, best, float(chances[is_alike].sum())))
     return named
 
 
@@ -95,10 +122,13 @@ def _shortlist(task: Task, space: NameSpace, group: Alike, calls: Sequence[Heard
     full = [at for at, _ in votes.most_common() if len(names.sentences[at]) > 1][:_NEAREST_FULL]
     alone = [at for at in (*votes, *nearest) if len(names.sentences[at]) == 1]
     hints = Counter(call.hint for call in members if call.hint is not None)
-    hinted = [
-        min(names.sentences_of[entry], key=distances.__getitem__)
-        for entry, _ in hints.most_common(_NEAREST_FULL)
-    ]
+    hinted = []
+    for entry, _ in hints.most_common(_NEAREST_FULL):
+        forms = sorted(names.sentences_of[entry], key=distances.__getitem__)
+        hinted += [forms[0], next(at for at in forms if not names.way_of(at))]
+    # Where a part of a name fits, the whole may have been said, with a word that is far off.
+    parts = (at for at, _ in votes.most_common(1) if names.way_of(at))
+    hinted += [names.sentences_of[names.entry_of[at]][0] for at in parts]
     return list(dict.fromkeys([*full, *alone, nearest[0], *hinted]))
 
 
@@ -119,7 +149,7 @@ def _options(
         np.array([standing for standing, _ in answer]),
         np.array([row for _, rows in answer for row in rows]),
         np.repeat(np.arange(len(words)), list(map(len, words))),
-        np.log([usual_shares(source, spelling=0) + TINY for source in sources]),
+        np.array(list(map(_SOURCES.index, sources))),
         _hint_ratios(task, sentences, calls),
     )
 
@@ -137,37 +167,49 @@ def _hint_ratios(task: Task, sentences: Sequence[int], calls: Sequence[HeardCall
     return np.reshape(ratios, (-1, len(sentences)))
 
 
-def _posteriors(task: Task, groups: Sequence[_Options]) -> list[np.ndarray]:
+def _posteriors(
+    task: Task, groups: Sequence[_Options], already: Collection[int], spelling: float
+) -> list[np.ndarray]:
     """Of each group's sentences; the rest of its probability is nobody's.
 
-    EM estimates the share of the groups that ask for nobody, and that of right destinations.
+    EM estimates the shares of groups that ask for nobody, of right destinations, and (4) of each
+    kind of entry.
     """
     nobody, right_hints = _NOBODY, _RIGHT_HINTS
+    shares = usual = np.array([usual_shares(source, spelling) for source in _SOURCES])
     found = [np.zeros(len(own.sentences)) for own in groups]
     taken = np.zeros(len(task.names.sentences))  # by how many groups
+    taken[list(already)] = 1
+    log_weights = np.log(task.names.weights) / 2  # a weight counts for half its log
     for _ in range(_ROUNDS):
-        right = 0.0
+        right, kinds = 0.0, np.zeros_like(usual)
         for number, own in enumerate(groups):
             by_others = (taken[own.sentences] - found[number]).clip(0)
             hint_odds = own.hints * right_hints / (1 - right_hints)
-            unhinted = np.log((1 - nobody) / len(task.names.entries))
-            priors = unhinted + np.log1p(hint_odds).sum(axis=0)
-            as_names, as_stranger = _log_likelihoods(own, by_others)
-            chances = softmax(np.append(priors + as_names, np.log(nobody) + as_stranger))[:-1]
+            priors = np.log((1 - nobody) / len(task.names.entries)) + np.log1p(hint_odds).sum(
+                axis=0
+            )
+            by_kind = _by_kind(own, shares, by_others)
+            as_names = own.standing + np.bincount(own.sentence_of, logsumexp(by_kind, axis=1))
+            as_names += priors + log_weights[own.sentences]
+            # Calls that all end at one person need not say her name: they may ask for "the nurse".
+            nameless = np.logaddexp(np.log(nobody), np.log(_UNKNOWN_WAY) + priors.max())
+            as_stranger = (own.standing + np.bincount(own.sentence_of, own.rows[:, -1])).max()
+            chances = softmax(np.append(as_names, nameless + as_stranger))[:-1]
             found[number], taken[own.sentences] = chances, by_others + chances
             right += float((hint_odds / (1 + hint_odds) @ chances).sum())
+            np.add.at(kinds, own.sources, softmax(by_kind, axis=1) * chances[own.sentence_of, None])
         unnamed = sum(1 - chances.sum() for chances in found)
         nobody = (unnamed + _USUAL_GROUPS * _NOBODY) / (len(groups) + _USUAL_GROUPS)
         hinted = sum(len(own.hints) for own in groups)
         right_hints = (right + _USUAL_GROUPS * _RIGHT_HINTS) / (hinted + _USUAL_GROUPS)
+        shares = shares_after(kinds, usual)
     return found
 
 
-def _log_likelihoods(group: _Options, taken: np.ndarray) -> tuple[np.ndarray, float]:
-    """Of the group if it says each sentence, and if it says a stranger's name."""
-    by_kind = group.rows[:, :-1] + group.log_shares
+def _by_kind(group: _Options, shares: np.ndarray, taken: np.ndarray) -> np.ndarray:
+    """[row, kind]: the log of each word's gain, times the prior of that kind of entry."""
+    by_kind = group.rows[:, :-1] + np.log(shares[group.sources] + TINY)
     is_free = 1 - taken.clip(max=1)
     by_kind[:, 1:] += np.log(is_free + _ANOTHER_WAY * (1 - is_free))[group.sentence_of, None]
-    as_names = group.standing + np.bincount(group.sentence_of, logsumexp(by_kind, axis=1))
-    as_strangers = group.standing + np.bincount(group.sentence_of, group.rows[:, -1])
-    return as_names, float(as_strangers.max())
+    return np.asarray(by_kind)

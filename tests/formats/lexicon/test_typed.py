@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pronlearn.errors import InputError
-from pronlearn.evaluation.respelling import respelling_pieces
+from pronlearn.formats.lexicon.respelling import respelling_pieces
 from pronlearn.formats.lexicon.typed import read_typed
 from pronlearn.phonetics import cmudict
 from pronlearn.phonetics.phones import ARPABET, unstressed

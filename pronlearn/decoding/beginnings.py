@@ -1,0 +1,59 @@
+"""Whether what a caller has said so far may be only the beginning of what they will say."""
+
+from pronlearn.acoustic.interface import NAT, AcousticModel
+from pronlearn.decoding.abilities import Ranking
+from pronlearn.decoding.extra_words import LEAST_PRICE, ExtraWords
+from pronlearn.decoding.name_graph import NameGraph
+from pronlearn.decoding.names import Names
+from pronlearn.decoding.phone_graph import weight_score
+from pronlearn.decoding.scorer import HmmScorer
+from pronlearn.decoding.search import Pruning
+from pronlearn.phonetics.phones import Lexicon
+from pronlearn.settings import SearchSettings
+
+_DOUBT = 1.0  # nats by which a beginning may fit worse than the best name, and still be waited on
+_CLEAR = 0.9  # a confidence at which extra words alone need not be considered
+
+
+class Beginnings:
+    """Whole words only. A whole name is one only if a department could settle a tie."""
+
+    def __init__(
+        self, names: Names, lexicon: Lexicon, extra: ExtraWords | None, search: SearchSettings
+    ) -> None:
+        self._names, self._lexicon, self._extra = names, lexicon, extra
+        self._pruning = Pruning(search.beam, search.max_active or float("inf"))
+        whole = {
+            (names.entry_of[at], w) for at, w in enumerate(names.sentences) if not names.way_of(at)
+        }
+        self._starts = dict.fromkeys(
+            words[:length]
+            for at, words in enumerate(names.sentences)
+            for length in range(1, len(words))
+            if (entry := names.entry_of[at]) in names.details
+            or (entry, words[:length]) not in whole
+        )
+        self._graphs: dict[str, NameGraph] = {}
+
+    def may_be_one(self, scorer: HmmScorer, ranking: Ranking) -> bool:
+        best = ranking.sentences[0]
+        if self._names.sentences[best] in self._starts:
+            return True
+        if ranking.confidence >= _CLEAR:
+            return False
+        to_beat = ranking.scores[0] - weight_score(self._names.weights[best]) - NAT * _DOUBT
+        heard = scorer.model, scorer.heard.values, scorer.best
+        margins = self._extra.margins(*heard, garbage=False) if self._extra else None
+        # Extra words alone are spared the price of one phrase, as the name is.
+        if margins and (margins.before + margins.after).max() + NAT * LEAST_PRICE > to_beat:
+            return True
+        if not self._starts:
+            return False
+        scores = self.graph_for(scorer.model).search(scorer.heard, self._pruning, margins).scores
+        return bool(len(scores) and scores[0] > to_beat)
+
+    def graph_for(self, model: AcousticModel) -> NameGraph:
+        if model.digest not in self._graphs:
+            starts = list(self._starts) or self._names.sentences[:1]
+            self._graphs[model.digest] = NameGraph.of(Names.of(starts), self._lexicon, model)
+        return self._graphs[model.digest]

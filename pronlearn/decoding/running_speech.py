@@ -1,0 +1,166 @@
+"""A recording of any length under a model, and where the words of its transcript lie.
+
+The phones that are heard are first matched with those of the transcript, as text. Long runs of
+matches are safe places to cut, and each piece is then aligned exactly. So music, a passage that
+the transcript lacks, or two voices at once spoil only their own piece.
+"""
+
+import tempfile
+import weakref
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+from pronlearn.acoustic.endpoints import Speech
+from pronlearn.acoustic.frame_scores import DenseScores
+from pronlearn.acoustic.hmms import Hmms, silence_pdfs
+from pronlearn.acoustic.interface import NAT, AcousticModel
+from pronlearn.console import track
+from pronlearn.decoding.abilities import Entry
+from pronlearn.decoding.extra_words import with_garbage_as_silence
+from pronlearn.decoding.phone_graph import sentence_graph
+from pronlearn.decoding.scorer import HmmScorer
+from pronlearn.decoding.search import EXACT, search
+from pronlearn.decoding.state_graph import expand
+from pronlearn.decoding.utterances import encode_alone
+from pronlearn.formats.audio import Audio, AudioSource, read_blocks
+
+_BLOCK_SECONDS, _CONTEXT_SECONDS = 18.0, 0.6  # both are whole frames of every model
+_IN_MEMORY = 2**24  # bytes of encoded frames, about 20 minutes' worth
+_LEAST_RUN = 6  # phones that match in a row
+_PIECE_SECONDS, _LONGEST_PIECE_SECONDS = 10.0, 40.0
+_MOST_WORDS = 200  # of a piece
+_WORST_MISFIT = 1.0  # of the middling word among its neighbours
+_NEIGHBOURS = 3  # on each side
+
+
+class WordTime(NamedTuple):
+    start: int  # frames
+    end: int
+    misfit: float
+
+
+class RunningSpeech:
+    """Its frames go to a nameless temporary file once they are many."""
+
+    def __init__(self, model: AcousticModel, source: AudioSource, description: str = "") -> None:
+        self.model, self.frames, self._width = model, 0, 0
+        self._store = tempfile.SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
+        weakref.finalize(self, self._store.close)
+        seconds, blocks = read_blocks(source, _BLOCK_SECONDS)
+        count = int(seconds / _BLOCK_SECONDS) + 1
+        phone_of_pdf, heard = _phone_of_pdf(model.hmms), [np.zeros(0, np.uint16)]
+        for encoded in _encoded(model, track(blocks, description * (count > 5), count)):
+            self._store.write(encoded.astype(np.float32).tobytes())
+            self.frames, self._width = self.frames + len(encoded), encoded.shape[1]
+            if count > 1:
+                heard.append(phone_of_pdf[model.frame_scores(encoded).matrix().argmax(axis=0)])
+        self._phones = np.concatenate(heard)
+
+    def scorer(self, *stretches: tuple[int, int]) -> HmmScorer:
+        """Of these frames, one stretch after another."""
+        parts = []
+        for start, end in stretches:
+            self._store.seek(4 * self._width * start)
+            parts.append(
+                np.frombuffer(self._store.read(4 * self._width * (end - start)), np.float32)
+            )
+        return HmmScorer(self.model, np.concatenate(parts).reshape(-1, self._width), np.inf)
+
+    def align(self, words: Sequence[Entry], description: str = "") -> list[WordTime | None]:
+        """None for a word without a pronunciation, and for one in a passage that is not heard."""
+        said = [at for at, entry in enumerate(words) if entry]
+        entries, times = [words[at] for at in said], list[WordTime | None]()
+        cuts = self._cuts(entries)
+        pieces = track(pairwise(cuts), description * (len(cuts) > 10), len(cuts) - 1)
+        for (first, start), (last, end) in pieces:
+            times += self._align_piece(entries[first:last], start, end)
+        misfits = [each.misfit if each else np.inf for each in times]
+        placed: list[WordTime | None] = [None] * len(words)
+        for number, at in enumerate(said):
+            around = sorted(misfits[max(number - _NEIGHBOURS, 0) : number + _NEIGHBOURS + 1])
+            if around[(len(around) - 1) // 2] < _WORST_MISFIT:
+                placed[at] = times[number]
+        return placed
+
+    def _cuts(self, entries: Sequence[Entry]) -> list[tuple[int, int]]:
+        """Each is the number of a word and the frame at which it starts."""
+        longest = _PIECE_SECONDS / self.model.frame_seconds
+        cuts, places = [(0, 0)], [*self._anchors(entries), (len(entries), self.frames)]
+        for place, following in pairwise(places):
+            if following[1] - cuts[-1][1] > longest and place > cuts[-1]:
+                cuts.append(place)
+        return [*cuts, places[-1]]
+
+    def _anchors(self, entries: Sequence[Entry]) -> Iterator[tuple[int, int]]:
+        is_new = np.diff(self._phones, prepend=0) != 0
+        starts = np.flatnonzero(is_new & (self._phones != self.model.hmms.silence))
+        ids = [self.model.phones.ids(next(iter(entry))) for entry in entries]
+        word_at = {at: word for word, at in enumerate(accumulate(map(len, ids), initial=0))}
+        written = [phone for own in ids for phone in own]
+        for block in Levenshtein.opcodes(
+            written, self._phones[starts].tolist()
+        ).as_matching_blocks():
+            for step in range(2, block.size - 1) if block.size >= _LEAST_RUN else ():
+                if block.a + step in word_at:
+                    yield word_at[block.a + step], int(starts[block.b + step])
+
+    def _align_piece(self, entries: Sequence[Entry], start: int, end: int) -> list[WordTime | None]:
+        if not 0 < len(entries) <= _MOST_WORDS or start >= end:
+            return [None] * len(entries)
+        # A long stretch without an anchor holds no words of the transcript, except at its ends.
+        half = round(_LONGEST_PIECE_SECONDS / self.model.frame_seconds / 2)
+        stretches = (
+            [(start, start + half), (end - half, end)] if end - start > 2 * half else [(start, end)]
+        )
+        frames, scorer = (
+            np.concatenate([np.arange(*each) for each in stretches]),
+            self.scorer(*stretches),
+        )
+        values = scorer.heard.matrix()
+        states = expand(sentence_graph(entries, self.model.phones), self.model.hmms)
+        among_others = DenseScores.of(with_garbage_as_silence(self.model, values))
+        outcome = search(states, among_others, EXACT, trace=True)
+        if not len(outcome.scores):
+            return [None] * len(entries)
+        pdf_of_state = np.zeros(len(states.tag), np.int32)
+        pdf_of_state[states.arcs["target"]] = states.arcs["pdf"]
+        shortfalls = (
+            scorer.best - values[pdf_of_state[outcome.states], np.arange(len(frames))]
+        ) / NAT
+        tags, times = states.tag[outcome.states], list[WordTime | None]()
+        for own in (np.flatnonzero(tags == word) for word in range(len(entries))):
+            misfit = self.model.calibration.misfit(
+                shortfalls[own].mean() / self.model.frame_seconds
+            )
+            times.append(WordTime(int(frames[own[0]]), int(frames[own[-1]]) + 1, float(misfit)))
+        return times
+
+
+def _encoded(model: AcousticModel, blocks: Iterable[Audio]) -> Iterator[np.ndarray]:
+    """Each block is heard with a little of its neighbours."""
+    stream, before = iter(blocks), np.zeros(0, np.float32)
+    block = next(stream, None)
+    while block:
+        following, size = next(stream, None), round(_CONTEXT_SECONDS * block.rate)
+        after = following.samples[:size] if following else before[:0]
+        audio = Audio(np.concatenate([before, block.samples, after]), block.rate)
+        if (encoded := encode_alone(model, Speech(audio, (0, 1)))) is not None:
+            first = round(len(before) / block.rate / model.frame_seconds)
+            count = round(block.seconds / model.frame_seconds)
+            if len(own := encoded[first : first + count]):
+                # A model may give a frame too few, which would add up over an hour.
+                yield np.pad(own, ((0, count - len(own)), (0, 0)), "edge")
+        before, block = block.samples[-size:], following
+
+
+def _phone_of_pdf(hmms: Hmms) -> np.ndarray:
+    phone_of = np.zeros(hmms.pdf.max() + 1, np.uint16)
+    for phone in range(1, len(hmms.length)):
+        rows = hmms.row[phone, : hmms.length[phone]]
+        phone_of[hmms.pdf[rows[rows >= 0]]] = phone
+    phone_of[silence_pdfs(hmms)] = hmms.silence
+    return phone_of

@@ -1,0 +1,54 @@
+"""What a recogniser answers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from pronlearn.core.directory import Directory
+from pronlearn.decoding.abilities import Ranking
+from pronlearn.formats.audio import read_audio
+from pronlearn.library import arguments
+from pronlearn.library.arguments import Sound
+
+
+@dataclass(frozen=True)
+class Match:
+    """A name that a recording may say."""
+
+    name: str
+    probability: float  # given that one of the list was said
+    details: str = ""  # what tells people of one name apart in a directory, such as an extension
+    extension: str | None = field(default=None, compare=False)  # its digits
+    # The directory's other columns, by heading. PINs and passwords are never among them.
+    fields: Mapping[str, str] = field(default_factory=dict, compare=False)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What `Recognizer.recognize` heard."""
+
+    name: str | None  # None if there is no speech, or the confidence is below `min_confidence`
+    confidence: float  # the probability that the first of `nbest` was asked for
+    nbest: tuple[Match, ...]  # best first, also where `name` is None; empty without speech
+    is_tie: bool = False  # whether what was said fits the first two of `nbest` alike
+
+
+def answer_of(directory: Directory, audio: Sound, rate: int | None = None) -> Answer:
+    source = arguments.source_from(audio, rate, directory.setup.settings.channel)
+    mixed = read_audio(source)
+    # The caller may be on one channel, and the prompts on another.
+    channels = [read_audio(replace(source, channel=n)) for n in range(mixed.separate_channels)]
+    rankings = map(directory.rank, channels or [mixed])
+    return as_answer(directory, max(rankings, key=lambda each: each.confidence))
+
+
+def as_answer(directory: Directory, ranking: Ranking) -> Answer:
+    lang = directory.setup.lang
+    names, nbest = lang.names, []
+    for sentence, probability in zip(ranking.sentences, ranking.posteriors(), strict=True):
+        entry = names.entry_of[sentence]
+        details, columns = names.details.get(entry, ""), lang.columns_of(entry)
+        own = columns.extension, dict(columns.fields)
+        nbest.append(Match(names.entries[entry], probability, details, *own))
+    is_match = ranking.answer(names, directory.setup.settings.min_confidence) is not None
+    name = nbest[0].name if is_match else None
+    return Answer(name, ranking.confidence, tuple(nbest), is_tie=len(ranking.tied) > 1)
