@@ -33,11 +33,18 @@ from pronlearn.core.beliefs import Beliefs
 from pronlearn.core.correcting import entry_finder
 from pronlearn.core.setup import Setup
 from pronlearn.corpora.command import at_least, run_script
-from pronlearn.correction.corrector import Corrector, MismatchError, aligned, likeliest
-from pronlearn.correction.evidence import Candidate, candidates_in
+from pronlearn.correction.corrector import (
+    Corrector,
+    MismatchError,
+    aligned,
+    heard,
+    likeliest,
+    worth_hearing,
+)
+from pronlearn.correction.evidence import Candidate, Text
 from pronlearn.correction.odds import SHIPPED_JUDGES, Judge, Judges, rows_of
 from pronlearn.correction.terms import Terms
-from pronlearn.correction.text import Token, replaced, replacements, tokens_of
+from pronlearn.correction.text import TextToken, replaced, replacements, tokens_of
 from pronlearn.decoding.running_speech import RunningSpeech
 from pronlearn.errors import InputError
 from pronlearn.evaluation.table import Table
@@ -65,7 +72,7 @@ class Trial(NamedTuple):
 
     utterance: Utterance
     text: str
-    tokens: list[Token]
+    tokens: list[TextToken]
     listed: set[str]
     candidates: list[Candidate]
 
@@ -212,14 +219,17 @@ class Bench:
         ]
         return Terms(sentences, self.setup.lang.spellings, self.believed, self._confusion)
 
+    def listed(self, utterance: Utterance, size: int) -> list[str]:
+        return [*utterance.listed, *self.more[: size - 100]]
+
     def trials(self, condition: Condition) -> Iterator[Trial]:
         nobody = census(condition.names, condition.size) if condition.names else []
         terms = self.terms(nobody) if nobody else None
         for each in track(self.utterances, "Finding candidates", len(self.utterances)):
-            listed = [] if nobody else [*each.listed, *self.more[: condition.size - 100]]
+            listed = [] if nobody else self.listed(each, condition.size)
             tokens = tokens_of(text := self.texts[condition.source][each.id])
             entries = [self.entry_of(token.key) for token in tokens]
-            found = list(candidates_in(tokens, entries, terms or self.terms(listed)))
+            found = list(Text(tokens, entries, terms or self.terms(listed)).candidates())
             yield Trial(each, text, tokens, set(listed), found)
 
     def heard(
@@ -227,10 +237,11 @@ class Bench:
     ) -> dict:
         """The same trials, with the candidates that were worth hearing."""
         found: dict[Condition, list[Trial]] = {each: [] for each in by_condition}
-        terms = self.terms(self.more)  # only its lexicon is used
+        nobody = {c: self.terms(census(c.names, c.size)) for c in by_condition if c.names}
         for at, each in enumerate(track(self.utterances, "Listening", len(self.utterances))):
             judge = by_text[self.fold_of[each.speaker]]
-            corrector = Corrector(terms, self.entry_of, Judges(judge, judge))
+            listed = {c.size: self.listed(each, c.size) for c in by_condition if not c.names}
+            lists = {size: self.terms(names) for size, names in listed.items()}
             speech = {name: RunningSpeech(model, each.audio) for name, model in self.models.items()}
             times: dict = {}
             for condition, trials in by_condition.items():
@@ -241,8 +252,10 @@ class Bench:
                         times[key] = aligned(own, entries)
                     except MismatchError:
                         times[key] = [None] * len(entries)
-                candidates = corrector.heard(
-                    corrector.worth_hearing(trial.candidates), entries, times[key], own
+                terms = nobody.get(condition) or lists[condition.size]
+                text = Text(trial.tokens, entries, terms)
+                candidates = heard(
+                    worth_hearing(trial.candidates, Judges(judge, judge)), text, times[key], own
                 )
                 found[condition].append(trial._replace(candidates=candidates))
         return found
@@ -250,11 +263,13 @@ class Bench:
     def row(
         self, condition: Condition, trials: Sequence[Trial], judges: Sequence[Judge], least: float
     ) -> list:
+        is_heard = any(c.from_audio for each in trials for c in each.candidates)
         before, after, edits, wrong = Errors(), Errors(), 0, 0
         for trial in trials:
             judge = judges[self.fold_of[trial.utterance.speaker]]
-            chances = Judges(judge, judge).probabilities(trial.candidates)
-            made = [each for each, _ in likeliest(trial.candidates, chances, least)]
+            own = Judges(judge, judge)
+            kept = trial.candidates if is_heard else worth_hearing(trial.candidates, own)
+            made = [each for each, _ in likeliest(kept, own.probabilities(kept), least)]
             before.add(trial.utterance.truth, words_of(trial.text), trial.listed)
             after.add(trial.utterance.truth, edited(trial, made), trial.listed)
             edits += len(made)
@@ -298,10 +313,10 @@ def main(args: argparse.Namespace) -> None:
     unheard = {each: list(bench.trials(each)) for each in CONDITIONS if each.model == "neural"}
     fitted = [t for each, own in unheard.items() if each.is_fitted_on for t in own]
     by_text = Examples.of(fitted, bench.fold_of, thinned=True).judges()
-    heard = bench.heard(
+    listened = bench.heard(
         {each: unheard[each._replace(model="neural")] for each in CONDITIONS}, by_text
     )
-    fitted = [t for each, own in heard.items() if each.is_fitted_on for t in own]
+    fitted = [t for each, own in listened.items() if each.is_fitted_on for t in own]
     with_audio = Examples.of(fitted, bench.fold_of, thinned=False).judges()
 
     header = [
@@ -315,7 +330,9 @@ def main(args: argparse.Namespace) -> None:
         "Edits",
         "Wrong",
     ]
-    rows = [bench.row(each, own, with_audio, limits.min_probability) for each, own in heard.items()]
+    rows = [
+        bench.row(each, own, with_audio, limits.min_probability) for each, own in listened.items()
+    ]
     print(Table("", "With the audio", header, rows).markdown())
     least = limits.min_probability_without_audio
     rows = [bench.row(each, own, by_text, least) for each, own in unheard.items()]

@@ -87,7 +87,8 @@ class Office:
     def _surname(self) -> str:
         draw = self.rng.random()
         if draw < self._hard_share / 2 and self._far:
-            self.truth[word := self.rng.choice(sorted(self._far))] = self._far.pop(word)
+            word = self.rng.choice(sorted(self._far))
+            self.truth[word] = self._far.pop(word)
             return word
         is_hard = draw < self._hard_share
         word = next(each for each in self._unused() if bool(cmudict.look_up(each)) != is_hard)

@@ -7,7 +7,7 @@ from pronlearn.core.setup import Setup
 from pronlearn.correction.corrector import Corrector, Suggestion
 from pronlearn.correction.odds import load_judges
 from pronlearn.correction.terms import Terms
-from pronlearn.correction.text import Token
+from pronlearn.correction.text import TextToken
 from pronlearn.decoding.abilities import Entry
 from pronlearn.decoding.running_speech import RunningSpeech
 from pronlearn.errors import InputError
@@ -32,7 +32,7 @@ def entry_finder(setup: Setup) -> Callable[[str], Entry]:
 
 
 def suggestions_for(
-    tokens: Sequence[Token], audio: AudioSource | None, corrector: Corrector, setup: Setup
+    tokens: Sequence[TextToken], audio: AudioSource | None, corrector: Corrector, setup: Setup
 ) -> list[Suggestion]:
     limits = setup.settings.correction
     speech = RunningSpeech(setup.models.main, audio, "Listening") if audio else None

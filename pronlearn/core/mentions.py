@@ -8,7 +8,7 @@ from pathlib import Path
 from pronlearn.core.correcting import entry_finder
 from pronlearn.core.setup import Setup
 from pronlearn.correction.corrector import aligned
-from pronlearn.correction.text import Token, tokens_of
+from pronlearn.correction.text import TextToken, tokens_of
 from pronlearn.decoding.running_speech import RunningSpeech
 from pronlearn.errors import InputError, Problem
 from pronlearn.formats.recordings import Recording, RecordingList
@@ -38,7 +38,7 @@ def cut_at_names(listed: RecordingList, setup: Setup, path: Path | None) -> Reco
     return replace(listed, recordings=recordings, problems=problems)
 
 
-def name_positions(tokens: Sequence[Token], setup: Setup) -> list[int]:
+def name_positions(tokens: Sequence[TextToken], setup: Setup) -> list[int]:
     """Of whole names, and of a first name or a surname alone that its capital marks as one."""
     keys, words = [token.key for token in tokens], setup.lang.lexicon
     whole = setup.name_finder.positions(keys)

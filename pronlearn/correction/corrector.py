@@ -1,15 +1,17 @@
 """A transcript's edits, from its text and its audio."""
 
+import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import groupby, islice
+from itertools import chain, combinations, islice
 from typing import NamedTuple
 
 from pronlearn.console import track
-from pronlearn.correction.evidence import Candidate, candidates_in, with_audio
+from pronlearn.correction.evidence import Candidate, Text, with_audio
 from pronlearn.correction.odds import Judges
-from pronlearn.correction.terms import Terms
-from pronlearn.correction.text import Token, cased_like
+from pronlearn.correction.terms import Term, Terms
+from pronlearn.correction.text import TextToken, cased_like
 from pronlearn.decoding.abilities import Entry
 from pronlearn.decoding.running_speech import RunningSpeech, WordTime
 from pronlearn.errors import InputError
@@ -39,14 +41,19 @@ class Corrector:
     judges: Judges
 
     def suggest(
-        self, tokens: Sequence[Token], speech: RunningSpeech | None, least: float, near_miss: float
+        self,
+        tokens: Sequence[TextToken],
+        speech: RunningSpeech | None,
+        least: float,
+        near_miss: float,
     ) -> list[Suggestion]:
         """In the transcript's order. Those from `near_miss` up to `least` are not applied."""
         entries = [self.entry_of(token.key) for token in tokens]
         times = aligned(speech, entries) if speech else [None] * len(tokens)
-        candidates = self.worth_hearing(candidates_in(tokens, entries, self.terms))
+        text = Text(tokens, entries, self.terms)
+        candidates = worth_hearing(text.candidates(), self.judges)
         if speech:
-            candidates = self.heard(candidates, entries, times, speech)
+            candidates = heard(candidates, text, times, speech)
         is_shouted = all(token.text == token.text.upper() for token in tokens)
         suggestions = []
         for each, probability in likeliest(
@@ -62,31 +69,50 @@ class Corrector:
             )
         return suggestions
 
-    def worth_hearing(self, candidates: Iterable[Candidate]) -> list[Candidate]:
-        kept, stream = [], iter(candidates)
-        while batch := list(islice(stream, _BATCH)):
-            chances = zip(batch, self.judges.probabilities(batch), strict=True)
-            kept += [each for each, chance in chances if chance >= _WORTH_HEARING]
-        return kept
 
-    def heard(
-        self,
-        candidates: Sequence[Candidate],
-        entries: Sequence[Entry],
-        times: Sequence[WordTime | None],
-        speech: RunningSpeech,
-    ) -> list[Candidate]:
-        spans = [list(own) for _, own in groupby(candidates, lambda each: (each.first, each.end))]
-        shown = track(spans, "Listening to the names" * (len(spans) > 500), len(spans))
-        return [
-            each for own in shown for each in with_audio(own, entries, times, self.terms, speech)
-        ]
+def worth_hearing(candidates: Iterable[Candidate], judges: Judges) -> list[Candidate]:
+    kept, stream = [], iter(candidates)
+    while batch := list(islice(stream, _BATCH)):
+        chances = zip(batch, judges.probabilities(batch), strict=True)
+        kept += [each for each, chance in chances if chance >= _WORTH_HEARING]
+    return best_spans(kept, lambda each: -each.from_text.distance)
+
+
+def heard(
+    candidates: Iterable[Candidate],
+    text: Text,
+    times: Sequence[WordTime | None],
+    speech: RunningSpeech,
+) -> list[Candidate]:
+    """With the terms that only the audio suggests."""
+    spans = defaultdict[tuple[int, int], dict[Term, Candidate]](dict)
+    for each in chain(candidates, text.spotted(times, speech)):
+        spans[each.first, each.end].setdefault(each.term, each)
+    shown = track(sorted(spans), "Listening to the names" * (len(spans) > 500), len(spans))
+    found = [
+        each for span in shown for each in with_audio([*spans[span].values()], text, times, speech)
+    ]
+    return best_spans(found, lambda each: each.from_audio.gain if each.from_audio else 0)
+
+
+def best_spans(
+    candidates: Sequence[Candidate], merit: Callable[[Candidate], float]
+) -> list[Candidate]:
+    """A term may not swallow a neighbour, unless it fits better with it than without."""
+    merits = {(each.term, each.first, each.end): merit(each) for each in candidates}
+
+    def is_needed(one: Candidate) -> bool:
+        within = combinations(range(one.first, one.end + 1), 2)
+        shorter = (span for span in within if span != (one.first, one.end))
+        return all(merits.get((one.term, *span), -math.inf) < merit(one) for span in shorter)
+
+    return list(filter(is_needed, candidates))
 
 
 def aligned(speech: RunningSpeech, entries: Sequence[Entry]) -> list[WordTime | None]:
     times, words = speech.align(entries, "Aligning"), sum(map(bool, entries))
-    if (heard := sum(map(bool, times))) < _LEAST_HEARD * words:
-        cause = f"the transcript does not fit the audio: {heard:,} of its {words:,} words are heard"
+    if (found := sum(map(bool, times))) < _LEAST_HEARD * words:
+        cause = f"the transcript does not fit the audio: {found:,} of its {words:,} words are heard"
         raise MismatchError(cause, remedy="Give its own recording, or leave the audio out.")
     return times
 

@@ -10,7 +10,7 @@ from rapidfuzz.distance import Levenshtein
 
 from pronlearn.acoustic.interface import NAT
 from pronlearn.correction.terms import Term, Terms
-from pronlearn.correction.text import Token, can_replace, possessive_ending, spans_of
+from pronlearn.correction.text import TextToken, can_replace, possessive_ending, spans_of
 from pronlearn.decoding.abilities import Entry
 from pronlearn.decoding.running_speech import RunningSpeech, WordTime
 from pronlearn.phonetics import cmudict
@@ -19,11 +19,14 @@ from pronlearn.phonetics.phones import Pronunciation
 
 _RAREST = 1e-9  # the frequency of a word that nobody has written
 _COMMON = 1e-5  # a listed word that is rarer than this is in the transcript for being listed
+_FAMILIAR = 3e-6  # a rare name is no less likely for being rarer than this
 _LEAST_PHONES = 2
 _INFLECTION = re.compile("(e?s|e?d|ly|ing|e)$")
 _ESS = ("S", "Z")
 _GAP_SECONDS, _MARGIN_SECONDS = 1.0, 0.4  # a neighbour that is farther off is no context
 _MOST_GAIN = 30.0
+_LONGEST_SPOTTED = 2  # words
+_FAR, _SPOTTING_REACH = 0.3, 1.5  # a share of the phones that differ; a distance for each phone
 
 
 class FromText(NamedTuple):
@@ -36,6 +39,7 @@ class FromText(NamedTuple):
     extra_words: float  # of the span, over the term's
     surprise: float  # minus the log probability of the span's words
     rarest: float  # that of its rarest word
+    familiarity: float  # how common the term is; a recogniser that knows it chose against it
     is_unknown: float  # whether CMUdict lacks one of them
     is_listed: float  # whether one of them is listed, and the term lacks it
     is_capitalised: float
@@ -62,54 +66,93 @@ class Candidate(NamedTuple):
         return [*self.term.spelled[:-1], self.term.spelled[-1] + self.ending]
 
 
-def candidates_in(
-    tokens: Sequence[Token], entries: Sequence[Entry], terms: Terms
-) -> Iterator[Candidate]:
-    """`entries` has the pronunciations of each token."""
-    stems = [token.key.removesuffix("'s") for token in tokens]
-    found = sum(each in terms.words and _frequency(each) < _COMMON for each in stems)
-    listed_rate = math.log1p(20 * found / max(len(tokens), 20))
-    for first, end in spans_of(tokens):
-        span, keys = tokens[first:end], [each.key for each in tokens[first:end]]
-        if not all(entries[first:end]) or keys in terms or [*keys[:-1], stems[end - 1]] in terms:
-            continue
-        phones: Pronunciation = sum((next(iter(entry)) for entry in entries[first:end]), ())
-        near = list(_near(span, phones, terms)) if len(phones) >= _LEAST_PHONES else []
-        surprises = [-math.log(_frequency(each)) for each in stems[first:end]]
-        for term, ending, distance in near:
-            if not can_replace(span, term.keys) or _is_within(term.keys, stems[first:end]):
+class Text:
+    """A transcript's words beside a list. `entries` has the pronunciations of each token."""
+
+    def __init__(self, tokens: Sequence[TextToken], entries: Sequence[Entry], terms: Terms) -> None:
+        self.tokens, self.entries, self.terms = tokens, entries, terms
+        self._stems = [token.key.removesuffix("'s") for token in tokens]
+        found = sum(each in terms.words and _frequency(each) < _COMMON for each in self._stems)
+        self._listed_rate = math.log1p(20 * found / max(len(tokens), 20))
+
+    def candidates(self) -> Iterator[Candidate]:
+        """The terms that sound like what is written."""
+        for first, end, phones in self._spans():
+            yield from self._described(first, end, list(self._near(end, phones)))
+
+    def spotted(
+        self, times: Sequence[WordTime | None], speech: RunningSpeech
+    ) -> Iterator[Candidate]:
+        """The terms that sound like what is heard, where that is far from what is written."""
+        for first, end, written in self._spans():
+            if end - first > _LONGEST_SPOTTED or not all(times[first:end]):
                 continue
-            old, new = (
-                match_key(" ".join(w)).replace(" ", "") for w in (keys, (*term.keys, ending))
-            )
+            heard = speech.phones(*_between_neighbours(times, first, end, speech))
+            if Levenshtein.distance(heard, written) < max(_LEAST_PHONES, len(heard) * _FAR):
+                continue
+            near = [
+                (term, ending, self.terms.distance(written, term))
+                for term, ending, _ in self._near(end, heard, _SPOTTING_REACH)
+            ]
+            yield from self._described(first, end, near)
+
+    def _spans(self) -> Iterator[tuple[int, int, Pronunciation]]:
+        """Those that are not a term already, with their phones."""
+        for first, end in spans_of(self.tokens):
+            keys, entries = [each.key for each in self.tokens[first:end]], self.entries[first:end]
+            is_term = keys in self.terms or [*keys[:-1], self._stems[end - 1]] in self.terms
+            if all(entries) and not is_term:
+                yield first, end, sum((next(iter(entry)) for entry in entries), ())
+
+    def _near(
+        self, end: int, phones: Pronunciation, reach: float = math.inf
+    ) -> Iterator[tuple[Term, str, float]]:
+        """With the ending that each would get, and its distance."""
+        if len(phones) < _LEAST_PHONES:
+            return
+        ending = possessive_ending(self.tokens[end - 1].text) if phones[-1] in _ESS else ""
+        for term, distance in self.terms.near(phones, reach):
+            if not ending or term.keys[-1].endswith("s"):
+                yield term, "", distance
+        for term, distance in self.terms.near(phones[:-1], reach) if ending else ():
+            if not term.keys[-1].endswith("'s"):
+                yield term, ending, distance
+
+    def _described(
+        self, first: int, end: int, near: Sequence[tuple[Term, str, float]]
+    ) -> Iterator[Candidate]:
+        span, stems, terms = self.tokens[first:end], self._stems[first:end], self.terms
+        keys = [each.key for each in span]
+        surprises = [-math.log(_frequency(each)) for each in stems]
+        for term, ending, distance in near:
+            if not can_replace(span, term.keys) or _is_within(term.keys, stems):
+                continue
+            old, new = _letters(keys), _letters([*term.keys, ending])
             features = FromText(
                 distance=distance,
                 behind=distance - min(each for *_, each in near),
                 letters=Levenshtein.normalized_distance(old, new),
                 is_respaced=old == new,
                 is_inflected=old != new and _INFLECTION.sub("", old) == _INFLECTION.sub("", new),
-                length=math.log(len(phones)),
+                length=math.log(sum(len(next(iter(each))) for each in self.entries[first:end])),
                 extra_words=len(span) - len(term.keys),
                 surprise=min(sum(surprises), 30),
                 rarest=max(surprises),
+                familiarity=max(math.log(min(map(_frequency, term.keys)) / _FAMILIAR), 0),
                 is_unknown=not all(map(cmudict.look_up, keys)),
-                is_listed=any(w in terms.words and w not in term.keys for w in stems[first:end]),
+                is_listed=any(word in terms.words and word not in term.keys for word in stems),
                 is_capitalised=any(each.is_capitalised for each in span),
                 list_size=math.log(max(len(terms.all), 100)),
-                listed_rate=listed_rate,
+                listed_rate=self._listed_rate,
             )
             yield Candidate(first, end, term, ending, features)
 
 
 def with_audio(
-    rivals: Sequence[Candidate],
-    entries: Sequence[Entry],
-    times: Sequence[WordTime | None],
-    terms: Terms,
-    speech: RunningSpeech,
+    rivals: Sequence[Candidate], text: Text, times: Sequence[WordTime | None], speech: RunningSpeech
 ) -> list[Candidate]:
     """The candidates of one span, each scored between its neighbours; none if it is unheard."""
-    first, end = rivals[0].first, rivals[0].end
+    first, end, entries = rivals[0].first, rivals[0].end, text.entries
     if not ((own_first := times[first]) and (own_last := times[end - 1])):
         return []
     gap, margin = (
@@ -125,7 +168,7 @@ def with_audio(
         words.append(entries[end])
     sentences = [(*before, *range(end - first), *after)]
     for rival in rivals:
-        own = [terms.lexicon[word] for word in rival.term.keys]
+        own = [text.terms.lexicon[word] for word in rival.term.keys]
         if rival.ending:  # as the transcript's own word ends
             ess = next(iter(entries[end - 1]))[-1]
             own[-1] = {(*phones, ess): weight for phones, weight in own[-1].items()}
@@ -143,17 +186,22 @@ def with_audio(
     ]
 
 
-def _near(
-    span: Sequence[Token], phones: Pronunciation, terms: Terms
-) -> Iterator[tuple[Term, str, float]]:
-    """With the ending that each would get."""
-    ending = possessive_ending(span[-1].text) if phones[-1] in _ESS else ""
-    for term, distance in terms.near(phones):
-        if not ending or term.keys[-1].endswith("s"):
-            yield term, "", distance
-    for term, distance in terms.near(phones[:-1]) if ending else ():
-        if not term.keys[-1].endswith("'s"):
-            yield term, ending, distance
+def _between_neighbours(
+    times: Sequence[WordTime | None], first: int, end: int, speech: RunningSpeech
+) -> tuple[int, int]:
+    """The frames of a span, with those around it that no word has."""
+    own = [each for each in times[first:end] if each]
+    margin = round(_MARGIN_SECONDS / speech.model.frame_seconds)
+    start, stop = max(own[0].start - margin, 0), own[-1].end + margin
+    if first and (left := times[first - 1]):
+        start = max(start, left.end)
+    if end < len(times) and (right := times[end]):
+        stop = min(stop, right.start)
+    return start, stop
+
+
+def _letters(words: Sequence[str]) -> str:
+    return match_key(" ".join(words)).replace(" ", "")
 
 
 def _is_within(term: Sequence[str], words: Sequence[str]) -> bool:

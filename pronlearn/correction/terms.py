@@ -1,6 +1,7 @@
 """The listed names and their parts, and those of them that some words resemble."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -38,19 +39,25 @@ class Terms:
         self.lexicon, self.words = lexicon, {word for words in whole for word in words}
         self._listed = {term.keys for term in self.all}
         readings = [list(self._readings(term)) for term in self.all]
-        self._space = NameSpace(readings, confusion.acoustic.T, INDEL, confusion.inventory)
+        self._space_of = partial(
+            NameSpace, confusion=confusion.acoustic.T, indel=INDEL, inventory=confusion.inventory
+        )
+        self._space = self._space_of(readings)
 
     def __contains__(self, keys: Sequence[str]) -> bool:
         return tuple(keys) in self._listed
 
-    def near(self, phones: Pronunciation) -> list[tuple[Term, float]]:
+    def near(self, phones: Pronunciation, farthest: float) -> list[tuple[Term, float]]:
         """The nearest first."""
         for reach in _REACHES:
             found, distances = self._space.within(phones, reach)
-            if len(found):
+            if len(found) or reach >= farthest:
                 break
         order = np.argsort(distances, kind="stable")[:_NEAREST]
         return [(self.all[found[at]], float(distances[at])) for at in order]
+
+    def distance(self, phones: Pronunciation, term: Term) -> float:
+        return float(self._space_of([self._readings(term)]).row(phones)[0])
 
     def _readings(self, term: Term) -> Iterable[Pronunciation]:
         # Of several words, only the first few of each, or the last word would use up the limit.

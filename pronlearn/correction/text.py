@@ -18,7 +18,7 @@ _SENTENCE_END = re.compile(r'[.?!:"“]')
 LONGEST_SPAN = 4
 
 
-class Token(NamedTuple):
+class TextToken(NamedTuple):
     start: int  # in the text
     end: int
     text: str
@@ -44,17 +44,17 @@ class Replacement(NamedTuple):
     text: str
 
 
-def tokens_of(text: str) -> list[Token]:
-    tokens, end = list[Token](), 0
+def tokens_of(text: str) -> list[TextToken]:
+    tokens, end = list[TextToken](), 0
     for found in _TOKEN.finditer(text):
         is_word = bool(found[1]) and not any(map(str.isdigit, found[0]))
         gap = text[end : found.start()] if tokens else ""
-        tokens.append(Token(*found.span(), found[0], word_key(found[0]), is_word, gap))
+        tokens.append(TextToken(*found.span(), found[0], word_key(found[0]), is_word, gap))
         end = found.end()
     return tokens
 
 
-def spans_of(tokens: Sequence[Token]) -> Iterator[tuple[int, int]]:
+def spans_of(tokens: Sequence[TextToken]) -> Iterator[tuple[int, int]]:
     """The runs of words that could be one name."""
     for first, token in enumerate(tokens):
         for end in range(first + 1, min(first + LONGEST_SPAN, len(tokens)) + 1):
@@ -67,12 +67,12 @@ def possessive_ending(word: str) -> str:
     return found[0] if (found := _POSSESSIVE.search(word)) else ""
 
 
-def can_replace(old: Sequence[Token], words: Sequence[str]) -> bool:
+def can_replace(old: Sequence[TextToken], words: Sequence[str]) -> bool:
     """Words that stand on different lines cannot become one."""
     return len(old) == len(words) or all(each.gap in (" ", "-") for each in old[1:])
 
 
-def replacements(old: Sequence[Token], words: Sequence[str]) -> list[Replacement]:
+def replacements(old: Sequence[TextToken], words: Sequence[str]) -> list[Replacement]:
     """Word for word where the numbers agree, so that what lies between them stays."""
     if len(old) == len(words):
         pairs = zip(old, words, strict=True)
@@ -89,7 +89,7 @@ def replaced(text: str, changes: Iterable[Replacement]) -> str:
     return "".join([*parts, text[done:]])
 
 
-def cased_like(old: Sequence[Token], words: Sequence[str], is_shouted: bool) -> list[str]:
+def cased_like(old: Sequence[TextToken], words: Sequence[str], is_shouted: bool) -> list[str]:
     """As the list spells them, except in a transcript of capitals, or to start a sentence."""
     first, *rest = (word.upper() if is_shouted else word for word in words)
     return [

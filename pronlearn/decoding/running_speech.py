@@ -8,7 +8,7 @@ the transcript lacks, or two voices at once spoil only their own piece.
 import tempfile
 import weakref
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +27,7 @@ from pronlearn.decoding.search import EXACT, search
 from pronlearn.decoding.state_graph import expand
 from pronlearn.decoding.utterances import encode_alone
 from pronlearn.formats.audio import Audio, AudioSource, read_blocks
+from pronlearn.phonetics.phones import Pronunciation
 
 _BLOCK_SECONDS, _CONTEXT_SECONDS = 18.0, 0.6  # both are whole frames of every model
 _IN_MEMORY = 2**24  # bytes of encoded frames, about 20 minutes' worth
@@ -56,9 +57,10 @@ class RunningSpeech:
         for encoded in _encoded(model, track(blocks, description * (count > 5), count)):
             self._store.write(encoded.astype(np.float32).tobytes())
             self.frames, self._width = self.frames + len(encoded), encoded.shape[1]
-            if count > 1:
-                heard.append(phone_of_pdf[model.frame_scores(encoded).matrix().argmax(axis=0)])
+            heard.append(phone_of_pdf[model.frame_scores(encoded).matrix().argmax(axis=0)])
         self._phones = np.concatenate(heard)
+        by_position = model.phones.by_position
+        self._names = {at: p for p in model.phones.inventory.phones for at in by_position[p]}
 
     def scorer(self, *stretches: tuple[int, int]) -> HmmScorer:
         """Of these frames, one stretch after another."""
@@ -69,6 +71,11 @@ class RunningSpeech:
                 np.frombuffer(self._store.read(4 * self._width * (end - start)), np.float32)
             )
         return HmmScorer(self.model, np.concatenate(parts).reshape(-1, self._width), np.inf)
+
+    def phones(self, start: int, end: int) -> Pronunciation:
+        """What these frames sound like, each on its own."""
+        ids = (phone for phone, _ in groupby(self._phones[start:end].tolist()))
+        return tuple(self._names[each] for each in ids if each in self._names)
 
     def align(self, words: Sequence[Entry], description: str = "") -> list[WordTime | None]:
         """None for a word without a pronunciation, and for one in a passage that is not heard."""

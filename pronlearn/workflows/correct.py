@@ -12,7 +12,7 @@ from pronlearn.console import track
 from pronlearn.core.correcting import corrector_of, suggestions_for
 from pronlearn.core.setup import Setup
 from pronlearn.correction.corrector import Suggestion
-from pronlearn.correction.text import Token, replacements, tokens_of
+from pronlearn.correction.text import TextToken, replacements, tokens_of
 from pronlearn.decoding.first_run import announce_compiling
 from pronlearn.errors import InputError, Problem, report
 from pronlearn.formats.audio import AudioSource
@@ -148,7 +148,10 @@ def _audio_of(
 
 
 def _changes(
-    transcript: Transcript, passage: Passage, tokens: Sequence[Token], edits: Sequence[Suggestion]
+    transcript: Transcript,
+    passage: Passage,
+    tokens: Sequence[TextToken],
+    edits: Sequence[Suggestion],
 ) -> Iterator[tuple[Passage, int, int, str]]:
     """In the passage, and wherever the file has the same words again."""
     for own in (passage, *transcript.copies) if edits else ():
@@ -162,7 +165,7 @@ def _changes(
                 yield from ((own, *each) for each in replacements(old, edit.words))
 
 
-def _cells(passage: Passage, tokens: Sequence[Token], edit: Suggestion) -> list[object]:
+def _cells(passage: Passage, tokens: Sequence[TextToken], edit: Suggestion) -> list[object]:
     start, end = tokens[edit.first].start, tokens[edit.end - 1].end
     seconds = edit.seconds or passage.seconds_at(start, end) or ("", "")
     old, new = " ".join(passage.text[start:end].split()), " ".join(edit.words)

@@ -14,7 +14,7 @@ from pronlearn.core.setup import Setup
 from pronlearn.errors import InputError, Problem
 from pronlearn.formats.beliefs import StoredBeliefs
 from pronlearn.formats.changes import Review
-from pronlearn.formats.groups import NOBODY
+from pronlearn.formats.groups import NOBODY, read_groups
 from pronlearn.phonetics.normalise import keyed, word_key
 from pronlearn.phonetics.phones import Lexicon, without_stress
 from pronlearn.workflows.given import stored_beliefs
@@ -116,8 +116,7 @@ def _source_entries(given: Lexicon, lang: Lang) -> Lexicon:
 
 def _unknown_labels(decisions: Decisions, lang: Lang, path: Path) -> list[Problem]:
     names = dict.fromkeys(group.name for group in decisions.groups.values() if group.name)
-    return [
-        Problem(f"{name!r} is not in the grammar", path, remedy=f"Add it there, or write {NOBODY}.")
-        for name in names
-        if name.lower() != NOBODY and not lang.meant_by(name)
-    ]
+    unknown = [name for name in names if name.lower() != NOBODY and not lang.meant_by(name)]
+    rows = read_groups(path) if unknown and path.exists() else {}
+    lines, remedy = {r.name: line for line, r in rows.items()}, f"Add it there, or write {NOBODY}."
+    return [Problem(f"{n!r} is not in the grammar", path, lines.get(n), remedy) for n in unknown]

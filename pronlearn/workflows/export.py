@@ -1,5 +1,6 @@
 """`pronlearn export`: a lexicon as another recogniser needs it."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -87,8 +88,12 @@ def export(job: Export) -> Lexicon:
 
 def _state_behind(lexicon: Path, encoding: str | None) -> RunState:
     """Empty for a lexicon that is no run's."""
-    run = Run.behind(lexicon, encoding)
-    return run.read() if run else RunState()
+    if run := Run.behind(lexicon, encoding):
+        return run.read()
+    with suppress(InputError):  # a copy under another name, which may lie in its run
+        if (run := Run(lexicon.parent, encoding)).exists:
+            return run.read()
+    return RunState()
 
 
 def _read(path: Path, inventory: Inventory | None, encoding: str | None) -> Lexicon:

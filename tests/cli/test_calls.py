@@ -70,8 +70,9 @@ def test_callers_reach_the_entry_as_the_directory_spells_it(answers, model):
 
 def test_one_wrong_word_or_no_name_is_no_match(answers):
     texts = ["Peter Jones", "Mary Henderson", "can I speak to, uh, thank you", "Taylor"]
-    assert set(answers(texts).values()) == {"<no-match>"}
-    assert answers(texts, "surname_alone=true")["Taylor"] == 'Robert "Bob" Taylor'
+    assert list(answers(texts).values()) == [*["<no-match>"] * 3, 'Robert "Bob" Taylor']
+    assert set(answers(texts, strict := "other_ways.allowed=false").values()) == {"<no-match>"}
+    assert answers(texts, strict, "surname_alone=true")["Taylor"] == 'Robert "Bob" Taylor'
 
 
 def test_garbage_admits_other_words_though_the_setting_does_not(answers, tmp_path):

@@ -40,8 +40,8 @@ def learned(small_task, tmp_path_factory):
 
 
 def test_the_public_api_is_small():
-    classes = ["Answer", "InputError", "Match", "Recognizer", "Variant", "Word"]
-    assert api.__all__ == [*classes, "learn", "pronunciations", "recognize"]
+    classes = "Answer Correction Edit InputError Match Recognizer Stream Variant Word"
+    assert api.__all__ == [*classes.split(), "learn", "pronunciations", "recognize"]
     with pytest.raises(api.InputError, match=r"absent\.txt"):
         api.recognize(grammar="absent.txt", data=".", out="unused")
 

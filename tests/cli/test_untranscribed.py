@@ -157,3 +157,18 @@ def test_a_spool_gives_one_recording_a_mailbox(pronlearn, said, tmp_path, folder
 
     (tmp_path / "staff.csv").write_text("Name,Ext\nLaura Walsh,101\nAoife Byrne,101\n")
     assert "Laura Walsh, Aoife Byrne share extension 101" in pronlearn("check", *flags)[1]
+
+
+@pytest.mark.parametrize("has_destinations", [True, False])
+def test_other_ways_to_ask_are_listed_and_never_become_pronunciations(
+    pronlearn, shared_data, tmp_path, has_destinations
+):
+    case = shared_data.parent / "cases/calls-not-the-full-name"
+    calls = case / ("calls.csv" if has_destinations else "calls")
+    flags = "--grammar", case / "staff.csv", "--calls", calls, "--out", tmp_path
+    assert pronlearn("learn", *flags, "nj=1", "folds=0")[0] == 0
+    asked_for = {"Robert", "Taylor", "Rosalind", "Pemberton", "Chen", "Jing", "William", "Harris"}
+    assert asked_for.isdisjoint(read_lexicon(tmp_path / "learned.txt"))
+    assert metrics(tmp_path)["calls"]["named"] >= 26  # all but those for Sales, at least
+    rows = [line.split("\t") for line in (tmp_path / "ways.tsv").read_text().splitlines()[1:]]
+    assert {row[1] for row in rows} >= {"Pemberton", "Chen Jing", "Bill Harris"}

@@ -29,6 +29,19 @@ class Shortlist(NamedTuple):
     is_telephone: Sequence[bool]  # [call]
 
 
+def counted_once(gains: np.ndarray, peaks: np.ndarray, room: float) -> np.ndarray:
+    """Each word of a name that fits badly would take the credit for mending the whole call.
+
+    `gains` is [word, kind], and `peaks` the most that each word can gain. Together they can gain
+    only `room`. The word with the highest peak keeps its gains, and the others share the rest.
+    """
+    lesser = np.where(np.arange(len(peaks)) == peaks.argmax(), 0, peaks)
+    cuts = max(peaks.sum() - room, 0) * lesser / (lesser.sum() + TINY)
+    cut = gains - cuts[:, None]
+    cut[:, 0] = np.maximum(cut[:, 0], gains[:, 0].clip(max=0))  # the entry's own fit stays
+    return np.asarray(cut)
+
+
 @dataclass(frozen=True)
 class NameFits:
     """A job. For each sentence: the log-likelihood of its entries, and a row for each word.
@@ -50,24 +63,32 @@ class NameFits:
             entries = tuple(tuple(word.entries) for word in words)
             for at in range(len(words)):
                 slots[entries[:at], entries[at + 1 :]].append(number)
-        standing, rows, trust = {}, {}, None
+        slots[(), ()] += []  # a call as one word shows how well anything can fit it
+        standing, rows, peaks, trust, ceiling = {}, {}, {}, None, -np.inf
         for (before, after), numbers in slots.items():
-            words = [sentences[number][len(before)] for number in numbers]
+            words = [sentences[number][len(before)] for number in numbers] or sentences[0][:1]
             sentence = [[(p, 1.0) for p in each] for each in (*before, words[0].entries, *after)]
-            question = Question(
-                words[0], [(sentence, len(before))] * len(scorers), range(len(scorers))
-            )
+            tokens = [(sentence, len(before))] * len(scorers)
+            question = Question(words[0], tokens, range(len(scorers)))
             heard, as_first = self._hear(scorers, question, words, np.array(shortlist.is_telephone))
             # The names are compared with each other, so one trust must serve them all.
             trust = trust_in(heard, self.constants) if trust is None else trust
             fits = log_likelihoods(heard, trust)[:, :-1].sum(axis=0) + trust[:, 0] @ as_first
             found = self._weigh(heard, fits, words, is_alone=len(sentence) == 1)
-            for number, (own, row) in zip(numbers, found, strict=True):
-                standing[number], rows[number, len(before)] = own, (row - own).round(2).tolist()
-        return [
-            [round(standing[number], 2), [rows[number, at] for at in range(len(words))]]
-            for number, words in enumerate(sentences)
-        ]
+            ceiling = max(ceiling, fits.max())
+            for number, (own, row) in zip(numbers, found, strict=False):
+                standing[number], rows[number, len(before)] = own, row - own
+                peaks[number, len(before)] = fits.max() - own
+        answers = []
+        for number, words in enumerate(sentences):
+            places = [(number, at) for at in range(len(words))]
+            gains = counted_once(
+                np.array([rows[each] for each in places]),
+                np.array([peaks[each] for each in places]),
+                room=ceiling - standing[number],
+            )
+            answers.append([round(standing[number], 2), gains.round(2).tolist()])
+        return answers
 
     def _hear(
         self,

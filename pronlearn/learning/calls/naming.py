@@ -18,10 +18,12 @@ from pronlearn.learning.calls.fits import NameFits, Shortlist
 from pronlearn.learning.calls.grouping import Alike, group_by_sound
 from pronlearn.learning.task import Task
 from pronlearn.phonetics.distance import NameSpace
+from pronlearn.phonetics.edits import encoded
 from pronlearn.phonetics.phones import Lexicon, Pronunciation
 
 _MOST_CALLS = 6  # of a group, that are listened to
-_NEAREST, _NEAREST_FULL = 30, 3  # names of one word and of several, for each group
+_NEAREST, _NEAREST_FULL = 15, 3  # names of one word and of several, for each group
+_FARTHER = 25  # more names of one word
 _INDEL = 4.5
 # Before a run shows its own: the share of groups that ask for nobody, and of destinations that
 # are right. Each counts as `_USUAL_GROUPS` groups.
@@ -75,7 +77,11 @@ def name_calls(
     groups = group_by_sound(task, [call.utterance for call in calls], listed)
 
     space = NameSpace(readings, task.confusion.acoustic.T, _INDEL, task.inventory)
-    shortlists = [_shortlist(task, space, group, calls) for group in groups]
+    far_entries = _FarEntries(task, readings)
+    shortlists = [
+        _shortlist(task, space, group, calls, far_entries.likeliest_for(group.sound))
+        for group in groups
+    ]
     uses = Counter(each for words in names.sentences for word in words for each in entries[word])
     word_shares = {phones: count / uses.total() for phones, count in uses.items()}
     digest = fingerprint(task.language.digest, task.mishearing, list(word_shares.items()))
@@ -113,14 +119,31 @@ def name_calls(
     return named
 
 
-def _shortlist(task: Task, space: NameSpace, group: Alike, calls: Sequence[HeardCall]) -> list[int]:
+class _FarEntries:
+    """The names of one word, as entries that may be far off: the far kind of equation 1."""
+
+    def __init__(self, task: Task, readings: Sequence[Sequence[Pronunciation]]) -> None:
+        self._language, sentences = task.language, task.names.sentences
+        self._sentences = np.flatnonzero([len(words) == 1 for words in sentences])
+        self._rows = encoded([readings[at][0] for at in self._sentences], task.inventory)
+        self._pulls = load_constants().far_pull * task.language.as_word(self._rows).log_ratio
+
+    def likeliest_for(self, sound: Pronunciation) -> list[int]:
+        said = encoded([sound], self._language.inventory)
+        log_priors = self._language.far.changed(self._rows, said)[:, 0] - self._pulls
+        return list(self._sentences[np.argsort(-log_priors, kind="stable")[:_FARTHER]].tolist())
+
+
+def _shortlist(
+    task: Task, space: NameSpace, group: Alike, calls: Sequence[HeardCall], far: Sequence[int]
+) -> list[int]:
     names, members = task.names, [calls[at] for at in group.calls]
     distances = space.row(group.sound)
     nearest = np.argsort(distances, kind="stable")[:_NEAREST].tolist()
     votes = Counter(at for call in members for at in call.resembles)
     # A name of several words costs a search for each, and the rest of them seldom come close.
     full = [at for at, _ in votes.most_common() if len(names.sentences[at]) > 1][:_NEAREST_FULL]
-    alone = [at for at in (*votes, *nearest) if len(names.sentences[at]) == 1]
+    alone = [at for at in (*votes, *nearest, *far) if len(names.sentences[at]) == 1]
     hints = Counter(call.hint for call in members if call.hint is not None)
     hinted = []
     for entry, _ in hints.most_common(_NEAREST_FULL):

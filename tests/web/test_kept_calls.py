@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+
+from pronlearn import Answer, InputError, Match
+from pronlearn.formats.audio import Audio
+from pronlearn.formats.recordings import read_recordings
+from pronlearn.settings import load_settings
+
+pytest.importorskip("flask")
+from pronlearn.web.kept_calls import KeptCalls
+
+SECOND = Audio(np.random.default_rng(0).normal(0, 1000, 8000).astype(np.float32), 8000)
+ANSWER = Answer("=Ann Lee", 0.7, (Match("=Ann Lee", 1.0, extension="105"),))
+
+
+def kept_in(folder, *settings):
+    return KeptCalls(folder, load_settings(*settings).kept_calls)
+
+
+def test_only_a_confirmed_answer_is_a_destination_also_after_a_restart(tmp_path):
+    kept_in(tmp_path).add(SECOND, ANSWER)
+    kept_in(tmp_path).add(SECOND, ANSWER, is_confirmed=True)
+    kept_in(tmp_path).add(SECOND, Answer(None, 0, ()))
+    calls = read_recordings(tmp_path).recordings
+    assert sorted(each.destination or "" for each in calls) == ["", "105"]
+    assert not any(each.text for each in calls)
+    assert ",=Ann" not in (tmp_path / "manifest.csv").read_text()
+
+
+def test_the_oldest_go_beyond_the_size(tmp_path):
+    kept = kept_in(tmp_path, "kept_calls.megabytes=0.1")
+    for _ in range(20):
+        kept.add(SECOND, ANSWER)
+    files = set(tmp_path.glob("*.wav"))
+    assert 2**20 * 0.05 < sum(each.stat().st_size for each in files) <= 2**20 * 0.1
+    assert {each.audio.path for each in read_recordings(tmp_path).recordings} == files
+
+
+def test_old_calls_go_and_nothing_else(tmp_path):
+    kept_in(tmp_path).add(SECOND, ANSWER)
+    for name in ("20200101T000000Z-0123abcd.wav", "mine.wav"):
+        (tmp_path / name).write_bytes(b"RIFF")
+    kept_in(tmp_path)
+    left = sorted(each.name for each in tmp_path.glob("*.wav"))
+    assert len(left) == 2 and left[1] == "mine.wav" and not left[0].startswith("2020")
+
+
+def test_someone_elses_folder_is_refused(tmp_path):
+    (tmp_path / "manifest.csv").write_text("audio,text\n")
+    with pytest.raises(InputError, match="other files"):
+        kept_in(tmp_path)
+    assert (tmp_path / "manifest.csv").read_text() == "audio,text\n"
