@@ -44,7 +44,8 @@ class Person(NamedTuple):
 
 
 class Office:
-    def __init__(self, seed: int, hard_share: float) -> None:
+    def __init__(self, seed: int, hard_share: float, by_landline: bool = True) -> None:
+        self._by_landline = by_landline
         self.rng, self._hard_share, self._pronouncer = random.Random(seed), hard_share, Pronouncer()
         self.truth: dict[str, Pronunciation] = {}  # of every word that was said
         with Path(__file__).with_name("hard_names.tsv").open(encoding="utf-8") as file:
@@ -60,7 +61,7 @@ class Office:
         return Person(given, self._surname(), self.rng.choice(DEPARTMENTS), 1000 + self._count)
 
     def say(self, words: Sequence[str], pause: float = 0.0) -> Audio:
-        """By a new caller, through a landline. `pause` is in seconds, after the first word."""
+        """By a new caller. `pause` is in seconds, after the first word."""
         for word in words:
             self.truth.setdefault(word, next(iter(self._pronouncer.pronounce(word).pronunciations)))
         voice, seed = self.rng.choice(VOICES), self.rng.getrandbits(30)
@@ -82,7 +83,8 @@ class Office:
             [trimmed[0], np.zeros(round(pause * rate), trimmed[0].dtype), *trimmed[1:]]
         )
         sound = channel.record(samples, rate, speaker, seed).astype(np.float32)
-        return through_landline(Audio(sound, channel.SAMPLE_RATE))
+        audio = Audio(sound, channel.SAMPLE_RATE)
+        return through_landline(audio) if self._by_landline else audio
 
     def _surname(self) -> str:
         draw = self.rng.random()

@@ -22,7 +22,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 # Part of every key. Raise it when a change alters what a cached computation gives.
-CACHE_VERSION = 10
+CACHE_VERSION = 11
 
 CHUNK = 32  # items in one task and one pack
 

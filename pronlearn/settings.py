@@ -247,7 +247,8 @@ class Settings(FileSettings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _one_of(self.method, "method", *METHODS)
+        choices = f"one of {', '.join(METHODS)}, or your own as module:function"
+        require(self.method in METHODS or ":" in self.method, "method", self.method, choices)
         _one_of(self.determination, "determination", "hierarchical", "one_pass")
         _one_of(self.order, "order", "natural", "descending", "ascending")
         _positive(self, "", "r0", "indel_cost")
@@ -269,8 +270,9 @@ def warn_of_unused(settings: Settings, also_read: Container[str] = ()) -> None:
     """Names each setting that was changed, though the method in use ignores it."""
     given, defaults = flattened(asdict(settings)), flattened(asdict(load_settings()))
     for key, value in given.items():
-        readers = _READ_BY.get(key.partition(".")[0], METHODS)
-        if value != defaults[key] and settings.method not in readers and key not in also_read:
+        readers = _READ_BY.get(key.partition(".")[0], (settings.method,))
+        is_read = settings.method in readers or (":" in settings.method and readers == METHODS[1:])
+        if value != defaults[key] and not is_read and key not in also_read:
             remedy = f"It is for method={' or '.join(readers)}."
             log.warning(
                 "warning: %s has no effect with method=%s. %s", key, settings.method, remedy

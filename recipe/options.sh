@@ -23,15 +23,22 @@ stages=(
   "head:a head on wav2vec2, and its confusion matrix (only if asked for)"
   "whisper_encode:cuts of the training speech as Whisper hears them (only if asked for)"
   "whisper_head:a head on Whisper, its confusions and its mishearings (only if asked for)"
+  "stations:ScotRail's station names, from GitHub (with --real-names)"
+  "words:words from Wikimedia Commons, a third each with right, near and far entries"
+  "real_learn:learn on both, with the shipped network"
+  "real_tables:the paper's tables on the stations, and a sweep of r0, K1 and K2"
+  "synthetic_tables:the same tables on synthetic names (only if asked for)"
 )
 
 corpus='' download=false mirror='' train_set=train-clean-5 task_set=''
-first=0 last='' telephone=false nj=0 work=.
+real=false stations_from='' words_from=''
+first='' last='' telephone=false nj=0 work=.
 
 usage() {
   cat <<END
 Usage: recipe/run.sh [--work DIR] [--nj N] [key=value ...]      the demo, on synthetic voices
        recipe/run.sh --librispeech DIR | --download [OPTION ...] [key=value ...]
+       recipe/run.sh --real-names [OPTION ...] [key=value ...]  public names, the shipped models
 
   --librispeech DIR   a local copy: the folder that holds the subsets, or one subset
   --download          fetch missing subsets from OpenSLR, into DIR or data/LibriSpeech
@@ -40,6 +47,9 @@ Usage: recipe/run.sh [--work DIR] [--nj N] [key=value ...]      the demo, on syn
   --task-set NAME     the subset to cut names from (default: dev-clean if it is there,
                       else every fourth speaker of the training subset, held out)
   --more-data DIR     further transcribed speech for the network; may be repeated
+  --real-names        run the stages from \`stations\` on, which need no LibriSpeech
+  --stations-from DIR a clone of ScotRail's announcements, or its address
+  --words-from DIR    a folder with the clips of local/commons_words.tsv, or its address
   --telephone         train and test on 8 kHz mu-law audio
   --stage N           the first stage to run, by number or name
   --stop-stage N      the last one (default: truth; after that, the next head)
@@ -50,7 +60,7 @@ Usage: recipe/run.sh [--work DIR] [--nj N] [key=value ...]      the demo, on syn
 Stages (each is skipped if its inputs and settings are unchanged; logs are in exp/log):
 END
   for n in "${!stages[@]}"; do
-    printf '  %2d  %-14s %s\n' "$n" "${stages[n]%%:*}" "${stages[n]#*:}"
+    printf '  %2d  %-16s %s\n' "$n" "${stages[n]%%:*}" "${stages[n]#*:}"
   done
 }
 
@@ -66,13 +76,13 @@ stage_number() {
   fail "there is no stage '$1'. --help lists them."
 }
 
-settings=() more_data=() needs_corpus='' given=''
+settings=() more_data=() needs_corpus='' staged='' given=''
 while (($#)); do
   word=$1
   shift
   case $word in
     --*=*) set -- "${word%%=*}" "${word#*=}" "$@" && continue ;;
-    --librispeech | --mirror | --train-set | --task-set | --more-data | --stage | --stop-stage | --nj | --work)
+    --librispeech | --mirror | --train-set | --task-set | --more-data | --stage | --stop-stage | --nj | --work | --stations-from | --words-from)
       [[ ${1:-} && $1 != --* ]] || fail "$word needs a value."
       value=$1
       shift
@@ -85,6 +95,9 @@ while (($#)); do
     -h | --help) usage && exit ;;
     --librispeech) corpus=$value ;;
     --download) download=true ;;
+    --real-names) real=true ;;
+    --stations-from) stations_from=$value real=true ;;
+    --words-from) words_from=$value real=true ;;
     --mirror) mirror=$value needs_corpus=$word ;;
     --train-set) train_set=$value needs_corpus=$word ;;
     --task-set) task_set=$value needs_corpus=$word ;;
@@ -94,8 +107,8 @@ while (($#)); do
       ;;
     --telephone | telephone=true) telephone=true needs_corpus=$word ;;
     telephone=false) telephone=false ;;
-    --stage) first=$(stage_number "$value") && needs_corpus=$word || exit ;;
-    --stop-stage) last=$(stage_number "$value") && needs_corpus=$word || exit ;;
+    --stage) first=$(stage_number "$value") && staged=$word || exit ;;
+    --stop-stage) last=$(stage_number "$value") && staged=$word || exit ;;
     --nj) nj=$value ;;
     nj=*) nj=${word#nj=} ;;
     --work) work=$value ;;
@@ -104,7 +117,17 @@ while (($#)); do
   esac
 done
 [[ $nj =~ ^[0-9]+$ ]] || fail "--nj takes a whole number, not '$nj'."
-for name in truth head whisper_head; do # the later ones download a model, and take long
+first_real=$(stage_number stations)
+((${first:-0} < first_real)) || real=true
+if [[ $real == true ]]; then
+  ((${first:=$first_real} >= first_real)) || fail "--real-names starts at stage $first_real."
+  [[ -z $corpus$needs_corpus && $download == false ]] ||
+    fail "the stages from $first_real on take none of LibriSpeech's options."
+else
+  ((${last:-0} < first_real)) || fail "the stages from $first_real on need --real-names."
+  first=${first:-0} needs_corpus=${needs_corpus:-$staged}
+fi
+for name in truth head whisper_head real_tables synthetic_tables; do # the later ones download a model, and take long
   [[ $last ]] || ((first > $(stage_number $name))) || last=$(stage_number $name)
 done
 ((first <= last)) || fail "--stage $first comes after --stop-stage $last."
@@ -122,7 +145,11 @@ python=$bin/python pronlearn=$bin/pronlearn
 work=$(absolute "$work")
 data=$work/data exp=$work/exp
 
-if [[ -z $corpus && $download == false ]]; then
+if [[ $real == true ]]; then
+  in_force=$exp/settings_real
+  "$python" "$root/recipe/settings.py" "$in_force" "${settings[@]}"
+  return
+elif [[ -z $corpus && $download == false ]]; then
   return # the demo needs no more
 fi
 

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # The recipe: from LibriSpeech to an HMM-GMM and the paper's tables on it, then to a neural network
-# and a lexicon learned with that. With no corpus it runs the demo. See --help and docs/recipe.md.
+# and a lexicon learned with that. With no corpus it runs the demo. The stages of --real-names are in
+# real_names.sh. See --help and docs/recipe.md.
 #
 # Above each stage is its command with the defaults, for a corpus in LibriSpeech/. It can be pasted
 # in the checkout's root, after `source .venv/bin/activate`. The code below it adds the options, a
@@ -12,7 +13,11 @@ source "$(dirname "${BASH_SOURCE[0]}")/options.sh"
 # shellcheck source=recipe/steps.sh
 source "$root/recipe/steps.sh"
 
-if [[ -z $corpus ]]; then
+if [[ $real == true ]]; then
+  # shellcheck source=recipe/real_names.sh
+  source "$root/recipe/real_names.sh"
+  exit
+elif [[ -z $corpus ]]; then
   exec "$pronlearn" demo --out "$exp/demo" "${settings[@]}"
 fi
 
@@ -245,5 +250,5 @@ if stage 20; then
   step "_confusion$band" --reads "$train" "$lexicon" "$model/head.npz" --writes "$model/confusion.txt" \
     --run "$pronlearn" confusion --model "$model" --lexicon "$lexicon" "${acoustic[@]}"
   step "_mishearing$band" --reads "${speech[@]}" "$model/head.npz" --writes "$model/mishearing.npz" \
-    --run "$python" "$root/local/count_mishearings.py" --model "$model" --data "${speech[@]}" --nj "$nj"
+    --run "$python" "$root/local/count_mishearings.py" --model "$model" --data "${speech[@]}" "--nj=$nj"
 fi

@@ -20,6 +20,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     settings = load_settings(*args.settings)
-    methods = {method: replace(settings, method=method) for method in METHODS}
+    methods = {method: replace(settings, method=method) for method in (*METHODS, settings.method)}
     print(compare_methods(inputs_of(args), methods, settings.method, args.out).markdown())
     print(f"Also as CSV, LaTeX and JSON in {args.out}")

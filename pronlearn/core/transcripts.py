@@ -18,15 +18,19 @@ def with_transcripts(
 ) -> RecordingList:
     """One person's extension becomes their name. A file that is called after a name says it."""
 
-    def names_at(text: str | None) -> list[str]:
-        number = extension_in(text or "")
-        if not text or not number or lang.meant_by(text):
+    def names_at(text: str | None, file: Path | None = None) -> list[str]:
+        if not text or lang.meant_by(text):
             return []
-        return grammar.extensions.get(number, [])
+        number = extension_in(text) or text
+        # A spool keeps a mailbox in the folder of its context.
+        contexts = [text.partition("@")[2], *(file.parts[-3:-2] if file else ())]
+        keys = [*(f"{number}@{context}" for context in contexts), number]
+        return next(filter(None, map(grammar.extensions.get, keys)), [])
 
     recordings, problems = [], list(listed.problems)
     for recording in listed.recordings:
-        owners, reached = names_at(recording.text), names_at(recording.destination)
+        owners = names_at(recording.text, recording.audio.path)
+        reached = names_at(recording.destination)
         if len(owners) > 1:
             cause = f"recording {recording.id}: {some_of(owners)} share extension {recording.text}"
             problems.append(Problem(cause, path, remedy="Give its name in a manifest."))

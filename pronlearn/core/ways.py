@@ -76,7 +76,8 @@ def _short_forms(forms: Sequence[_Words]) -> list[_Words]:
     """Those without titles and middle names. A room or a desk has none."""
     is_a_person = all(word[0].isalpha() and word != "and" for word in forms[0])
     fewest = min((len(words) for words in forms if len(words) > 1), default=0)
-    return [words for words in forms if len(words) == fewest and is_a_person]
+    shortest = (words for words in reversed(forms) if len(words) == fewest and is_a_person)
+    return list({frozenset(words): words for words in shortest}.values())  # each in its first order
 
 
 def _of_a_form(words: _Words, department: _Words) -> Iterator[tuple[str, _Words, float]]:

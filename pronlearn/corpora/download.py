@@ -1,9 +1,10 @@
-"""LibriSpeech subsets from OpenSLR: resumed, checked, then unpacked."""
+"""Downloads that resume, and LibriSpeech subsets from OpenSLR, checked and then unpacked."""
 
 import hashlib
 import http.client
 import shutil
 import tarfile
+import time
 import urllib.error
 import urllib.request
 from dataclasses import dataclass
@@ -18,6 +19,12 @@ OPENSLR = "https://www.openslr.org/resources"
 _BLOCK = 2**20
 _TIMEOUT_SECONDS = 60
 _FRUITLESS_TRIES = 3
+_AGENT = "pronlearn (a research recipe for pronunciation learning)"  # Wikimedia requires one
+_USUAL_WAIT, _LONGEST_WAIT = 10, 600  # seconds, for a server that has too many requests
+
+
+class MissingError(InputError):
+    """The source has no such file."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +59,7 @@ def download(subset: str, corpus: Path, mirror: str) -> Path:
     corpus.mkdir(parents=True, exist_ok=True)
     archive = corpus / f"{subset}.tar.gz.part"
     url = f"{mirror.rstrip('/')}/{ARCHIVES[subset].resource}/{subset}.tar.gz"
-    _fetch(url, archive)
+    fetch(url, archive)
     found, published = _md5(archive), ARCHIVES[subset].md5
     if found != published:
         archive.unlink()
@@ -63,7 +70,7 @@ def download(subset: str, corpus: Path, mirror: str) -> Path:
     return folder
 
 
-def _fetch(url: str, part: Path) -> None:
+def fetch(url: str, part: Path) -> None:
     """Carry on after a dropped connection, for as long as the file grows."""
     part.touch()
     longest, fruitless = part.stat().st_size, 0
@@ -85,18 +92,24 @@ def _fetch(url: str, part: Path) -> None:
 
 
 def _fetch_rest(url: str, part: Path) -> None:
-    request = urllib.request.Request(url, headers={"Range": f"bytes={part.stat().st_size}-"})
+    headers = {"Range": f"bytes={part.stat().st_size}-", "User-Agent": _AGENT}
+    request = urllib.request.Request(url, headers=headers)
     try:
         response = urllib.request.urlopen(request, timeout=_TIMEOUT_SECONDS)
     except urllib.error.HTTPError as error:
         error.close()
         if error.code == HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE:
             return  # nothing is left to fetch
+        if error.code == HTTPStatus.NOT_FOUND:
+            raise MissingError(f"cannot download {url}: {error}") from None
+        if error.code == HTTPStatus.TOO_MANY_REQUESTS:
+            asked = error.headers.get("Retry-After", "")
+            time.sleep(min(int(asked), _LONGEST_WAIT) if asked.isdecimal() else _USUAL_WAIT)
         raise
     # A server that ignores the range sends the whole file.
     with response, part.open("ab" if response.status == HTTPStatus.PARTIAL_CONTENT else "wb") as to:
         blocks = iter(lambda: response.read(_BLOCK), b"")
-        if response.length:
+        if response.length and response.length > _BLOCK:
             name = part.name.removesuffix(".part")
             blocks = track(blocks, f"Downloading {name}", -(-response.length // _BLOCK))
         to.writelines(blocks)

@@ -63,7 +63,8 @@ def speak(speaker: Speaker, takes: Sequence[Take]) -> Iterator[tuple[np.ndarray,
 
 
 def _phones(word: Pronunciation) -> str:
-    return " ".join("ax0" if phone == "AH0" else phone.lower() for phone in word)
+    """flite has no secondary stress."""
+    return " ".join("ax0" if phone == "AH0" else phone.lower().replace("2", "1") for phone in word)
 
 
 @cache

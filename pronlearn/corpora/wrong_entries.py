@@ -5,7 +5,7 @@ The words get meaningless spellings, so that spelling cannot give the answer awa
 
 import random
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -20,7 +20,7 @@ from pronlearn.executor import Executor
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics import cmudict
 from pronlearn.phonetics.baseline import Pronouncer
-from pronlearn.phonetics.phones import Pronunciation
+from pronlearn.phonetics.phones import Lexicon, Pronunciation
 from pronlearn.phonetics.sameness import loosely, phones_apart
 
 _SPEAKERS, _TEST_SPEAKERS = 3, 2  # of each word
@@ -53,10 +53,9 @@ def make_wrong_entries_task(
     usable = [word for word in sorted(said) if len(said[word].keys() - testers) >= _SPEAKERS]
     rng.shuffle(usable)
     wrong = {
-        word: guess for word in usable[: 2 * words] if (guess := _wrong_guess(word, pronouncer))
+        word: guess for word in usable[: 2 * words] if (guess := wrong_guess(word, pronouncer))
     }
-    spellings = map("".join, product("q", _CONSONANTS, _VOWELS, _CONSONANTS))
-    aliases = dict(zip(list(wrong)[: min(words, size)], spellings, strict=False))
+    aliases = dict(zip(list(wrong)[: min(words, size)], meaningless_spellings(), strict=False))
     if not any(said[word].keys() & testers for word in aliases):
         raise InputError("too few speakers say the same words", remedy="Use a larger subset.")
 
@@ -82,18 +81,27 @@ def make_wrong_entries_task(
     spoiled = {
         aliases[word]: {wrong[word]: 1.0} for word in rng.sample(list(aliases), len(aliases) // 2)
     }
+    unspoken = unlike_surnames(truth, lexicon, size, pronouncer)
+    lexicons = {"truth.txt": truth, "lexicon.txt": truth | spoiled | unspoken}
+    write_cut_task(out, [*truth, *unspoken], lexicons, parts, executor, seed, telephone)
+    return {part: len(own) for part, own in parts.items()}
+
+
+def meaningless_spellings() -> Iterator[str]:
+    return map("".join, product("q", _CONSONANTS, _VOWELS, _CONSONANTS))
+
+
+def unlike_surnames(
+    truth: Lexicon, spoken: Container[str], size: int, pronouncer: Pronouncer
+) -> dict[str, Mapping[Pronunciation, float]]:
+    """Those that fill a grammar up to `size`. None is spoken, or sounds like a word of `truth`."""
     sounds = {loosely(phones) for entry in truth.values() for phones in entry}
     others = plain_lexicon(list(census.surnames())[: 2 * size], pronouncer)
     unspoken = [
         name for name in census.surnames()
-        if name in others and name not in lexicon and sounds.isdisjoint(map(loosely, others[name]))
-    ][: size - len(truth)]  # fmt: skip
-    lexicons = {
-        "truth.txt": truth,
-        "lexicon.txt": truth | spoiled | {n: others[n] for n in unspoken},
-    }
-    write_cut_task(out, [*truth, *unspoken], lexicons, parts, executor, seed, telephone)
-    return {part: len(own) for part, own in parts.items()}
+        if name in others and name not in spoken and sounds.isdisjoint(map(loosely, others[name]))
+    ]  # fmt: skip
+    return {name: others[name] for name in unspoken[: max(size - len(truth), 0)]}
 
 
 def _by_word_and_speaker(
@@ -108,7 +116,7 @@ def _by_word_and_speaker(
     return said
 
 
-def _wrong_guess(word: str, pronouncer: Pronouncer) -> Pronunciation | None:
+def wrong_guess(word: str, pronouncer: Pronouncer) -> Pronunciation | None:
     """The likeliest spelling-to-sound guess that is a few phones off."""
     truths = cmudict.look_up(word)
     for guess, _ in pronouncer.guesses(word, _GUESSES):

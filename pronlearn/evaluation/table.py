@@ -17,6 +17,12 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "|": r"\textbar{}",
     "[": "{[}",
 }
+# Of the cells that hold several numbers, each of which is N.
+_SHAPES = (
+    r"(?P<value>N) \((?P<low>N) to (?P<high>N)\)(, (?P<count>N)/(?P<total>N))?",
+    r"(?P<before>N) to (?P<after>N) / (?P<total>N)",
+    r"(?P<total>N) \((?P<count>N)\)",
+)
 
 
 @dataclass(frozen=True)
@@ -43,10 +49,36 @@ class Table:
         body = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
         return "\n".join([*opening, *body, r"\end{tabular}", r"\end{table}", ""])
 
+    def with_numbers(self) -> list[list[object]]:
+        """The header and the rows. A cell of several numbers adds a column for each, at the end."""
+        split = [
+            {
+                f"{heading} {part}": number
+                for heading, cell in zip(self.header, row, strict=True)
+                for part, number in _numbers_in(str(cell), heading).items()
+            }
+            for row in self.rows
+        ]
+        added = list(dict.fromkeys(heading for own in split for heading in own))
+        rows = (
+            [*row, *(own.get(h, "") for h in added)]
+            for row, own in zip(self.rows, split, strict=True)
+        )
+        return [[*self.header, *added], *rows]
+
     def write(self, directory: Path) -> None:
         write_text(directory / f"{self.name}.md", self.markdown())
-        write_text(directory / f"{self.name}.csv", delimited([self.header, *self.rows], ","))
+        write_text(directory / f"{self.name}.csv", delimited(self.with_numbers(), ","))
         write_text(directory / f"{self.name}.tex", self.latex())
+
+
+def _numbers_in(cell: str, heading: str) -> dict[str, str]:
+    for shape in _SHAPES:
+        if found := re.fullmatch(shape.replace("N", r"[-+]?[\d.]+"), cell):
+            return {part: n.removeprefix("+") for part, n in found.groupdict().items() if n}
+    parts, numbers = heading.rpartition(": ")[2].split(" / "), cell.split(" / ")
+    is_a_series = len(parts) == len(numbers) > 1
+    return {f"({p})": n for p, n in zip(parts, numbers, strict=True)} if is_a_series else {}
 
 
 def _in_markdown(cell: object) -> str:

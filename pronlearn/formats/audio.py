@@ -19,7 +19,13 @@ from pronlearn import limits
 from pronlearn.errors import InputError
 from pronlearn.formats import audio_streams, channels, telephone
 from pronlearn.formats.audio_lengths import CUT_SHORT
-from pronlearn.formats.audio_source import AudioSource, RawFormat, Samples, headerless_format
+from pronlearn.formats.audio_source import (
+    BARE_SUFFIXES,
+    AudioSource,
+    RawFormat,
+    Samples,
+    headerless_format,
+)
 
 __all__ = [
     "Audio",
@@ -40,6 +46,11 @@ _BLOCK_SAMPLES = 2**18
 _UNKNOWN_LENGTH = 2**62  # libsndfile reports more for a streamed FLAC file, and cannot read it
 _G722_DECODED = RawFormat("PCM_16", 16000)
 _SHORTER_THAN_STATED = re.compile(r"(SSND|data|riff|Data Size) +: (\d+) \(should be (\d+)\)")
+_BARE = "a file without a header does not tell its rate and channels"
+_CONVERT_BARE = (
+    "Convert it. For the two channels of Asterisk's MixMonitor: "
+    "sox -t raw -r 8000 -e signed -b 16 -c 2 call.raw call.wav"
+)
 # libsndfile on Windows may have another C library, with descriptors of its own.
 _SHARES_DESCRIPTORS = os.name == "posix"
 
@@ -208,6 +219,8 @@ def _open(source: AudioSource) -> Iterator[tuple[soundfile.SoundFile, str | None
         except soundfile.LibsndfileError:
             sound = None
         if sound is None or sound.frames >= _UNKNOWN_LENGTH:
+            if sound is None and source.path and source.path.suffix[1:].lower() in BARE_SUFFIXES:
+                raise InputError(_BARE, remedy=_CONVERT_BARE)
             stream = audio_streams.converted(stream)
             sound = _sound(stream, None, stack)
         yield sound, note or (None if isinstance(stream, Path) else stream.note)

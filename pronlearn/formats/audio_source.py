@@ -42,7 +42,8 @@ _WITH_HEADERS = (
     "w64 rf64 voc m4a m4b m4r mp4 mov aac ac3 amr awb 3gp 3g2 3ga webm weba mka mkv wma wmv asf "
     "avi flv mpg mpeg wv ape tta dss ra"
 )
-_AUDIO_SUFFIXES = frozenset([*_HEADERLESS, *_WITH_HEADERS.split(), "g729", "g723"])
+BARE_SUFFIXES = ("raw", "pcm")  # which tell neither the rate nor the channels
+_AUDIO_SUFFIXES = frozenset([*_HEADERLESS, *_WITH_HEADERS.split(), *BARE_SUFFIXES, "g729", "g723"])
 
 
 def is_audio_name(name: str) -> bool:

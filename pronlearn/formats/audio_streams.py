@@ -11,6 +11,7 @@ import threading
 import weakref
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from itertools import takewhile
 from mmap import ACCESS_READ, mmap
 from pathlib import Path
 from typing import IO, TypeVar, cast
@@ -24,9 +25,10 @@ T = TypeVar("T")
 MAX_STREAM_BYTES = 8 * limits.MAX_FILE_BYTES
 _BLOCK_BYTES = 2**20
 _HEADER_BYTES = 4096
-_SPEAKER = re.compile(r"^((\[.*?\]|cache:pipe:0:) )+")  # before a message of ffmpeg's
+_SPEAKER = re.compile(r"^((\[[^\]]*\]|cache:pipe:0:) )+")  # before a message of ffmpeg's
 # Where a packet is cut off, ffmpeg only warns.
-_FFMPEG_DAMAGE = re.compile(r"^(?!\[cache ).*(\[(error|fatal|panic)\]|corrupt)")
+_FFMPEG_DAMAGE = re.compile(r"^(?!\[cache |.*\[info\]).*(\[(error|fatal|panic)\]|corrupt)")
+_AUDIO_TRACK = re.compile(r"\[info\] +Stream #0:\S+: Audio")
 _STREAMED_CAF = b"data" + 8 * b"\xff"  # has no size, so its last packet always seems cut off
 # Formats without a header, that libsndfile lacks: the suffix, and ffmpeg's name.
 FFMPEG_SUFFIXES = {".g729": "g729", ".g723": "g723_1"}
@@ -173,8 +175,9 @@ def _converted(stream: Stream) -> Spool:
     named = FFMPEG_SUFFIXES.get(stream.suffix.lower()) if isinstance(stream, Path) else None
     # From standard input alone, so that a playlist cannot have it open other files or URLs.
     source = "-protocol_whitelist cache,pipe -read_ahead_limit -1 -i cache:pipe:0"
-    log = "repeat+level+" + ("error" if _STREAMED_CAF in head else "warning")
-    command = f"ffmpeg -nostdin -v {log} {f'-f {named}' if named else ''} {source} -vn -f wav -"
+    log = "repeat+level+" + ("error" if _STREAMED_CAF in head else "info")
+    format = f"-f {named}" if named else ""
+    command = f"ffmpeg -nostdin -nostats -v {log} {format} {source} -vn -f wav -"
     with stream.open("rb", 0) as file:
         return _output(tuple(command.split()), "this is not audio, or it is damaged: ffmpeg", file)
 
@@ -201,6 +204,8 @@ def _output(command: str | tuple[str, ...], name: str, source: IO[bytes] | None 
             raise
         messages.seek(max(messages.seek(0, os.SEEK_END) - 2**16, 0))
         lines = messages.read().decode("utf-8", "replace").strip().splitlines()
+    of_the_input = takewhile(lambda line: "Stream mapping" not in line, lines)
+    tracks = sum(bool(_AUDIO_TRACK.match(line)) for line in of_the_input)
     if source:
         lines = list(filter(_FFMPEG_DAMAGE.match, lines))
     said = _SPEAKER.sub("", lines[-1])[-1000:] if lines else ""
@@ -209,6 +214,11 @@ def _output(command: str | tuple[str, ...], name: str, source: IO[bytes] | None 
         raise InputError(f"{name} {outcome}: {said}".rstrip(": ."))
     if source and said:
         spool.note = f"the file may be cut short or damaged: ffmpeg says {said!r}"
+    elif source and tracks > 1:
+        merge = f"ffmpeg -i FILE -filter_complex amerge=inputs={tracks} all.wav"
+        spool.note = (
+            f"only one of its {tracks} audio tracks is read; this makes them channels: {merge}"
+        )
     return spool
 
 

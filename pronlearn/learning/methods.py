@@ -10,6 +10,7 @@ from pronlearn.learning.alternatives.rules import variants_by_rule
 from pronlearn.learning.alternatives.selection import learn_by_selection
 from pronlearn.learning.audit import verified
 from pronlearn.learning.bayes.method import learn_by_bayes
+from pronlearn.learning.own_method import learn_by_own_method
 from pronlearn.learning.paper.algorithm import learn_by_paper
 from pronlearn.learning.task import Learned, Task
 from pronlearn.settings import Settings
@@ -25,12 +26,12 @@ LEARNERS: dict[str, Callable[[Task, Settings], Learned]] = {
 
 def needs_competitors(settings: Settings) -> bool:
     """Whether the method reads more of a baseline ranking than its winner."""
-    return LEARNERS[settings.method] is learn_by_selection
+    return LEARNERS.get(settings.method) is learn_by_selection
 
 
 def can_run(settings: Settings, recogniser: Recogniser) -> bool:
     """Some methods compare a Scorer's scores with a decode's."""
-    mixes = LEARNERS[settings.method] is learn_by_selection
+    mixes = LEARNERS.get(settings.method) is learn_by_selection
     mixes |= settings.method == "paper" and settings.determination == "one_pass"
     return recogniser.scores_as_it_decodes or not mixes
 
@@ -41,7 +42,7 @@ def learn_pronunciations(task: Task, settings: Settings) -> Learned:
         raise InputError(
             cause, remedy="Use method=bayes, or paper with determination=hierarchical."
         )
-    learned = LEARNERS[settings.method](task, settings)
+    learned = LEARNERS.get(settings.method, learn_by_own_method)(task, settings)
     if settings.method == "spelling":
         return learned
     if settings.rules:

@@ -76,6 +76,5 @@ def test_a_call_joins_the_others_unless_it_clearly_differs():
 
 
 def test_the_words_of_a_name_cannot_gain_more_than_the_call_has_to_give():
-    gains, peaks = np.array([[9.0, 35], [24, 39]]), np.array([50.0, 55])
-    assert counted_once(gains, peaks, room=60).tolist() == [[0, -10], [24, 39]]
-    assert (counted_once(gains, peaks, room=110) == gains).all()
+    peaks = np.array([50.0, 55])
+    assert [counted_once(peaks, room).tolist() for room in (60, 110)] == [[0.1, 1], [1, 1]]

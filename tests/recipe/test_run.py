@@ -142,6 +142,16 @@ def test_the_head_is_trained_only_when_asked_for(recipe):
     assert recipe.run("--stop-stage", "head") == ["head", "confusion"]
 
 
+def test_real_names_need_no_corpus(recipe):
+    steps = ["make_public_task"] * 2 + ["learn"] * 2 + ["tables", "experiment"]
+    assert recipe.run("--real-names", local=False) == steps
+    assert recipe.run("--stage", "words", "--words-from", "my copy", local=False) == [
+        *steps[:1],
+        "learn",
+    ]
+    assert recipe.run("--stage", "25", local=False) == ["make_synthetic_task", "tables"]
+
+
 def test_telephone_results_stand_beside_the_others(recipe):
     recipe.run("--stop-stage", "task")
     assert recipe.run("--telephone", "--stop-stage", "task") == [*TRAINING, "make_name_task"]
@@ -180,7 +190,9 @@ def test_the_name_task_comes_from_other_speakers(recipe):
     ("arguments", "message"),
     [
         (["--stage", "5"], "Start from an earlier --stage"),
-        (["--stage", "19"], "no stage '19'"),
+        (["--stage", "99"], "no stage '99'"),
+        (["--stop-stage", "words"], "need --real-names"),
+        (["--real-names"], "none of LibriSpeech's options"),
         (["--stage", "3", "--stop-stage", "2"], "comes after"),
         (["--stag", "3"], "unknown argument"),
         (["--nj"], "needs a value"),
@@ -201,10 +213,11 @@ def test_help_lists_the_stages_of_the_manual(recipe):
     manual = (ROOT / "docs/recipe.md").read_text()
     rows = re.findall(r"^\| (\d+)(?: to (\d+))? \|", manual, re.MULTILINE)
     described = [n for first, last in rows for n in range(int(first), int(last or first) + 1)]
-    assert [int(number) for number, _ in stages] == described == list(range(19))
+    assert [int(number) for number, _ in stages] == described == list(range(26))
 
 
-def test_the_command_above_each_stage_is_the_one_that_it_runs(tmp_path):
+@pytest.mark.parametrize(("file", "last"), [("run.sh", "20"), ("real_names.sh", "25")])
+def test_the_command_above_each_stage_is_the_one_that_it_runs(tmp_path, file, last):
     def essence(words):
         text = " ".join(w for w in words if not re.match("(--)?nj=|telephone=", w))
         text = text.replace(f"{recipe.work}/", "").replace(str(recipe.corpus), "LibriSpeech")
@@ -212,9 +225,10 @@ def test_the_command_above_each_stage_is_the_one_that_it_runs(tmp_path):
         return command, sorted(flags)
 
     recipe = Recipe(tmp_path)
-    process = recipe.start("--stop-stage", "head")
+    is_real = file == "real_names.sh"
+    process = recipe.start(*["--real-names"] * is_real, "--stop-stage", last, local=not is_real)
     assert process.communicate() and process.returncode == 0
     ran = [essence(json.loads(line)[1]) for line in (tmp_path / "calls").read_text().splitlines()]
-    script = (ROOT / "recipe/run.sh").read_text().replace("\\\n#     ", "")
-    _download, *shown = re.findall(r"^#   (?:pronlearn|python \S+) (.*)", script, re.MULTILINE)
+    script = (ROOT / "recipe" / file).read_text().replace("\\\n#     ", "")
+    shown = re.findall(r"^#   (?:pronlearn|python \S+) (?!download)(.*)", script, re.MULTILINE)
     assert [essence(each.split()) for each in shown] == ran

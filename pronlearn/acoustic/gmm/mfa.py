@@ -1,6 +1,8 @@
 """Models of the Montreal Forced Aligner (MFA): Kaldi's files, with the options in meta.json."""
 
 import json
+import lzma
+import shutil
 import tempfile
 import zipfile
 import zlib
@@ -93,17 +95,28 @@ def _unpack(archive: Path, folder: Path) -> None:
         with zipfile.ZipFile(archive) as file:
             members = {PurePosixPath(each.filename): each for each in file.infolist()}
             homes = [each.parent for each in members if each.name == "final.mdl"]
+            if homes and homes[0] / META_FILE not in members and homes[0] / "meta.yaml" in members:
+                cause = f"this is a model of an older MFA, with meta.yaml in place of {META_FILE}"
+                remedy = (
+                    "Download a current one, as with `mfa model download acoustic english_us_arpa`."
+                )
+                raise InputError(cause, archive, remedy=remedy)
             if not homes or homes[0] / META_FILE not in members:
                 cause = f"this is not an MFA acoustic model, which has final.mdl and {META_FILE}"
                 raise InputError(
                     cause, archive, remedy="Unzip any other model, and give its folder."
                 )
             for name in (each for each in _NEEDED if homes[0] / each in members):
-                if members[homes[0] / name].file_size > MAX_MODEL_BYTES:
+                member = members[homes[0] / name]
+                if member.compress_type == zipfile.ZIP_BZIP2:  # a few bytes may hold gigabytes
+                    raise InputError("bzip2 is not read", archive, remedy="Unzip the archive.")
+                if member.file_size > MAX_MODEL_BYTES:
                     raise InputError(
                         f"{name} is over the limit of {MAX_MODEL_BYTES >> 20} MB", archive
                     )
-                (folder / name).write_bytes(file.read(members[homes[0] / name]))
+                # In small steps, which stop at the stated size, whatever it really holds.
+                with file.open(member) as packed, (folder / name).open("wb") as plain:
+                    shutil.copyfileobj(packed, plain, 4096)
     except (
         EOFError,
         NotImplementedError,
@@ -111,5 +124,6 @@ def _unpack(archive: Path, folder: Path) -> None:
         ValueError,
         zipfile.BadZipFile,
         zlib.error,
+        lzma.LZMAError,
     ):
         raise InputError("the archive is damaged", archive, remedy=_AGAIN) from None

@@ -163,6 +163,17 @@ def names_a_person(rows: Sequence[Row]) -> bool:
     return bool(roles & {Role.FULL, Role.NAME, Role.FIRST, Role.LAST})
 
 
+def people_named(rows: Sequence[Row]) -> tuple[int, int, int]:
+    """To compare ways of tabling a file: the people that it names, all that it names, and how
+    few columns vie for the name. The first row is the header."""
+    roles = dict(enumerate(map(role_of, rows[0].cells[:_MAX_COLUMNS]))) if rows else {}
+    wholes = [column for column, role in roles.items() if role in (Role.FULL, Role.NAME)]
+    halves = [column for column, role in roles.items() if role in (Role.FIRST, Role.LAST)]
+    names = {tuple(w for at in halves + wholes for w in cell(r, at).split()[:5]) for r in rows[1:]}
+    people = sum(len(words) > 1 and any(map(is_given_name, words)) for words in names)
+    return people, len(names - {()}), -len(wholes)
+
+
 def has_people(rows: Sequence[Row]) -> bool:
     sample = rows[:_SAMPLE_ROWS]
     width = min(max((len(row.cells) for row in sample), default=0), _MAX_COLUMNS)

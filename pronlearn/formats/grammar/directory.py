@@ -12,18 +12,25 @@ from pronlearn.formats.grammar.columns import (
     guessed_columns,
     other_first_names,
 )
-from pronlearn.formats.grammar.extensions import extensions_of
-from pronlearn.formats.grammar.headings import heading_key, is_secret
+from pronlearn.formats.grammar.extensions import MailboxColumns, extension_columns, extensions_in
+from pronlearn.formats.grammar.headings import (
+    Role,
+    heading_key,
+    hiding_values,
+    is_secret,
+    phonetic_role,
+)
 from pronlearn.formats.grammar.sentences import Columns, Findings, Sentence, quoted, single_spaced
-from pronlearn.formats.grammar.spoken_forms import spoken_forms
+from pronlearn.formats.grammar.spoken_forms import spoken_forms, surname_of
 from pronlearn.formats.table import Row
-from pronlearn.phonetics.normalise import match_key
+from pronlearn.phonetics.normalise import match_key, script
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|NAME\?|VALUE!|DIV/0!|NULL!|NUM!|SPILL!)")
 _PLACEHOLDER = re.compile(r"[\W_]*")
 _SWALLOWED_ROW = re.compile(r"[,;\t]\S.*\n|\n.*[,;\t]\S")
 _DEPARTMENTS = ("department", "dept", "departmentname", "team", "division", "ou")
 _SECRET_SETTING = re.compile(r"(?i)(pass(word|wd)?|secret|pin|token)\s?[=:]")  # among options
+_BETWEEN_NICKNAMES = re.compile(r"[,;/|]| or ")
 _DETAILS = 3  # columns shown, unless it takes more
 _TOTAL = re.compile(r"(grand )?totals?(\W+\d.*|\W*)", re.IGNORECASE)
 
@@ -46,13 +53,17 @@ def directory_sentences(
         ways = guessed_columns(header, body, findings.path)
         _tell_columns(ways[0], header, body, findings)
     findings.note_lines("skipped as a title", [row.line for row in rows[: index or 0]])
-    nameless, repeated_headers, named = [], [], []
+    nameless, repeated_headers, hidden, named = [], [], [], []
+    headings = dict(enumerate(header.cells if header else ()))
+    hiding = {at: values for at, text in headings.items() if (values := hiding_values(text))}
     for row in body:
         name = _name_in(row, ways)
         if header and row.cells == header.cells:
             repeated_headers.append(row.line)
         elif row is body[-1] and _TOTAL.fullmatch(name):
             findings.note_lines("skipped as a total", [row.line])
+        elif any(cell(row, column).lower() in values for column, values in hiding.items()):
+            hidden.append(row.line)
         elif header and delimited and any(row.cells[len(header.cells) :]):
             cause = "this row has more cells than the header, so its name may be cut or misplaced"
             findings.fault(cause, row.line, "Put quotation marks round a cell that has a comma.")
@@ -67,6 +78,7 @@ def directory_sentences(
             nameless.append(row.line)
     findings.note_lines("skipped as repeats of the header", repeated_headers)
     findings.note_lines("skipped for want of a name", nameless)
+    findings.note_lines("skipped, as the directory hides them", hidden)
     taken = {column for way in ways for column in way}
     details = _namesakes(named, header, taken, findings)
     findings.has_people = len(ways[0]) > 1 or None
@@ -74,8 +86,13 @@ def directory_sentences(
     halves = [row.line for name, row in named if len(ways[0]) > 1 and " " not in name]
     findings.note_lines("only one part of the name is given", halves)
     called = [] if name_columns else other_first_names(header)
+    by_role = {phonetic_role(text): column for column, text in headings.items()}
+    phonetic = [by_role[each] for each in (Role.FIRST, Role.LAST) if each in by_role]
+    phonetic = phonetic or [by_role[each] for each in (Role.FULL, Role.NAME) if each in by_role]
     for place, (name, row) in enumerate(named):
-        for text in (name, *_other_names(name, row, ways, called)):
+        spelled = _joined(row, phonetic)
+        said = spelled if spelled and _is_latin(spelled) and not _is_latin(name) else name
+        for text in (said, *_other_names(name, row, ways, called)):
             yield Sentence(text, name, 1.0, row.line, details.get(place, ""))
 
 
@@ -93,9 +110,16 @@ def _note_columns(
         if heading and column not in taken and not is_secret(heading)
     }
     department = next((at for at, h in headings.items() if heading_key(h) in _DEPARTMENTS), None)
-    extensions = extensions_of([row for _, row in named], header)
-    for place, ((name, row), numbers) in enumerate(zip(named, extensions, strict=True)):
-        for number in numbers:
+    dialled = extension_columns([row for _, row in named], header)
+    if dialled:
+        titles = (quoted(cell(header, at)) if header else f"column {at + 1}" for at in dialled)
+        findings.note(
+            f"the extensions are taken from {' and '.join(titles)}", header and header.line
+        )
+    mailbox = MailboxColumns.of(header)
+    for place, (name, row) in enumerate(named):
+        numbers = extensions_in(row, dialled)
+        for number in mailbox.names(row, numbers):
             if name not in (owners := findings.extensions.setdefault(number, [])):
                 owners.append(name)
         cells = ((heading, cell(row, column)) for column, heading in headings.items())
@@ -121,11 +145,15 @@ def _other_names(
     name: str, row: Row, ways: Sequence[Sequence[int]], called: Sequence[int]
 ) -> list[str]:
     """Bob Taylor beside Robert Taylor, from a display name or a preferred first name."""
-    surname = _joined(row, ways[0][-1:]) if len(ways[0]) > 1 else ""
+    firsts = [each for at in called for each in _BETWEEN_NICKNAMES.split(_joined(row, [at])[:200])]
+    if len(ways[0]) > 1:
+        surname = _joined(row, ways[0][-1:])
+    else:
+        surname = surname_of(name) if any(firsts) and len(name) < 200 else ""
     if not surname:
         return []
     others = [_joined(row, columns) for columns in ways[1:]]
-    for first in filter(None, (_joined(row, [column]) for column in called)):
+    for first in filter(None, map(str.strip, firsts)):
         others.append(first if surname in first else f"{first} {surname}")
     own_words, family = set(match_key(name).split()), set(match_key(surname).split())
     found = {}
@@ -164,6 +192,10 @@ def _namesakes(
     if shared:
         findings.note(f"names of several people, told apart by other columns: {some_of(shared)}")
     return details
+
+
+def _is_latin(text: str) -> bool:
+    return any(script(each) == "LATIN" for each in text[:200])
 
 
 def _joined(row: Row, columns: Sequence[int]) -> str:

@@ -73,6 +73,23 @@ def is_secret(heading: str) -> bool:
     return bool(re.search(signs, heading_key(heading)) or re.search(r"(?i)\bpin\b", heading[:200]))
 
 
+def hiding_values(heading: str) -> tuple[str, ...]:
+    """The cells under this heading, in lower case, that keep a person out of the directory."""
+    key, lists = heading_key(heading), "(the)?(global)?(dir|directory|address(list|book)s?|gal)"
+    if re.fullmatch(
+        f"(is|msexch)?(hidden|hide|unlisted|excluded?)((from|in){lists})?(enabled)?", key
+    ):
+        return "yes", "y", "true", "1", "x", "on"
+    is_shown = re.fullmatch(f"directoryvisible|(show|include|list(ed)?|visible)in{lists}", key)
+    return ("no", "n", "false", "0", "off") if is_shown else ()
+
+
+def phonetic_role(heading: str) -> Role | None:
+    """Which part of the name a column spells by its sound, as `Phonetic First Name` does."""
+    plain, count = re.subn("^xphonetic|phonetic|yomi", "", heading_key(heading))
+    return _ROLES.get(plain) if count else None
+
+
 def _qualified_role(key: str) -> Role | None:
     if _SOMEONE_ELSES.search(key):
         return None

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pronlearn.errors import InputError, Problem
-from pronlearn.formats.grammar.columns import has_people, names_a_person
+from pronlearn.formats.grammar.columns import has_people, names_a_person, people_named
 from pronlearn.formats.grammar.directory import directory_sentences
 from pronlearn.formats.grammar.foreign import refuse_foreign
 from pronlearn.formats.grammar.headings import Role, role_of
@@ -18,7 +18,7 @@ from pronlearn.formats.grammar.sentences import Findings, Grammar, Sentence, gat
 from pronlearn.formats.grammar.spoken_forms import with_spoken_forms
 from pronlearn.formats.table import WORKBOOK, Row, parse_rows, record_reader
 from pronlearn.formats.table.aligned import aligned_rows
-from pronlearn.formats.table.configuration import INI, ini_rows, xml_rows
+from pronlearn.formats.table.configuration import ini_rows, is_ini, xml_rows
 from pronlearn.formats.table.delimited import is_doubly_quoted
 from pronlearn.formats.text import decode, parse_xml, read_bytes, refuse_binary, split_lines
 from pronlearn.settings import FileSettings
@@ -31,6 +31,7 @@ _RULES = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 
+_LONGEST_COMMENTS = 2**22  # bytes
 _GRAMMAR_MARK = re.compile(r"(?i)<(\w+:)?(grammar|rule|lexicon)\b|#\s?(ABNF|JSGF)\b")
 
 
@@ -146,11 +147,11 @@ def _rows_of_other_layouts(content: bytes, path: Path, encoding: str | None) -> 
         return []
     if start.lstrip().startswith("<"):
         try:
-            rows = xml_rows(parse_xml(content, path, encoding), path)
+            rows = xml_rows(parse_xml(content, path, encoding), path, people_named)
         except InputError:
             return []  # the reader of grammars says what is wrong
         return rows if names_a_person(rows[:1]) else []
-    if INI.search(start):
+    if is_ini(opening(content, _LONGEST_COMMENTS)):
         rows = ini_rows(decode(content, path, encoding), path)
         return rows if names_a_person(rows[:1]) else []
     if path.suffix.lower() in _TABLE_SUFFIXES or not aligned_rows(start.split("\n")[:50])[0]:

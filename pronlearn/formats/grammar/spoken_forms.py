@@ -6,7 +6,7 @@ from itertools import product
 from typing import NamedTuple
 
 from pronlearn.errors import some_of
-from pronlearn.formats.grammar.people import is_given_name
+from pronlearn.formats.grammar.people import is_common_surname, is_given_name
 from pronlearn.formats.grammar.sentences import Findings, Sentence, quoted
 from pronlearn.phonetics.normalise import script
 
@@ -14,7 +14,7 @@ _BRACKETED = re.compile(r"(?<!\w)[(\[{<（]([^()\[\]{}<>（）]*)[)\]}>）]")
 _TRAILING_NOTE = re.compile(r" [-–—|/•·] .*|,? (s?he|they)/\w+(/\w+)?$", re.IGNORECASE)
 # After a first name and a surname: an extension, a telephone number or an address.
 _TRAILING_CONTACT = re.compile(
-    r",? ((x|ext(ension|n)?|tel|#)[.:]? ?\+?\d[\d -]*|\+?\d[\d -]{2,}|[^\s<(\[]+@\S+)$",
+    r",? ((x|ext(ension|n)?|tel|#(?= ?\d\d))[.:]? ?\+?\d[\d -]*|\+?\d[\d -]{2,}|[^\s<(\[]+@\S+)$",
     re.IGNORECASE,
 )
 _NOTES = re.compile(
@@ -22,6 +22,7 @@ _NOTES = re.compile(
     r"|they|finance|legal|support|marketing|retired"
 )
 _TITLES = re.compile(r"(?i)(dr|doctor|mr|mrs|ms|mx|miss|prof|professor|rev|sir|dame|fr|capt|sgt) ")
+_LEAST_CAPITALS = 4  # fewer are taken for initials, unless they are a common surname
 LESSER = 0.5  # the weight of a surname alone, and of a form that is another's whole name
 
 
@@ -51,17 +52,21 @@ def with_spoken_forms(
         yield sentence if first == sentence.text else sentence._replace(text=first)
         for text in others:
             yield sentence._replace(text=text, weight=LESSER if text.casefold() in whole else 1.0)
-        if surname_alone and (family := _surname(sentence.text)) not in ("", first, *others):
+        if surname_alone and (family := surname_of(sentence.text)) not in ("", first, *others):
             yield sentence._replace(text=family, weight=LESSER)
 
 
 def spoken_forms(name: str) -> list[str]:
     """The fullest comes first."""
+    if halves := _by_capitals(name):
+        return [" ".join(halves), " ".join(reversed(halves))]
     if _is_plain(name):
         return [name]
     text, nicknames = _without_notes(name)
     title, given, middle, family, suffix, nickname = _parsed(text)
-    if not family or any(word in ("&", "and") or word.isdigit() for word in text.split()):
+    if not family or any(
+        word in ("&", "and") or word.lstrip("#").isdigit() for word in text.split()
+    ):
         return [text]  # a firm, a room, or one word
     if nickname:
         nicknames.append(nickname)
@@ -78,6 +83,23 @@ def spoken_forms(name: str) -> list[str]:
     if comma and " " in before and is_given_name(before.split()[0]) and not is_given_name(given):
         forms += spoken_forms(before) if after else []  # "John Smith, Sales"
     return _distinct(forms)
+
+
+def _by_capitals(name: str) -> tuple[str, str] | None:
+    """The given and the family name of "TAN Wei Ming". JP, IT and CEO are not family names."""
+    words = name.split()
+    if not 0 < (count := sum(map(str.isupper, words))) < len(words) or _TITLES.match(name):
+        return None
+    if not re.sub("[ '’-]", "", name).isalpha():
+        return None
+    for family, given in ((words[:count], words[count:]), (words[-count:], words[:-count])):
+        letters = "".join(family)
+        may_be_a_degree = len(given) > 1 and given == words[:-count]  # John Smith CISSP
+        is_long = len(letters) >= _LEAST_CAPITALS and not may_be_a_degree
+        is_a_name = is_long or is_common_surname(letters)
+        if letters.isupper() and is_a_name and not _NOTES.fullmatch(letters):
+            return " ".join(given), " ".join(family)
+    return None
 
 
 def _distinct(forms: Sequence[str]) -> list[str]:
@@ -128,7 +150,9 @@ def _without_trailers(name: str) -> str:
     return " ".join(latin) if 1 < len(latin) < len(words) and not text.isascii() else text
 
 
-def _surname(name: str) -> str:
+def surname_of(name: str) -> str:
+    if halves := _by_capitals(name):
+        return halves[1]
     return name.split()[-1] if _is_plain(name) else _parsed(_without_notes(name)[0]).family
 
 

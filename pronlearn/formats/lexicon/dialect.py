@@ -1,5 +1,6 @@
 """The symbols that a user's dictionary is written in, and ARPAbet entries put into them."""
 
+import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -22,7 +23,11 @@ def foreign_share(entries: Iterable[Sequence[str]]) -> float:
 
 def notation_of(dictionary: Lexicon, path: Path) -> Notation | None:
     """None for the ARPAbet. Other symbols that cannot be learned are refused."""
-    share = foreign_share(phones for entry in dictionary.values() for phones in entry)
+    entries = [phones for entry in dictionary.values() for phones in entry if phones]
+    if 2 * sum(bool(re.search("._[ES]$", phones[-1])) for phones in entries) > len(entries):
+        cause = "this dictionary marks each phone's place, as Kaldi's align_lexicon.txt does"
+        raise InputError(cause, path, remedy="Give the lexicon.txt of its dict directory.")
+    share = foreign_share(entries)
     try:
         return Notation(dictionary) if share > _TYPOS else None
     except InputError as error:

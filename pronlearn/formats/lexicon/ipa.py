@@ -57,6 +57,9 @@ _READ: dict[str, Pronunciation] = {
 _READ |= {symbol + "\u0329": ("AH", *_READ[symbol]) for symbol in "lɫmn"}  # syllabic
 # Where a vendor's en-US table spells a phone otherwise.
 _VENDORS = {"polly": {"CH": "t͡ʃ", "JH": "d͡ʒ"}, "azure": {"G": "g"}}
+_X_SAMPA = {"@`": "ɚ", "3`": "ɝ", "r\\": "ɹ"}  # the longer symbols come first
+_X_SAMPA |= zip('A{@VOUIEDTSZNg"%3Q64?5}1=', "ɑæəʌɔʊɪɛðθʃʒŋɡˈˌɜɒɐɾʔɫʉɨ\u0329", strict=True)
+_X_SAMPA_SYMBOL = re.compile("|".join(map(re.escape, _X_SAMPA)))
 _IPA_LETTER = re.compile("[æðŋθ\u0250-\u02ff]")
 _STRESS = {"ˈ": "1", "'": "1", "ˌ": "2"}
 _MARKS = {"1": "ˈ", "2": "ˌ"}
@@ -113,6 +116,14 @@ def from_ipa(transcription: str) -> Pronunciation:
             cause = f"the IPA symbol {symbol!r}, which is not an English phone"
             raise EntryError(cause, "Write the nearest English sound.")
     return within_limits(phones)
+
+
+def from_x_sampa(transcription: str) -> Pronunciation:
+    return from_ipa(_X_SAMPA_SYMBOL.sub(lambda found: _X_SAMPA[found[0]], transcription))
+
+
+def as_x_sampa(ipa: str) -> str:
+    return ipa.translate({ord(own): plain for plain, own in _X_SAMPA.items()} | {0x361: None})
 
 
 def to_ipa(pronunciation: Pronunciation, vendor: str | None = None) -> str:

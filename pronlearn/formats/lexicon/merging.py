@@ -9,11 +9,19 @@ from itertools import pairwise
 from pathlib import Path
 from xml.parsers import expat
 
+from pronlearn.console import log
 from pronlearn.errors import InputError, some_of
 from pronlearn.formats.lexicon.arpabet import SPELLINGS
 from pronlearn.formats.lexicon.dialect import in_symbols_of
 from pronlearn.formats.lexicon.lines import WEIGHTED, entry_line
-from pronlearn.formats.lexicon.pls import Style, lexeme_lines, phoneme_text, preferred_of
+from pronlearn.formats.lexicon.pls import (
+    Style,
+    is_arpabet_alphabet,
+    lexeme_lines,
+    phoneme_text,
+    preferred_of,
+    warn_of_size,
+)
 from pronlearn.formats.lexicon.reading import is_xml, read_lexicon
 from pronlearn.formats.text import read_bytes
 from pronlearn.phonetics.normalise import keyed, word_key
@@ -23,6 +31,7 @@ _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _HEAD = re.compile(r"(?P<word>.+?)(?:\((?P<number>[0-9]{1,9})\))?")
 _WEIGHT = re.compile(r"[0-9]*\.[0-9]+(e-?[0-9]+)?|1")
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_PREFER = re.compile(r"""\sprefer\s*=\s*["']true["']""")
 _WIDE = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 
 
@@ -122,7 +131,7 @@ def _into_lines(text: str, path: Path, lexicon: Lexicon, format: str) -> str:
                 )
     if len(text) in additions and text.strip("\ufeff") and text[-1] not in "\r\n":
         additions[len(text)] = newline + additions[len(text)]
-    return _inserted(text, additions)
+    return _inserted(text, additions, {})
 
 
 def _arpabet_sound(phones: Pronunciation) -> Pronunciation:
@@ -147,24 +156,39 @@ def _into_pls(text: str, path: Path, lexicon: Lexicon, encoding: str | None, ven
     known = keyed(read_lexicon(path, encoding))
     places, prefix, alphabet = _lexeme_places(text, path)
     style, newline = Style(alphabet, vendor, prefix), "\r\n" if "\r\n" in text else "\n"
+    if alphabet not in ("ipa", "x-sampa") and not is_arpabet_alphabet(alphabet):
+        raise InputError(f"cannot write the alphabet {alphabet[:40]!r}", path, remedy="Use ipa.")
     additions: dict[int, str] = defaultdict(str)
+    removals: dict[int, int] = {}  # each with its end
+    shadowed = []
     for spelling, weights in lexicon.items():
         old = set(map(without_stress, known.setdefault(key := word_key(spelling), {})))
         new = {phones: w for phones, w in weights.items() if without_stress(phones) not in old}
         known[key] |= new
+        preferred = preferred_of(weights)
+        comes_first = vendor != "azure" and (key, "end") in places and preferred in new
+        if new and (key, "alias") in places and not comes_first:
+            shadowed.append(repr(spelling))
         if (key, "end") in places:
+            old_marks = _PREFER.finditer(text, places[key, "first"], places[key, "end"])
+            removals |= dict(mark.span() for mark in old_marks if preferred in new)
             for phones in new:
-                is_preferred = phones == preferred_of(weights)
+                is_preferred = phones == preferred
                 at = places[key, "first" if is_preferred else "end"]
                 additions[at] += phoneme_text(phones, style, is_preferred)
         elif new:
             additions[places["", "end"]] += newline.join([*lexeme_lines(spelling, new, style), ""])
-    return _inserted(text, additions)
+    if shadowed:
+        notice = "warning: %s: an alias overrides the new phoneme of %s. Remove that alias."
+        log.warning(notice, path, some_of(shadowed))
+    warn_of_size(result := _inserted(text, additions, removals), vendor)
+    return result
 
 
 def _lexeme_places(text: str, path: Path) -> tuple[dict[tuple[str, str], int], str, str]:
-    """Where each word's own lexeme has its "first" pronunciation and its "end"; the prefix of the
-    elements, and the alphabet. The lexicon itself is the word "".
+    """Where each word's own lexeme has its "first" pronunciation and its "end", and where any
+    has an "alias" for it; the prefix of the elements, and the alphabet. The lexicon itself
+    is the word "".
 
     A lexeme of several words is no word's own: a variant of one need not suit the others.
     """
@@ -173,6 +197,7 @@ def _lexeme_places(text: str, path: Path) -> tuple[dict[tuple[str, str], int], s
     graphemes: list[str] = []
     characters: list[str] = []
     starts: list[int] = []  # of the lexeme's pronunciations
+    aliases: list[int] = []
     offsets: dict[tuple[str, str], int] = {}
 
     def start(name: str, attributes: dict[str, str]) -> None:
@@ -180,6 +205,8 @@ def _lexeme_places(text: str, path: Path) -> tuple[dict[tuple[str, str], int], s
             root.update(attributes, prefix=name.removesuffix("lexicon"))
         if name.rpartition(":")[2] in ("phoneme", "alias"):
             starts.append(parser.CurrentByteIndex)
+        if name.rpartition(":")[2] == "alias":
+            aliases.append(parser.CurrentByteIndex)
         characters.clear()
 
     def finish(name: str) -> None:
@@ -190,6 +217,8 @@ def _lexeme_places(text: str, path: Path) -> tuple[dict[tuple[str, str], int], s
             if len(set(graphemes)) == 1:
                 offsets[graphemes[0], "end"] = parser.CurrentByteIndex
                 offsets[graphemes[0], "first"] = min([*starts, parser.CurrentByteIndex])
+            offsets.update({(word, "alias"): at for word in graphemes for at in aliases[:1]})
+            aliases.clear()
             graphemes.clear()
             starts.clear()
         elif kind == "lexicon":
@@ -210,7 +239,8 @@ def _lexeme_places(text: str, path: Path) -> tuple[dict[tuple[str, str], int], s
     return places, root["prefix"], root.get("alphabet", "ipa").strip().lower()
 
 
-def _inserted(text: str, additions: dict[int, str]) -> str:
-    cuts = [0, *sorted(additions)]
-    pieces = (text[start:end] + additions[end] for start, end in pairwise(cuts))
-    return "".join(pieces) + text[cuts[-1] :]
+def _inserted(text: str, additions: dict[int, str], removals: dict[int, int]) -> str:
+    cuts = [0, *sorted({*additions, *removals}), len(text)]
+    pieces = (text[removals.get(start, start) : end] for start, end in pairwise(cuts))
+    added = [*(additions.get(cut, "") for cut in cuts[1:-1]), ""]
+    return "".join(piece + new for piece, new in zip(pieces, added, strict=True))

@@ -11,7 +11,7 @@ from pronlearn import limits
 from pronlearn.console import log
 from pronlearn.errors import InputError, Problem, report
 from pronlearn.formats.lexicon.arpabet import EntryError, from_arpabet, is_noise
-from pronlearn.formats.lexicon.ipa import from_ipa, to_ipa
+from pronlearn.formats.lexicon.ipa import as_x_sampa, from_ipa, from_x_sampa, to_ipa
 from pronlearn.formats.text import XmlElement, tidy
 from pronlearn.phonetics.phones import Lexicon, Pronunciation
 
@@ -19,12 +19,17 @@ _NAMESPACE = "http://www.w3.org/2005/01/pronunciation-lexicon"
 _ARPABET = re.compile(r"(x-)?(cmu|(.+-)?arpabet)")
 _NOT_IN_XML = re.compile("[\0-\x1f\ud800-\udfff\ufffe\uffff]")
 _MAX_ALIAS_VARIANTS = 16
+_POLLY_CHARACTERS, _AZURE_KILOBYTES = 40_000, 100
 
 
 class Style(NamedTuple):
     alphabet: str
     vendor: str | None  # whose IPA
     prefix: str = ""  # of PLS's namespace, with its colon
+
+
+def is_arpabet_alphabet(alphabet: str) -> bool:
+    return _ARPABET.fullmatch(alphabet) is not None
 
 
 def read_pls(
@@ -66,9 +71,11 @@ def _phones(phoneme: XmlElement, default_alphabet: str) -> Pronunciation:
     alphabet = phoneme.get("alphabet", default_alphabet).strip().lower()
     if alphabet == "ipa":
         return from_ipa(_text(phoneme))
-    if _ARPABET.fullmatch(alphabet):
+    if alphabet == "x-sampa":
+        return from_x_sampa(_text(phoneme))
+    if is_arpabet_alphabet(alphabet):
         return from_arpabet(_text(phoneme).replace(".", " ").split())
-    raise EntryError(f"the unsupported alphabet {alphabet[:40]!r}", "Use ipa or x-arpabet.")
+    raise EntryError(f"the unsupported alphabet {alphabet[:40]!r}", "Write it in ipa.")
 
 
 def _add_aliases(
@@ -105,9 +112,25 @@ def _text(element: XmlElement) -> str:
 
 def pls_text(lexicon: Lexicon, alphabet: str, vendor: str | None = None) -> str:
     """PLS has no weights: the pronunciation that outweighs the others is first, and preferred."""
+    if vendor == "azure" and not any(lexicon.values()):
+        raise InputError("there is no word to export, and Azure refuses an empty lexicon")
     style = Style(alphabet, vendor)
     lexemes = (line for word, entry in lexicon.items() for line in lexeme_lines(word, entry, style))
-    return _document(lexemes, alphabet)
+    warn_of_size(text := _document(lexemes, alphabet), vendor)
+    return text
+
+
+def warn_of_size(text: str, vendor: str | None) -> None:
+    if vendor == "polly" and len(text) > _POLLY_CHARACTERS:
+        excess = f"{len(text):,} characters, and Polly takes {_POLLY_CHARACTERS:,}"
+    elif (
+        vendor == "azure" and (size := len(text.encode(errors="replace"))) > 1024 * _AZURE_KILOBYTES
+    ):
+        excess = f"{size // 1024:,} KB, and Azure takes {_AZURE_KILOBYTES}"
+    else:
+        return
+    advice = "Export only what changed, with --changed-from, or split the words."
+    log.warning("warning: this lexicon has %s. %s", excess, advice)
 
 
 def alias_text(aliases: Mapping[str, str]) -> str:
@@ -148,6 +171,10 @@ def preferred_of(weights: Mapping[Pronunciation, float]) -> Pronunciation | None
 
 
 def phoneme_text(phones: Pronunciation, style: Style, prefer: bool) -> str:
-    attribute = ' prefer="true"' if prefer else ""
-    spelled = to_ipa(phones, style.vendor) if style.alphabet == "ipa" else " ".join(phones)
+    # Azure's schema has no such attribute.
+    attribute = ' prefer="true"' if prefer and style.vendor != "azure" else ""
+    spelled = (
+        " ".join(phones) if is_arpabet_alphabet(style.alphabet) else to_ipa(phones, style.vendor)
+    )
+    spelled = as_x_sampa(spelled) if style.alphabet == "x-sampa" else spelled
     return f"<{style.prefix}phoneme{attribute}>{spelled}</{style.prefix}phoneme>"

@@ -1,7 +1,7 @@
 """Which column of a manifest holds what: by its heading, or else by its cells."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,6 +31,9 @@ _TIME_UNIT = re.compile(
     r"(?P<role>(start|begin|onset|offset|end|stop|dur(ation)?)(time)?)(in)?"
     r"((hhmm)?ssm(s|sec)|s|secs?|seconds|(?P<ms>ms|msecs?|millis(econds)?)|(?P<samples>samples?))"
 )
+# There these headings mean a telephone line and the time of day, and no part of the audio.
+_DATE = r"\d\d[-/]\d\d?[-/]\d|\d[-/.]\d\d?[-/.]\d{4}|^1\d{9}\b"
+_OF_A_CALL_LOG = {"channel": r"[^\W\d]/.", "start": _DATE, "end": _DATE}
 _SAMPLE_RATES = (8000, 11025, 16000, 22050, 24000, 32000, 44100, 48000)
 _TITLE_ROWS = 20
 _REMEDY = "Start it with a header such as: audio,text,speaker"
@@ -58,6 +61,9 @@ def layout_of(rows: list[Row], path: Path, is_audio_id: Callable[[str], bool]) -
         columns["audio"] = 0
     if "audio" not in columns:
         raise InputError("no column of this table names audio files", path, rows[0].line, _REMEDY)
+    for role, foreign in _OF_A_CALL_LOG.items():
+        if role in columns and _mostly(foreign, filter(None, _cells(body, columns[role]))):
+            del columns[role]
     if header and "last" in columns and "first" not in columns and "text" in columns:
         is_given_name = _heading(header.cells[columns["text"]]) == "name"  # Name, Surname
         columns["first" if is_given_name else "text"] = columns.pop("text")
@@ -90,17 +96,18 @@ def _cells(body: Sequence[Row], column: int) -> list[str]:
     return [row.cells[column] if column < len(row.cells) else "" for row in body[:200]]
 
 
+def _mostly(pattern: str, cells: Iterable[str]) -> bool:
+    matches = [bool(re.search(pattern, each[:200])) for each in cells]
+    return 2 * sum(matches) > len(matches)
+
+
 def _transcripts_among(columns: list[int], body: Sequence[Row], path: Path) -> int:
     """A speaker's label is one token, and often has a digit. Names are words."""
     cells = {column: _cells(body, column) for column in columns}
 
-    def mostly(column: int, pattern: str) -> bool:
-        matches = sum(bool(re.search(pattern, each)) for each in cells[column])
-        return 2 * matches > len(cells[column])
-
     anything, letters_without_digits, several_words = "", r"^\D*[^\W\d]\D*$", r"\w \w"
     for pattern in (anything, letters_without_digits, several_words):
-        columns = [each for each in columns if mostly(each, pattern)] or columns
+        columns = [each for each in columns if _mostly(pattern, cells[each])] or columns
         # LJSpeech has each text twice: as written, and with its numbers spelled out.
         same = sum(a == b for a, b in zip(cells[columns[0]], cells[columns[-1]], strict=True))
         if len(columns) <= 2 and 2 * same > len(cells[columns[0]]):

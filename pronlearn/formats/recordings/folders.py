@@ -61,9 +61,8 @@ def read_folder(path: Path, encoding: str | None) -> RecordingList:
         is_speaker = len(parts) > 1 and parts[0] in speakers
         text = texts.get(parts, None if is_speaker else _name(parts))
         if parts in grids and parts not in texts:
-            _add_intervals(
-                key, root.joinpath(*parts), root.joinpath(*grids[parts]), encoding, found
-            )
+            files_of_it = root.joinpath(*parts), root.joinpath(*grids[parts])
+            _add_intervals(key, *files_of_it, parts[0] if len(parts) > 1 else key, encoding, found)
         elif parts not in unread:
             source = AudioSource(root.joinpath(*parts))
             speaker = token(parts[0]) if is_speaker else None
@@ -120,11 +119,11 @@ def _timed_transcripts(
 
 
 def _add_intervals(
-    key: str, audio: Path, grid: Path, encoding: str | None, found: RecordingList
+    key: str, audio: Path, grid: Path, speaker: str, encoding: str | None, found: RecordingList
 ) -> None:
-    """A tier is a speaker, as in MFA's corpora. In what MFA writes, it may be just "words"."""
+    """A tier is a speaker, as in MFA's corpora. `speaker` is for a tier that names none."""
     try:
-        intervals = read_textgrid(grid, encoding)
+        intervals = read_textgrid(grid, encoding, limits.MAX_SENTENCES - len(found.recordings))
     except InputError as error:
         found.problems.append(error.problem)
         return
@@ -132,9 +131,8 @@ def _add_intervals(
         found.problems.append(Problem("no interval has a text", grid))
     for number, (tier, start, end, text, line) in enumerate(intervals, 1):
         try:
-            part, speaker = segment(AudioSource(audio), start, end), tier.removesuffix(" - words")
-            speaker = token(key if speaker.lower() in ("", "words", "utterances") else speaker)
-            found.recordings.append(Recording(f"{key}-{number:04d}", part, text, speaker))
+            part, who = segment(AudioSource(audio), start, end), token(tier or speaker)
+            found.recordings.append(Recording(f"{key}-{number:04d}", part, text, who))
         except InputError as error:
             found.problems.append(Problem(error.problem.cause, grid, line))
 

@@ -1,28 +1,36 @@
 """A voicemail spool: a folder for each mailbox, with its owner's recorded name."""
 
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from pronlearn.errors import Problem, some_of
+from pronlearn.errors import InputError, Problem, some_of
 from pronlearn.formats.audio_source import AudioSource, is_audio_name
 from pronlearn.formats.recordings.recording import Recording, RecordingList, unique_ids
 
 _NAME_STEMS = ("greet", "recorded_name")  # Asterisk's and FreeSWITCH's
+_GREETING_OR_MESSAGE = re.compile(r"(unavail|busy|temp|greeting_\d+|msg\d{4}|msg_[\w-]+)\.")
+_TRAYS = ("INBOX", "Old", "Urgent", "Work", "Family", "Friends")
 # Asterisk saves one recording in several formats. Its .WAV holds GSM, so case matters here.
 _BEST_FIRST = ("flac", "wav16", "sln16", "g722", "wav", "sln", "ulaw", "alaw")
 _DEEPEST = 5  # as in storage/voicemail/default/<domain>/<mailbox>
 
 
 def read_spool(path: Path) -> RecordingList | None:
-    """None if no numbered folder has a recorded name. Messages and greetings are never read.
+    """None if no folder is a mailbox. Messages and greetings are never read.
 
     A recording's text is its mailbox, for the grammar's extensions to turn into a name.
     """
     root = path.absolute()
-    names = list(_recorded_names(root))
-    if not any(each.parent.name.isdecimal() for each in names):
+    found = list(_mailboxes(root))
+    if not any(is_certain for _, is_certain in found):
         return None
+    if not (names := [name for name, _ in found if name]):
+        cause = (
+            "this voicemail spool has no recorded names, and messages and greetings are not read"
+        )
+        raise InputError(cause, path, remedy="Have people record their names in their mailboxes.")
     mailboxes = [each.parent for each in names]
     keys = unique_ids("-".join(each.relative_to(root).parts) or each.name for each in mailboxes)
     recordings = [
@@ -37,14 +45,18 @@ def read_spool(path: Path) -> RecordingList | None:
     return RecordingList(recordings, [], notes)
 
 
-def _recorded_names(root: Path) -> Iterator[Path]:
+def _mailboxes(root: Path) -> Iterator[tuple[Path | None, bool]]:
+    """Each one's recorded name, and whether it is beyond doubt a mailbox."""
     for name, folders, files in os.walk(root):
-        folder = Path(name)
-        own = [each for each in files if is_audio_name(each) and Path(each).stem in _NAME_STEMS]
-        if own:
-            yield folder / min(own, key=_rank)
+        folder, audio = Path(name), list(filter(is_audio_name, files))
+        own = [each for each in audio if Path(each).stem in _NAME_STEMS]
+        has_its_files = own or any(_GREETING_OR_MESSAGE.match(each) for each in audio)
+        has_messages = any(any(folder.glob(f"{f}/msg*")) for f in _TRAYS if f in folders)
+        is_certain = has_messages or bool(has_its_files and folder.name.isdecimal())
+        if is_a_mailbox := bool(own) or is_certain:
+            yield folder / min(own, key=_rank) if own else None, is_certain
         is_deepest = len(folder.relative_to(root).parts) == _DEEPEST
-        folders[:] = [] if own or is_deepest else sorted(f for f in folders if f[0] != ".")
+        folders[:] = [] if is_a_mailbox or is_deepest else sorted(f for f in folders if f[0] != ".")
 
 
 def _rank(file: str) -> tuple[int, str]:

@@ -11,8 +11,18 @@ from pronlearn.formats.text import split_lines
 
 VCARD = re.compile(r"^BEGIN:VCARD[ \t]*$", re.IGNORECASE | re.MULTILINE)
 LDIF = re.compile(r"^dn::? *(\S+=|[A-Za-z0-9+/]{8})", re.IGNORECASE | re.MULTILINE)
+_VCARD_RARER = ("nickname", "x-phonetic-first-name", "x-phonetic-last-name")
 _LDIF_NAMES = ("displayname", "cn", "givenname", "sn")
-_LDIF_FIELDS = (*_LDIF_NAMES, "telephonenumber", "ou", "department", "mail", "uid")
+_LDIF_FIELDS = (
+    *_LDIF_NAMES,
+    "telephonenumber",
+    "ou",
+    "department",
+    "mail",
+    "uid",
+    "ipphone",
+    "msexchhidefromaddresslists",
+)
 _NOT_PEOPLE = re.compile(r"(posix)?group(of\w+)?|computer|organization(alunit)?|domain|container")
 
 
@@ -52,6 +62,7 @@ def _card(text: str) -> dict[str, object]:
         "tel": first("tel"),
         "org": words(first("org")),
         "email": first("email"),
+        **{key: first(key) for key in _VCARD_RARER if first(key)},
     }
 
 

@@ -29,17 +29,29 @@ class Shortlist(NamedTuple):
     is_telephone: Sequence[bool]  # [call]
 
 
-def counted_once(gains: np.ndarray, peaks: np.ndarray, room: float) -> np.ndarray:
-    """Each word of a name that fits badly would take the credit for mending the whole call.
+class _WordFits(NamedTuple):
+    standing: float  # the log-likelihood of its sentence's entries
+    gains: np.ndarray  # [candidate]: over that
+    priors: np.ndarray  # [kind of entry then stranger, candidate]: of its being heard
 
-    `gains` is [word, kind], and `peaks` the most that each word can gain. Together they can gain
-    only `room`. The word with the highest peak keeps its gains, and the others share the rest.
+    def row(self, share: float) -> list[float]:
+        """`share` is how much of what it gains counts."""
+        gains = np.where(self.gains > 0, share * self.gains, self.gains)
+        totals = np.log(self.priors @ np.exp(gains - gains.max()) + TINY) + gains.max()
+        return list(totals.round(2).tolist())
+
+
+def counted_once(peaks: np.ndarray, room: float) -> np.ndarray:
+    """The share of each word's gains that counts. Each word of a name that fits badly would
+    otherwise take the credit for mending the whole call.
+
+    `peaks` is the most that each word can gain, and `room` the most that they can together. The
+    word with the highest peak keeps its gains, and the others share the rest.
     """
-    lesser = np.where(np.arange(len(peaks)) == peaks.argmax(), 0, peaks)
-    cuts = max(peaks.sum() - room, 0) * lesser / (lesser.sum() + TINY)
-    cut = gains - cuts[:, None]
-    cut[:, 0] = np.maximum(cut[:, 0], gains[:, 0].clip(max=0))  # the entry's own fit stays
-    return np.asarray(cut)
+    lesser = peaks.sum() - peaks.max()
+    shares = np.full(len(peaks), np.clip((room - peaks.max()) / max(lesser, 1e-6), 0, 1))
+    shares[peaks.argmax()] = 1
+    return shares
 
 
 @dataclass(frozen=True)
@@ -64,7 +76,7 @@ class NameFits:
             for at in range(len(words)):
                 slots[entries[:at], entries[at + 1 :]].append(number)
         slots[(), ()] += []  # a call as one word shows how well anything can fit it
-        standing, rows, peaks, trust, ceiling = {}, {}, {}, None, -np.inf
+        by_place, trust, ceiling = {}, None, -np.inf
         for (before, after), numbers in slots.items():
             words = [sentences[number][len(before)] for number in numbers] or sentences[0][:1]
             sentence = [[(p, 1.0) for p in each] for each in (*before, words[0].entries, *after)]
@@ -76,18 +88,13 @@ class NameFits:
             fits = log_likelihoods(heard, trust)[:, :-1].sum(axis=0) + trust[:, 0] @ as_first
             found = self._weigh(heard, fits, words, is_alone=len(sentence) == 1)
             ceiling = max(ceiling, fits.max())
-            for number, (own, row) in zip(numbers, found, strict=False):
-                standing[number], rows[number, len(before)] = own, row - own
-                peaks[number, len(before)] = fits.max() - own
+            by_place |= {(n, len(before)): own for n, own in zip(numbers, found, strict=False)}
         answers = []
         for number, words in enumerate(sentences):
-            places = [(number, at) for at in range(len(words))]
-            gains = counted_once(
-                np.array([rows[each] for each in places]),
-                np.array([peaks[each] for each in places]),
-                room=ceiling - standing[number],
-            )
-            answers.append([round(standing[number], 2), gains.round(2).tolist()])
+            parts = [by_place[number, at] for at in range(len(words))]
+            standing, peaks = parts[-1].standing, np.array([each.gains.max() for each in parts])
+            shares = counted_once(peaks, ceiling - standing)
+            answers.append([round(standing, 2), list(map(_WordFits.row, parts, shares))])
         return answers
 
     def _hear(
@@ -107,10 +114,9 @@ class NameFits:
 
     def _weigh(
         self, heard: Heard, fits: np.ndarray, words: Sequence[Clues], is_alone: bool
-    ) -> list[tuple[float, np.ndarray]]:
+    ) -> list[_WordFits]:
         """For each of the words that may stand in one place."""
-        candidates, best = heard.evidence.candidates, fits.max()
-        likelihoods = mishearing(heard, self.constants) @ np.exp(fits - best)  # [said]
+        candidates, misheard = heard.evidence.candidates, mishearing(heard, self.constants)
         as_stranger = heard.likeness.as_word
         if not is_alone:
             known = np.array([self.word_shares.get(each, 0) for each in candidates])
@@ -124,8 +130,8 @@ class NameFits:
         for clues in words:
             priors = prior_by_kind(clues, WordPrior(clues, self.language).likeness(rows), strict)
             own = max(fits[candidates.index(each)] for each in clues.entries)
-            totals = np.vstack([priors, as_stranger]) @ likelihoods
-            found.append((float(own), np.log(totals + TINY) + best))
+            of_being_heard = np.vstack([priors, as_stranger]) @ misheard
+            found.append(_WordFits(float(own), fits - own, of_being_heard))
         return found
 
     def _candidates(self, tokens: Tokens, words: Sequence[Clues]) -> list[Pronunciation]:

@@ -70,6 +70,7 @@ def test_a_workbook_with_a_title_and_gaps(tmp_path):
         "the names are taken from 'First name' and 'Surname'",
         "skipped as a title: line 1",
         "skipped for want of a name: line 5",
+        "the extensions are taken from 'Ext'",
     ]
 
 

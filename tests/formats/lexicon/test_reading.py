@@ -119,7 +119,7 @@ def test_pls(read, saved, caplog):
     ("old", "new", "cause"),
     [
         ("ˈliː", "ǃi", ":7: 'Lee' has the IPA symbol 'ǃ'"),
-        ("x-cmu", "x-sampa", ":4: 'Paine' has the unsupported alphabet 'x-sampa'"),
+        ("x-cmu", "sapi", ":4: 'Paine' has the unsupported alphabet 'sapi'"),
         ("<grapheme>Lee</grapheme>", "", ":7: a <lexeme> needs a <grapheme>"),
         ("lexicon", "grammar", ":2: this XML is a <grammar>"),
     ],

@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from pronlearn.errors import InputError
@@ -60,6 +60,7 @@ LEXICONS = st.dictionaries(
 
 @given(LEXICONS, st.sampled_from(FORMATS))
 def test_what_is_written_is_read_back(tmp_path_factory, lexicon, format):
+    assume(lexicon or format != "pls-azure")
     path = tmp_path_factory.mktemp("lexicon") / "out"
     write_lexicon(path, lexicon, format)
     found = read_lexicon(path / "lexiconp.txt" if format == "kaldi-dict" else path)
