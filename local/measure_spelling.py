@@ -29,17 +29,32 @@ SENTENCES = (
     "I think {} will send the figures tomorrow",
     "the next talk is by {}",
 )
+GIVEN_NAMES = (
+    "Sean",
+    "Eve",
+    "Mary",
+    "John",
+    "Tom",
+    "Kevin",
+    "Nina",
+    "David",
+    "Sarah",
+    "Joe",
+    "Tim",
+)
+SURNAMES = ("Will", "Wood", "Chambers", "Fenton", "Beach", "Jones", "Quinn")
 
 
 def sentences_by(voice: str, folder: Path) -> Iterator[Utterance]:
-    """Each one's `listed` is its hard word."""
+    """Each one's `listed` is its hard word. A stranger has only the easy word of a listed name."""
     names, said = hard.beside_easy_words()
     speaker = Speaker(voice, voice, "", 1, 1, 1, snr_db=30, packet_loss=0, tilt=0)
+    turn = hard.VOICES.index(voice)
     for at, (name, word) in enumerate(zip(names, hard.HARD, strict=True)):
-        for kind, mention in (("whole", name), ("alone", word)):
-            words = (
-                SENTENCES[(at + hard.VOICES.index(voice)) % len(SENTENCES)].format(mention).split()
-            )
+        others = SURNAMES if word in hard.SURNAMES else GIVEN_NAMES
+        stranger = name.replace(word, others[(at + 7 * turn) % len(others)])
+        for kind, mention in (("whole", name), ("alone", word), ("stranger", stranger)):
+            words = SENTENCES[(at + turn) % len(SENTENCES)].format(mention).split()
             phones = tuple(said.get(each) or cmudict.look_up(each.lower())[0] for each in words)
             take = Take(f"{kind}-{voice}-{at:02d}", name, phones, 1, at)
             [(samples, rate)] = flite.speak(speaker, [take])
@@ -60,7 +75,9 @@ def main(args: argparse.Namespace) -> None:
     )
     voices = (each for each in hard.VOICES if each != args.teacher)
     spoken = [each for voice in voices for each in sentences_by(voice, args.out / "audio")]
-    texts, _ = whisper_transcripts(spoken, args.out / "whisper.tsv", is_prompted=False)
+    strangers = {u.id: " ".join(u.truth) for u in spoken if u.id.startswith("stranger")}
+    listed = [each for each in spoken if each.id not in strangers]
+    texts = whisper_transcripts(listed, args.out / "whisper.tsv", is_prompted=False)[0] | strangers
     lexicons = {"No recordings": None, "One each": run, "The truth": args.out / "truth.txt"}
     written = {"Whisper base alone": texts}
     for title, lexicon in lexicons.items():
@@ -71,8 +88,11 @@ def main(args: argparse.Namespace) -> None:
         right = [u.listed[0] in words_of(own[u.id]) for u in spoken if u.id.startswith(kind)]
         return share(sum(right), len(right))
 
-    rows = [[title, cell(own, "whole"), cell(own, "alone")] for title, own in written.items()]
-    header = ["Corrected with", "In a whole name", "Alone"]
+    def spoiled(own: dict[str, str]) -> str:
+        return share(sum(own[key] != text for key, text in strangers.items()), len(strangers))
+
+    rows = [[t, cell(own, "whole"), cell(own, "alone"), spoiled(own)] for t, own in written.items()]
+    header = ["Corrected with", "In a whole name", "Alone", "Strangers' true names spoiled"]
     print(Table("", "Hard words spelled right in synthetic speech, %.", header, rows).markdown())
 
 

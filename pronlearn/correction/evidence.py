@@ -25,6 +25,7 @@ _INFLECTION = re.compile("(e?s|e?d|ly|ing|e)$")
 _ESS = ("S", "Z")
 _GAP_SECONDS, _MARGIN_SECONDS = 1.0, 0.4  # a neighbour that is farther off is no context
 _MOST_GAIN = 30.0
+_SHORT_LIST = 100  # the shortest that the model was fitted on
 _LONGEST_SPOTTED = 2  # words
 _FAR, _SPOTTING_REACH = 0.3, 1.5  # a share of the phones that differ; a distance for each phone
 
@@ -60,6 +61,7 @@ class Candidate(NamedTuple):
     ending: str  # a possessive's, which follows the term
     from_text: FromText
     from_audio: FromAudio | None = None
+    shares_a_word: bool = False  # then `from_text` describes only the words that differ
 
     @property
     def words(self) -> list[str]:
@@ -102,7 +104,7 @@ class Text:
             keys, entries = [each.key for each in self.tokens[first:end]], self.entries[first:end]
             is_term = keys in self.terms or [*keys[:-1], self._stems[end - 1]] in self.terms
             if all(entries) and not is_term:
-                yield first, end, sum((next(iter(entry)) for entry in entries), ())
+                yield first, end, self._phones(first, end)
 
     def _near(
         self, end: int, phones: Pronunciation, reach: float = math.inf
@@ -121,31 +123,63 @@ class Text:
     def _described(
         self, first: int, end: int, near: Sequence[tuple[Term, str, float]]
     ) -> Iterator[Candidate]:
-        span, stems, terms = self.tokens[first:end], self._stems[first:end], self.terms
-        keys = [each.key for each in span]
-        surprises = [-math.log(_frequency(each)) for each in stems]
         for term, ending, distance in near:
+            span, stems = self.tokens[first:end], self._stems[first:end]
             if not can_replace(span, term.keys) or _is_within(term.keys, stems):
                 continue
-            old, new = _letters(keys), _letters([*term.keys, ending])
-            features = FromText(
-                distance=distance,
-                behind=distance - min(each for *_, each in near),
-                letters=Levenshtein.normalized_distance(old, new),
-                is_respaced=old == new,
-                is_inflected=old != new and _INFLECTION.sub("", old) == _INFLECTION.sub("", new),
-                length=math.log(sum(len(next(iter(each))) for each in self.entries[first:end])),
-                extra_words=len(span) - len(term.keys),
-                surprise=min(sum(surprises), 30),
-                rarest=max(surprises),
-                familiarity=max(math.log(min(map(_frequency, term.keys)) / _FAMILIAR), 0),
-                is_unknown=not all(map(cmudict.look_up, keys)),
-                is_listed=any(word in terms.words and word not in term.keys for word in stems),
-                is_capitalised=any(each.is_capitalised for each in span),
-                list_size=math.log(max(len(terms.all), 100)),
-                listed_rate=self._listed_rate,
-            )
-            yield Candidate(first, end, term, ending, features)
+            behind = distance - min(each for *_, each in near)
+            features = self._features(first, end, term.keys, ending, distance, behind)
+            if rest := self._without_shared_words(first, end, term.keys):
+                # "Tom Baker" is no nearer to Tadhg Baker than Tom is to Tadhg.
+                start, stop, keys = rest
+                distance = self.terms.distance(self._phones(start, stop), Term(keys, keys))
+                features = self._features(
+                    start, stop, keys, ending * (stop == end), distance, behind
+                )
+            yield Candidate(first, end, term, ending, features, shares_a_word=bool(rest))
+
+    def _without_shared_words(
+        self, first: int, end: int, keys: tuple[str, ...]
+    ) -> tuple[int, int, tuple[str, ...]] | None:
+        """The span and the term, less the words at their edges that sound alike. None if none do."""
+
+        def is_shared(at: int, word: str) -> bool:
+            sound = next(iter(self.terms.lexicon[word]))
+            return self._stems[at] == word or sound in self.entries[at]
+
+        count = len(keys)
+        while min(end - first, len(keys)) > 1 and is_shared(end - 1, keys[-1]):
+            end, keys = end - 1, keys[:-1]
+        while min(end - first, len(keys)) > 1 and is_shared(first, keys[0]):
+            first, keys = first + 1, keys[1:]
+        return (first, end, keys) if len(keys) < count else None
+
+    def _phones(self, first: int, end: int) -> Pronunciation:
+        return sum((next(iter(entry)) for entry in self.entries[first:end]), ())
+
+    def _features(
+        self, first: int, end: int, keys: Sequence[str], ending: str, distance: float, behind: float
+    ) -> FromText:
+        span, stems, terms = self.tokens[first:end], self._stems[first:end], self.terms
+        surprises = [-math.log(_frequency(each)) for each in stems]
+        old, new = _letters([each.key for each in span]), _letters([*keys, ending])
+        return FromText(
+            distance=distance,
+            behind=behind,
+            letters=Levenshtein.normalized_distance(old, new),
+            is_respaced=old == new,
+            is_inflected=old != new and _INFLECTION.sub("", old) == _INFLECTION.sub("", new),
+            length=math.log(len(self._phones(first, end))),
+            extra_words=len(span) - len(keys),
+            surprise=min(sum(surprises), 30),
+            rarest=max(surprises),
+            familiarity=max(math.log(min(map(_frequency, keys)) / _FAMILIAR), 0),
+            is_unknown=not all(cmudict.look_up(each.key) for each in span),
+            is_listed=any(word in terms.words and word not in keys for word in stems),
+            is_capitalised=any(each.is_capitalised for each in span),
+            list_size=math.log(max(len(terms.all), _SHORT_LIST)),
+            listed_rate=self._listed_rate,
+        )
 
 
 def with_audio(

@@ -13,6 +13,10 @@ from pronlearn.correction.evidence import Candidate
 
 SHIPPED_JUDGES = DATA_DIR / "prior" / "correction.json"
 
+# The log odds that a name gains where its other word is written beside it. The benchmark lists
+# single words, so this was chosen with local/measure_spelling.py.
+_SHARED_WORD = 3.0
+
 
 class Judge(NamedTuple):
     """A logistic model, with one small hidden layer beside it."""
@@ -21,9 +25,9 @@ class Judge(NamedTuple):
     hidden: np.ndarray  # [feature + 1, unit]
     output: np.ndarray  # [unit]
 
-    def probabilities(self, rows: np.ndarray) -> np.ndarray:
+    def log_odds(self, rows: np.ndarray) -> np.ndarray:
         inputs = np.column_stack([rows, np.ones(len(rows))])
-        return np.asarray(expit(inputs @ self.direct + np.tanh(inputs @ self.hidden) @ self.output))
+        return np.asarray(inputs @ self.direct + np.tanh(inputs @ self.hidden) @ self.output)
 
 
 class Judges(NamedTuple):
@@ -35,7 +39,8 @@ class Judges(NamedTuple):
         if not candidates:
             return []
         judge = self.with_audio if candidates[0].from_audio else self.by_text
-        return list(judge.probabilities(rows_of(candidates)).tolist())
+        beside = _SHARED_WORD * np.array([each.shares_a_word for each in candidates])
+        return list(expit(judge.log_odds(rows_of(candidates)) + beside).tolist())
 
 
 def rows_of(candidates: Sequence[Candidate]) -> np.ndarray:

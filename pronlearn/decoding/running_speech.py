@@ -32,7 +32,7 @@ from pronlearn.phonetics.phones import Pronunciation
 _BLOCK_SECONDS, _CONTEXT_SECONDS = 18.0, 0.6  # both are whole frames of every model
 _IN_MEMORY = 2**24  # bytes of encoded frames, about 20 minutes' worth
 _LEAST_RUN = 6  # phones that match in a row
-_PIECE_SECONDS, _LONGEST_PIECE_SECONDS = 10.0, 40.0
+_PIECE_SECONDS, _LONGEST_PIECE_SECONDS = 10.0, 120.0
 _MOST_WORDS = 200  # of a piece
 _WORST_MISFIT = 1.0  # of the middling word among its neighbours
 _NEIGHBOURS = 3  # on each side
