@@ -45,7 +45,9 @@ class Outcome(NamedTuple):
 
 def call_of(recording: Recording, rng: np.random.Generator) -> Call:
     speech = through_landline(read_audio(recording.audio)).samples
-    samples = np.pad(speech * 12000 / np.abs(speech).max(), (RATE + rng.integers(BLOCK), 3 * RATE))
+    samples = np.pad(
+        speech * 12000 / np.abs(speech).max(), (RATE + int(rng.integers(BLOCK)), 3 * RATE)
+    )
     power = np.square(samples[: len(samples) // 80 * 80]).reshape(-1, 80).mean(axis=1)
     end = (np.flatnonzero(power > power.max() / 1000)[-1] + 1) / 100
     return Call(
@@ -57,7 +59,7 @@ async def line(url: str, calls: Iterator[Call], outcomes: list[Outcome]) -> None
     await asyncio.sleep(random.uniform(0, 3))
     for call in calls:
         async with connect(url, compression=None, proxy=None) as socket:
-            start, reply, sent = time.monotonic(), {}, 0
+            start, reply, sent = time.monotonic(), dict[str, object](), 0
             while not reply.get("text") and sent < len(call.samples):
                 sent += BLOCK
                 await asyncio.sleep(start + sent / RATE - time.monotonic())

@@ -32,7 +32,7 @@ def a_call(office: Office, people: list[Person]) -> tuple[Audio, str | None]:
     draw = office.rng.random()
     if draw < STRANGERS:
         return office.say(office.hire()[:2]), None
-    [person] = office.rng.choices(people, 1 / np.arange(10, len(people) + 10))
+    [person] = office.rng.choices(people, [1 / (rank + 10) for rank in range(len(people))])
     words = [person.given, person.family]
     if draw < STRANGERS + OTHER_WAYS:
         nickname = [NICKNAMES[person.given], person.family] if person.given in NICKNAMES else None

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pronlearn.cli.arguments import add_settings
 from pronlearn.console import log
-from pronlearn.corpora.demo import make_demo_task
+from pronlearn.corpora.demo import make_demo_task, make_examples
 from pronlearn.evaluation.summary import learning_summary
 from pronlearn.executor import Executor
 from pronlearn.settings import Settings, load_settings
@@ -32,4 +32,5 @@ def demo_inputs(task: Path, settings: Settings) -> Inputs:
 def run(args: argparse.Namespace) -> None:
     settings = load_settings(*args.settings)
     metrics = learn(demo_inputs(args.out / "task", settings), settings, args.out)
+    make_examples(args.out / "examples")
     print(learning_summary(metrics, args.out))

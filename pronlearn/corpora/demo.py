@@ -7,10 +7,12 @@ The surnames called are among those that the spelling model never saw, so its mi
 import random
 from pathlib import Path
 
-from pronlearn.corpora import census, espeak
+from pronlearn.atomic import write_text
+from pronlearn.corpora import census, channel, espeak
 from pronlearn.corpora.script import Script
 from pronlearn.corpora.synthetic import speak_script
 from pronlearn.corpora.takes import Session, Speaker, Take
+from pronlearn.corpora.task import claim, write_flac
 from pronlearn.executor import Executor
 from pronlearn.formats.lexicon import write_lexicon
 from pronlearn.phonetics import cmudict
@@ -21,6 +23,15 @@ from pronlearn.phonetics.sameness import loosely
 
 _NAMES, _CALLED = 3000, 160
 _VOICES = {"phase1": ("m2", "f2"), "phase2": ("m5", "f5")}  # espeak-ng's variants
+_STAFF = "Name,Extension\nCaoimhe Byrne,204\nLaura Walsh,205\nSimon Baker,206\n"
+_KEEVA = ("K", "IY1", "V", "AH0")
+_EXAMPLES = {
+    "recordings/Caoimhe Byrne/1.flac": ("m2", "caoimhe byrne"),
+    "recordings/Caoimhe Byrne/2.flac": ("f2", "caoimhe byrne"),
+    "recordings/Laura Walsh/1.flac": ("f2", "laura walsh"),
+    "call.flac": ("m5", "caoimhe byrne please"),
+    "meeting.flac": ("m5", "please ask caoimhe byrne about the report"),
+}
 
 
 def make_demo_task(out: Path, executor: Executor) -> None:
@@ -50,6 +61,19 @@ def make_demo_task(out: Path, executor: Executor) -> None:
         out, script, "Synthetic speech by espeak-ng, for the demo.", espeak.speak, executor
     )
     write_lexicon(out / "lexicon.txt", guesses, "kaldi")
+
+
+def make_examples(out: Path) -> None:
+    """The few files on which the README's examples run."""
+    claim(out, "SYNTHETIC", "Synthetic speech by espeak-ng, for the README's examples.")
+    write_text(out / "staff.csv", _STAFF)
+    write_text(out / "meeting.txt", "Please ask Kiva Burn about the report.\n")
+    for file, (voice, text) in _EXAMPLES.items():
+        speaker = Speaker(voice, voice, espeak.ENGLISH, 1.0, 1.0, 1.0, 35.0, 0.0, 0.0)
+        said = tuple(_KEEVA if w == "caoimhe" else cmudict.look_up(w)[0] for w in text.split())
+        [(samples, rate)] = espeak.speak(speaker, [Take(file, text, said, 0.85, 0)])
+        (out / file).parent.mkdir(parents=True, exist_ok=True)
+        write_flac(out / file, channel.record(samples, rate, speaker, 0), channel.SAMPLE_RATE)
 
 
 def _session(phase: str, voice: str, said: dict[str, Pronunciation], rng: random.Random) -> Session:

@@ -141,7 +141,7 @@ class Text:
     def _without_shared_words(
         self, first: int, end: int, keys: tuple[str, ...]
     ) -> tuple[int, int, tuple[str, ...]] | None:
-        """The span and the term, less the words at their edges that sound alike. None if none do."""
+        """The span and the term, less the words at their edges that sound alike, if any do."""
 
         def is_shared(at: int, word: str) -> bool:
             sound = next(iter(self.terms.lexicon[word]))

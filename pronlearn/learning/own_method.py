@@ -84,7 +84,7 @@ def imported_method(path: str) -> Callable[[list[RecordedWord]], Any]:
         raise InputError(f"cannot import method={path}: {error}", remedy=remedy) from None
     if not callable(function):
         raise InputError(f"method={path} is not a function", remedy="Write module:function.")
-    return function  # type: ignore[no-any-return]
+    return function
 
 
 def learn_by_own_method(task: Task, settings: Settings) -> Learned:
@@ -101,7 +101,7 @@ def learn_by_own_method(task: Task, settings: Settings) -> Learned:
         raise InputError(f"method={settings.method} must return {{spelling: {{phones: weight}}}}")
     words = {}
     for word, own in variants.items():
-        if not all(isinstance(weight, Real) and 0 < weight <= 1 for weight in own.values()):
+        if not all(isinstance(each, Real) and 0 < float(each) <= 1 for each in own.values()):
             raise InputError(f"a weight of {word!r} is not above 0 and at most 1")
         known = set(map(task.inventory.unstressed, task.lexicon[word]))
         weights = {_checked(task, word, phones): float(weight) for phones, weight in own.items()}

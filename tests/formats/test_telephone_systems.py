@@ -61,9 +61,9 @@ def test_voicemail_conf_is_read_as_asterisk_reads_it(read, caplog):
         "[zonemessages]\neastern=America/New_York|'vm-received' Q, IMp\n"
         "[default]\n201 => 1,Ann Lee ; left; came back\nbray => 1,Bo Ray\n204 => 1,Help Desk #2\n"
         ";-- gone\n203 => 1,Cy Ott\n;-- within --;\n205 => 1,Di Poe\n--; 206 => ,Ed Fox\n"
-        "#include sales.conf\n",
+        '207 => "1,Flo Orr"\n#include sales.conf\n',
     )
-    assert texts(grammar) == ["Ann Lee", "Bo Ray", "Help Desk #2", "Ed Fox"]
+    assert texts(grammar) == ["Ann Lee", "Bo Ray", "Help Desk #2", "Ed Fox", "Flo Orr"]
     assert grammar.extensions["bray"] == ["Bo Ray"] and "#include sales.conf" in caplog.text
 
 

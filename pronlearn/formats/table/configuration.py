@@ -96,7 +96,8 @@ def ini_rows(text: str, path: Path) -> list[Row]:
 
 
 def _mailbox(key: str, value: str, context: str) -> dict[str, str]:
-    _, name, *rest = value.split(",")
+    is_quoted = value.startswith('"') and value.endswith('"')
+    _, name, *rest = (value[1:-1] if is_quoted else value).split(",")
     hidden = {"hidden": "yes"} if "hidefromdir=yes" in ",".join(rest).lower() else {}
     return {"full name": name, "mailbox": key, "context": context, **hidden}
 

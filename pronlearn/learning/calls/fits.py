@@ -76,7 +76,8 @@ class NameFits:
             for at in range(len(words)):
                 slots[entries[:at], entries[at + 1 :]].append(number)
         slots[(), ()] += []  # a call as one word shows how well anything can fit it
-        by_place, trust, ceiling = {}, None, -np.inf
+        by_place: dict[tuple[int, int], _WordFits] = {}
+        trust, ceiling = None, -np.inf
         for (before, after), numbers in slots.items():
             words = [sentences[number][len(before)] for number in numbers] or sentences[0][:1]
             sentence = [[(p, 1.0) for p in each] for each in (*before, words[0].entries, *after)]

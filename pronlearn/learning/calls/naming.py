@@ -125,7 +125,7 @@ class _FarEntries:
     def __init__(self, task: Task, readings: Sequence[Sequence[Pronunciation]]) -> None:
         self._language, sentences = task.language, task.names.sentences
         self._sentences = np.flatnonzero([len(words) == 1 for words in sentences])
-        self._rows = encoded([readings[at][0] for at in self._sentences], task.inventory)
+        self._rows = encoded([readings[at][0] for at in self._sentences.tolist()], task.inventory)
         self._pulls = load_constants().far_pull * task.language.as_word(self._rows).log_ratio
 
     def likeliest_for(self, sound: Pronunciation) -> list[int]:
