@@ -17,7 +17,7 @@ from synthetic_office import NICKNAMES, Office, Person, directory_text
 import pronlearn
 from pronlearn.cli.parser import Parser
 from pronlearn.corpora.command import at_least, run_script
-from pronlearn.errors import InputError
+from pronlearn.corpora.task import claim
 from pronlearn.evaluation.table import Table
 from pronlearn.formats.audio import Audio
 from pronlearn.formats.lexicon import read_lexicon
@@ -26,6 +26,7 @@ from pronlearn.settings import load_settings
 from pronlearn.web.kept_calls import KeptCalls
 
 STRANGERS, OTHER_WAYS, TURNOVER = 0.15, 0.15, 0.02
+WEEKLY = ["bayes.min_probability=0.9", "nj=1", "report.clips=0"]
 
 
 def a_call(office: Office, people: list[Person]) -> tuple[Audio, str | None]:
@@ -40,57 +41,46 @@ def a_call(office: Office, people: list[Person]) -> tuple[Audio, str | None]:
     return office.say(words), person.name
 
 
+def week_of_calls(
+    office: Office, people: list[Person], count: int, staff: Path, run: Path, kept: KeptCalls
+) -> list[int]:
+    """Callers who miss their person, then strangers who reach one: with the run, and without."""
+    recognizers = [pronlearn.Recognizer(staff)]
+    if (run / "lexicon.txt").exists():
+        recognizers.insert(0, pronlearn.Recognizer(staff, lexicon=run))
+    errors = np.zeros((2, 2), int)
+    for audio, name in (a_call(office, people) for _ in range(count)):
+        samples = audio.samples.astype(np.int16)
+        answers = [each.recognize(samples, audio.rate) for each in recognizers]
+        errors[int(name is None)] += [answers[0].name != name, answers[-1].name != name]
+        kept.add(audio, answers[0])
+    return list(errors.ravel().tolist())
+
+
 def main(args: argparse.Namespace) -> None:
-    office, run, staff = (
-        Office(args.seed, hard_share=1 / 3),
-        args.out / "run",
-        args.out / "staff.csv",
-    )
-    if args.out.exists() and any(args.out.iterdir()) and not (args.out / "SYNTHETIC").exists():
-        raise InputError("this folder has other files", args.out, remedy="Choose another --out.")
+    office, run, staff = Office(args.seed, 1 / 3), args.out / "run", args.out / "staff.csv"
+    claim(args.out, "SYNTHETIC", "Spoken by flite.")
     shutil.rmtree(run, ignore_errors=True)
     people, rows = [office.hire() for _ in range(args.people)], []
     kept = KeptCalls(run / "calls", load_settings("kept_calls.megabytes=5000").kept_calls)
-    (args.out / "SYNTHETIC").write_text("Spoken by flite.\n")
     for week in range(1, args.weeks + 1):
         staff.write_text(directory_text(people))
-        lexicon = run if week > 1 else None
-        recognizers = pronlearn.Recognizer(staff, lexicon=lexicon), pronlearn.Recognizer(staff)
-        errors = np.zeros(2, int)
-        for audio, name in (a_call(office, people) for _ in range(args.calls)):
-            samples = audio.samples.astype(np.int16)
-            answers = [each.recognize(samples, audio.rate) for each in recognizers[: min(week, 2)]]
-            errors += [answers[0].name != name, answers[-1].name != name]
-            kept.add(audio, answers[0])
+        errors = week_of_calls(office, people, args.calls, staff, run, kept)
         start = time.process_time()
-        pronlearn.learn(
-            grammar=staff, calls=run / "calls", out=run, settings=["nj=1", "report.clips=0"]
-        )
+        pronlearn.learn(grammar=staff, calls=run / "calls", out=run, settings=WEEKLY)
         seconds, added = time.process_time() - start, read_lexicon(run / "learned.txt")
         true = [
-            loosely(p) == loosely(office.truth.get(w.lower(), ()))
-            for w, e in added.items()
-            for p in e
+            loosely(phones) == loosely(office.truth.get(word.lower(), ()))
+            for word, entry in added.items()
+            for phones in entry
         ]
         rows.append([week, *errors, len(true), sum(true), f"{seconds:.0f}"])
         for at in office.rng.sample(range(len(people)), round(TURNOVER * len(people))):
             people[at] = office.hire()
-    header = [
-        "Week",
-        "Errors",
-        "Errors without learning",
-        "Variants after it",
-        "True",
-        "CPU s to learn",
-    ]
-    print(
-        Table(
-            "weeks",
-            f"{args.calls:,} synthetic calls a week to {len(people):,} people.",
-            header,
-            rows,
-        ).markdown()
-    )
+    header = ["Week", "Missed", "Without learning", "Strangers put through", "Without learning"]
+    header += ["Variants after it", "True", "CPU s to learn"]
+    caption = f"{args.calls:,} synthetic calls a week to {len(people):,} people."
+    print(Table("weeks", caption, header, rows).markdown())
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from pronlearn.decoding.names import Names
+from pronlearn.learning.bayes.alternatives import from_posterior
 from pronlearn.learning.bayes.prior import usual_shares
 from pronlearn.learning.calls.fits import counted_once
 from pronlearn.learning.calls.grouping import _seated
@@ -78,3 +79,9 @@ def test_a_call_joins_the_others_unless_it_clearly_differs():
 def test_the_words_of_a_name_cannot_gain_more_than_the_call_has_to_give():
     peaks = np.array([50.0, 55])
     assert [counted_once(peaks, room).tolist() for room in (60, 110)] == [[0.1, 1], [1, 1]]
+
+
+def test_a_word_learned_from_calls_keeps_only_its_likelier_alternatives():
+    chances = {("B", "OW"): 0.008, ("P", "OW"): 0.0001}
+    assert from_posterior(chances, is_guessed=True) == {("B", "OW"): 0.2}
+    assert len(from_posterior(chances)) == 2

@@ -10,6 +10,7 @@ import pytest
 import soundfile
 
 import pronlearn
+from pronlearn.corpora.demo import make_examples
 
 ROOT = Path(__file__).resolve().parents[2]
 METHODS = [name for name in vars(pronlearn.Recognizer) if not name.startswith("_")]
@@ -48,8 +49,20 @@ def test_a_docstring_names_each_argument_and_its_example_holds(name, in_a_users_
     assert attempted and not failed
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/library.md"])
-def test_the_manuals_code_prints_what_its_comments_say(page, in_a_users_folder, capsys):
+def test_the_readmes_examples_run_on_the_demos_files(pronlearn, tmp_path, monkeypatch, capsys):
+    make_examples(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    commands = re.findall(r"^pronlearn (.*)", (ROOT / "README.md").read_text(), re.MULTILINE)
+    assert [pronlearn(*each.split())[0] for each in commands] == [0, 0]
+    assert "Caoimhe Byrne" in Path("corrected/meeting.txt").read_text()
+    check_that_it_prints_what_its_comments_say("README.md", capsys)
+
+
+def test_the_manuals_code_runs(in_a_users_folder, capsys):
+    check_that_it_prints_what_its_comments_say("docs/library.md", capsys)
+
+
+def check_that_it_prints_what_its_comments_say(page, capsys):
     code = "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL))
     exec(code, {})
     promised = re.findall(r"print\(.*\)  +# (.*)", code)

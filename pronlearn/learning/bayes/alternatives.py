@@ -19,6 +19,7 @@ _PULL = 0.3  # the power of R, which favours the readings that sound like a word
 _FLATTENING = 1 / 3  # the next call will not be heard as the recordings were
 _HEAVIEST = 0.9  # an alternative never ties with another name's entry
 _LIGHTEST = 1e-4
+_LEAST_OF_CALLS = 1e-3  # a probability; rarer ones let more strangers through than they help
 
 Alternatives = dict[Pronunciation, float]  # with their weights, heaviest first
 
@@ -44,9 +45,15 @@ def from_prior(
     return found
 
 
-def from_posterior(chances: Mapping[Pronunciation, float]) -> Alternatives:
-    """From the probability that a recording of the word says each."""
-    best = sorted(chances, key=chances.__getitem__, reverse=True)[:_MOST_OF_POSTERIOR]
+def from_posterior(
+    chances: Mapping[Pronunciation, float], is_guessed: bool = False
+) -> Alternatives:
+    """From the probability that a recording of the word says each.
+
+    `is_guessed` says that its recordings are calls, whose names were guessed.
+    """
+    likely = (each for each in chances if not is_guessed or chances[each] >= _LEAST_OF_CALLS)
+    best = sorted(likely, key=chances.__getitem__, reverse=True)[:_MOST_OF_POSTERIOR]
     return _rounded({phones: chances[phones] ** _FLATTENING for phones in best})
 
 

@@ -72,7 +72,7 @@ def learn_by_bayes(task: Task, settings: Settings) -> Learned:
         refuted += [key] * is_refuted
         learned.doubtful |= {(key, phones) for phones in _offers(beliefs, accepted, is_taught)}
         if is_taught:
-            learned.alternatives[key], heard_in = _alternatives(weighed, found, misfiled)
+            learned.alternatives[key], heard_in = _alternatives(task, weighed, found, misfiled)
             learned.heard_in |= {(key, phones): own for phones, own in heard_in.items()}
 
     learned.withheld = _harmful(task, proposed, learned.beliefs, settings.bayes.max_harm)
@@ -103,7 +103,7 @@ def _harmful(
 
 
 def _alternatives(
-    word: HeardWord, found: Posterior, misfiled: Mapping[int, Misfiling]
+    task: Task, word: HeardWord, found: Posterior, misfiled: Mapping[int, Misfiling]
 ) -> tuple[Alternatives, dict[Pronunciation, tuple[int, ...]]]:
     """With the samples that speak most for each."""
     samples = [token.sample for token in word.tokens]
@@ -111,7 +111,9 @@ def _alternatives(
     says = genuine[:, None] * (found.uses @ found.said.T)  # [token, candidate]
     candidates, known = word.heard.evidence.candidates, len(word.heard.clues.entries)
     chances = dict(zip(candidates[known:], says.mean(axis=0)[known:].tolist(), strict=True))
-    alternatives = from_posterior(chances)
+    certainties = (task.samples[sample].certainty for sample in samples)
+    is_guessed = any(each is not None and each < 1 for each in certainties)
+    alternatives = from_posterior(chances, is_guessed)
     columns = {phones: says[:, candidates.index(phones)] for phones in alternatives}
     heard_in = {p: tuple(compress(samples, own > own.max() / 2)) for p, own in columns.items()}
     return alternatives, heard_in
