@@ -75,8 +75,10 @@ class Access:
         follows_a_link = request.is_page and headers.get("sec-fetch-dest") == "document"
         if (origin and origin not in own_origins) or (is_foreign and not follows_a_link):
             return Refusal(403, "Requests from another site are refused.")
-        if role or self.is_private:
-            return role or REVIEWER
+        if role:
+            return role
+        if self.is_private:
+            return COLLEAGUE if request.is_a_call and _is_indirect(request) else REVIEWER
         if any(request.offered):
             return Refusal(401, "Your link no longer works. Ask for a new one.")
         return Refusal(401, "This server needs a token. Open the link that you were given.")
@@ -92,14 +94,17 @@ def _not_at_this_machine(request: Request, headers: Mapping[str, str]) -> str | 
     is_proxied = any(map(_PROXY_HEADERS.fullmatch, headers))
     if is_proxied or not is_loopback(_hostname(headers.get("host", ""))):
         return f"This server answers only at localhost. {_USE_URL}"
-    # nginx adds no header unless it is told to. But it speaks HTTP/1.0, or runs as another user.
-    is_indirect = request.protocol == "HTTP/1.0" or _is_another_users(*request.ports)
-    if is_indirect and not request.is_a_call:
+    if not request.is_a_call and _is_indirect(request):
         link = "At this machine, open the link with a token that it printed."
         return (
             f"This request seems to come through a proxy, or from another user. {link} {_USE_URL}"
         )
     return None
+
+
+def _is_indirect(request: Request) -> bool:
+    """nginx adds no header unless told to. But it speaks HTTP/1.0, or runs as another user."""
+    return request.protocol == "HTTP/1.0" or _is_another_users(*request.ports)
 
 
 def _is_another_users(client_port: int, own_port: int) -> bool:

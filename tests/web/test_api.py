@@ -292,6 +292,19 @@ def test_a_colleagues_token_records_and_only_the_reviewers_reviews(site):
     }
 
 
+def test_a_colleague_gets_no_extension_nor_does_a_possible_proxy(site, said):
+    def best(client, **how):
+        sound = (said / "laura.wav").read_bytes()
+        return client.post("/api/recognize", data=sound, **how).json["nbest"][0]
+
+    private, plain = open_client(site), {"name", "probability", "details"}
+    assert (best(private)["extension"], best(private)["fields"]) == ("101", {"Ext": "101"})
+    assert best(private, environ_overrides={"SERVER_PROTOCOL": "HTTP/1.0"}).keys() == plain
+    shared = open_client(site, tokens=True)
+    token = json.loads((site / "out/tokens.json").read_text())["colleague"]
+    assert best(shared, headers={"Authorization": f"Bearer {token}"}).keys() == plain
+
+
 def test_a_default_port_and_the_case_of_bearer_make_no_difference(site):
     from pronlearn.web.access import origin_of
 
