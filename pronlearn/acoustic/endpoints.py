@@ -33,6 +33,8 @@ _LONGEST_STEADY_BLOCKS = 10  # a short word can be one vowel
 _TONE_BINS = 8  # two tones' worth, as in a key press
 _TONE_SHARE = 0.99
 _TONE_BLOCKS = 0.75
+_LULL_SECONDS, _LULL_MARGIN_SECONDS = 1.5, 0.3
+_LULL_DB = 6.0  # running speech varies more than this, even in loud noise
 
 
 class Speech(NamedTuple):
@@ -78,6 +80,26 @@ def find_speech(audio: Audio) -> Speech | None:
     return Speech(
         Audio(kept, audio.rate), ((low - start) / (end - start), (high - start) / (end - start))
     )
+
+
+def frame_levels(audio: Audio, frame_seconds: float) -> np.ndarray:
+    """In dB, with little weight on a hum."""
+    emphasised = np.diff(audio.samples, prepend=audio.samples[:1])
+    return 10 * np.log10(_power(emphasised, round(audio.rate * frame_seconds)))
+
+
+def find_lulls(levels: np.ndarray, frame_seconds: float) -> np.ndarray:
+    """Which frames of a long recording lie well within a steady or a faint stretch."""
+    width, margin = (round(each / frame_seconds) for each in (_LULL_SECONDS, _LULL_MARGIN_SECONDS))
+    if len(levels) < width:
+        return np.zeros(len(levels), bool)
+    windows = np.lib.stride_tricks.sliding_window_view(levels, width)
+    highest, lowest = windows.max(axis=1), windows.min(axis=1)
+    is_steady = highest - lowest < _LULL_DB
+    speech = np.percentile(highest[~is_steady], 90) if not is_steady.all() else np.inf
+    starts_a_lull = is_steady | (highest < speech - _SPEECH_RANGE_DB)
+    inside = np.pad(np.ones(width - 2 * margin), margin)
+    return np.asarray(np.convolve(starts_a_lull, inside) > 0)
 
 
 def _with_hiss(samples: np.ndarray, decibels: float) -> np.ndarray:

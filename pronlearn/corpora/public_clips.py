@@ -41,7 +41,7 @@ _FAR_PHONES, _FAR_SHARE = 4, 0.6
 _LETTERS = "AA,B,K,D,EH,F,G,HH,IY,Y,K,L,M,N,OW,P,K,R,S,T,UW,V,V,K S,IY,Z"
 
 
-class Clip(NamedTuple):
+class PublicClip(NamedTuple):
     file: str  # within its source
     text: str
     speaker: str
@@ -59,7 +59,7 @@ def make_stations_task(source: str, out: Path, size: int) -> dict[str, int]:
     if not (stations := sorted(name for name, own in takes.items() if len(own) > 1)):
         raise InputError("no station has two takes", table)
     clips = [
-        Clip(takes[name][at], name, "scotrail", phase)
+        PublicClip(takes[name][at], name, "scotrail", phase)
         for phase, at in (("phase1", 0), ("phase2", -1))
         for name in stations
     ]
@@ -86,7 +86,7 @@ def make_words_task(listed: Path, source: str, out: Path, size: int, seed: int) 
     for word in [each for each in words if each not in wrong]:
         if len(wrong) < 2 * len(words) // 3 and (guess := wrong_guess(word, pronouncer)):
             wrong[word] = guess
-    clips = [Clip(file, aliases[w], who, f"phase{n}") for w, n, who, _, file in rows]
+    clips = [PublicClip(file, aliases[w], who, f"phase{n}") for w, n, who, _, file in rows]
     parts = _gathered(clips, source, out)
 
     truth = {aliases[word]: lexicon[word] for word in words}
@@ -109,7 +109,7 @@ def _letter_by_letter(word: str, truths: Iterable[Pronunciation]) -> Pronunciati
     return phones if is_far else None
 
 
-def _gathered(clips: Sequence[Clip], source: str, out: Path) -> dict[str, list[Recording]]:
+def _gathered(clips: Sequence[PublicClip], source: str, out: Path) -> dict[str, list[Recording]]:
     """A clip that its source no longer has is left out, while they are few."""
     (out / "audio").mkdir(exist_ok=True)
     parts, missing = defaultdict(list), 0

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from pronlearn.acoustic.endpoints import Speech
+from pronlearn.acoustic.endpoints import Speech, find_lulls, frame_levels
 from pronlearn.acoustic.frame_scores import DenseScores
 from pronlearn.acoustic.hmms import Hmms, silence_pdfs
 from pronlearn.acoustic.interface import NAT, AcousticModel
@@ -54,11 +54,15 @@ class RunningSpeech:
         seconds, blocks = read_blocks(source, _BLOCK_SECONDS)
         count = int(seconds / _BLOCK_SECONDS) + 1
         phone_of_pdf, heard = _phone_of_pdf(model.hmms), [np.zeros(0, np.uint16)]
-        for encoded in _encoded(model, track(blocks, description * (count > 5), count)):
+        levels = [np.zeros(0)]
+        for encoded, own in _encoded(model, track(blocks, description * (count > 5), count)):
+            levels.append(own)
             self._store.write(encoded.astype(np.float32).tobytes())
             self.frames, self._width = self.frames + len(encoded), encoded.shape[1]
             heard.append(phone_of_pdf[model.frame_scores(encoded).matrix().argmax(axis=0)])
-        self._phones = np.concatenate(heard)
+        # A model raises a block without speech to a voice's level, and then hears any word in it.
+        self._is_lull = find_lulls(np.concatenate(levels), model.frame_seconds)
+        self._phones = np.where(self._is_lull, model.hmms.silence, np.concatenate(heard))
         by_position = model.phones.by_position
         self._names = {at: p for p in model.phones.inventory.phones for at in by_position[p]}
 
@@ -116,17 +120,15 @@ class RunningSpeech:
                     yield word_at[block.a + step], int(starts[block.b + step])
 
     def _align_piece(self, entries: Sequence[Entry], start: int, end: int) -> list[WordTime | None]:
-        if not 0 < len(entries) <= _MOST_WORDS or start >= end:
+        frames = start + np.flatnonzero(~self._is_lull[start:end])
+        if not 0 < len(entries) <= _MOST_WORDS or not len(frames):
             return [None] * len(entries)
         # A long stretch without an anchor holds no words of the transcript, except at its ends.
         half = round(_LONGEST_PIECE_SECONDS / self.model.frame_seconds / 2)
-        stretches = (
-            [(start, start + half), (end - half, end)] if end - start > 2 * half else [(start, end)]
-        )
-        frames, scorer = (
-            np.concatenate([np.arange(*each) for each in stretches]),
-            self.scorer(*stretches),
-        )
+        if len(frames) > 2 * half:
+            frames = np.concatenate([frames[:half], frames[-half:]])
+        stretches = np.split(frames, np.flatnonzero(np.diff(frames) > 1) + 1)
+        scorer = self.scorer(*((int(each[0]), int(each[-1]) + 1) for each in stretches))
         values = scorer.heard.matrix()
         states = expand(sentence_graph(entries, self.model.phones), self.model.hmms)
         among_others = DenseScores.of(with_garbage_as_silence(self.model, values))
@@ -147,8 +149,10 @@ class RunningSpeech:
         return times
 
 
-def _encoded(model: AcousticModel, blocks: Iterable[Audio]) -> Iterator[np.ndarray]:
-    """Each block is heard with a little of its neighbours."""
+def _encoded(
+    model: AcousticModel, blocks: Iterable[Audio]
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Each block's frames, heard with a little of its neighbours, and their levels."""
     stream, before = iter(blocks), np.zeros(0, np.float32)
     block = next(stream, None)
     while block:
@@ -159,8 +163,10 @@ def _encoded(model: AcousticModel, blocks: Iterable[Audio]) -> Iterator[np.ndarr
             first = round(len(before) / block.rate / model.frame_seconds)
             count = round(block.seconds / model.frame_seconds)
             if len(own := encoded[first : first + count]):
+                levels = frame_levels(audio, model.frame_seconds)
                 # A model may give a frame too few, which would add up over an hour.
-                yield np.pad(own, ((0, count - len(own)), (0, 0)), "edge")
+                frames = np.arange(count)
+                yield own.take(frames, 0, mode="clip"), levels.take(first + frames, mode="clip")
         before, block = block.samples[-size:], following
 
 

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from pronlearn.acoustic.directories import shipped_gmm
-from pronlearn.acoustic.loading import shipped_name
 from pronlearn.atomic import write_bytes
 from pronlearn.console import log
 from pronlearn.core.run_state import RunState
@@ -103,9 +101,7 @@ def _read(path: Path, inventory: Inventory | None, encoding: str | None) -> Lexi
 
 
 def _with_alternatives(lexicon: Lexicon, state: RunState, job: Export) -> Lexicon:
-    from pronlearn.workflows.given import (
-        baseline_of,
-    )  # which needs numba, as nothing else here does
+    from pronlearn.workflows.given import baseline_of  # loads numba, which most exports do without
 
     pronouncer, beliefs = baseline_of(state, job.alternatives or load_settings().alternatives)
     has_stress = any(p != without_stress(p) for entry in lexicon.values() for p in entry)
@@ -147,7 +143,9 @@ def _refuse_arpabet(job: Export, state: RunState, inventory: Inventory) -> None:
 
 
 def _phones_of(model: Path) -> tuple[DictPhones, Inventory]:
+    from pronlearn.acoustic.directories import shipped_gmm
     from pronlearn.acoustic.gmm.model import load_phone_set
+    from pronlearn.acoustic.loading import shipped_name
 
     if (name := shipped_name(model)) not in (None, "gmm"):
         raise InputError(f"Kaldi cannot use the model {name}", remedy="Give gmm, or a Kaldi model.")

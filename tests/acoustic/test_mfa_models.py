@@ -20,7 +20,7 @@ def test_an_archive_recognises_as_it_does_in_kaldi(pronlearn, shared_data, tmp_p
     task, model = shared_data / "wrong-entries", shared_data / "mfa/varied-topology.zip"
     files = "--grammar", task / "names-1000.txt", "--lexicon", task / "lexicon.txt"
     more = "--data", task / "phase2", "--out", tmp_path, "--model", model
-    assert pronlearn("recognize", *files, *more)[0] == 0
+    assert pronlearn("recognize", *files, *more, "min_confidence=0")[0] == 0
     assert metrics(tmp_path)["errors"] == pytest.approx(368, abs=10)
 
 

@@ -108,7 +108,8 @@ def test_a_folder_is_corrected_file_by_file(folder, pronlearn):
 
 
 @pytest.mark.slow
-def test_a_long_recording_keeps_its_place_in_little_memory(recognizer):
+@pytest.mark.parametrize("hiss", [0, 1e-4, 3e-3], ids=["gated", "dithered", "a room"])
+def test_a_long_recording_keeps_its_place_in_little_memory(recognizer, hiss):
     time, rng = np.arange(50 * 16000) / 16000, np.random.default_rng(0)
     notes = np.repeat(220 * 2 ** (rng.integers(24, size=200) / 12), 4000)
     music = sum(np.sin(2 * np.pi * k * notes * time) / (8 * k) for k in (1, 1.5, 2, 3))
@@ -118,8 +119,8 @@ def test_a_long_recording_keeps_its_place_in_little_memory(recognizer):
         spoken("Nobody wrote down what this voice had to say", "awb"),
     )
     at_once = one + np.resize(other, len(one))
-    mention = spoken(SAID)
-    parts = [spoken(figures), music, mention, np.zeros(30 * 16000), at_once, *[other] * 4, one] * 8
+    mention, silence = spoken(SAID), hiss * rng.standard_normal(30 * 16000)
+    parts = [spoken(figures), music, mention, silence, at_once, *[other] * 4, one] * 8
     text = " ".join([figures, WRITTEN, ORDINARY, ORDINARY] * 8)
     soundfile.write("long.flac", np.concatenate(parts) / 2, 16000)
     recognizer.correct(WRITTEN, "audio/meeting.wav")

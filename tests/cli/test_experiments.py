@@ -39,9 +39,12 @@ def test_compare_and_tables_agree_with_learn(pronlearn, small_task, tmp_path):
         row["Lexicon"]: int(row["Errors"]) for row in table(tmp_path / "compare/comparison.csv")
     }
     assert list(errors) == ["baseline", *METHODS]
+    entries_alone = *two_phases(small_task, tmp_path / "plain"), cache, "alternatives.allowed=false"
+    assert pronlearn("learn", *entries_alone)[0] == 0
+    plain = metrics(tmp_path / "plain")
     assert (errors["baseline"], errors["bayes"]) == (
         learned["errors_before"],
-        learned["errors_after"],
+        plain["errors_after"],
     )
 
     bayes = table(tmp_path / "compare/comparison.csv")[-1]
@@ -50,7 +53,7 @@ def test_compare_and_tables_agree_with_learn(pronlearn, small_task, tmp_path):
 
     sizes = metrics(tmp_path / "tables")["sizes"]
     assert [each["size"] for each in sizes] == [10, 20, 30]
-    assert sizes[-1]["test"]["errors_after"] == learned["errors_after"]
+    assert sizes[-1]["test"]["errors_after"] == plain["errors_after"]
     assert sizes[-1]["true_lexicon"]["errors"] < learned["errors_before"]
     assert f"; {sizes[-1]['true_lexicon']['errors']} with the true lexicon" in log
     first = set((small_task / "names.txt").read_text().lower().splitlines()[:10])

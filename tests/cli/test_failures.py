@@ -61,7 +61,7 @@ def test_a_stopped_run_leaves_no_output_and_the_next_resumes(
     ]  # returns only when the workers are gone too
     assert process.returncode == (-stop if stop == signal.SIGKILL else 130)
     assert "Traceback" not in messages
-    assert [path.name for path in tmp_path.iterdir()] == ["cache"]
+    assert {path.name for path in tmp_path.iterdir()} == {"cache", ".learn.lock"}
     done = {path: path.stat().st_mtime_ns for path in entries(tmp_path)}
     assert pronlearn(*arguments)[0] == 0
     assert (tmp_path / "lexiconp.txt").read_text() == expected
@@ -77,6 +77,7 @@ def test_a_failed_write_keeps_the_old_file_and_a_damaged_cache_is_redone(
     process = start(
         "pronlearn",
         *arguments,
+        "bayes.min_probability=0.999",  # since a file that would stay the same is not written
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (300, 300)),
     )
     messages = process.communicate(timeout=DEADLINE)[1]

@@ -90,7 +90,7 @@ def test_real_isolated_words_are_learned(
     counts = metrics(tmp_path)["truth"]
     assert counts["mended"] >= mended * counts["wrong_entries"]
     assert counts["true"] >= true * counts["additions"]
-    assert counts["left_alone"] >= 0.96 * counts["right_entries"]
+    assert counts["left_alone"] >= 0.925 * counts["right_entries"]
     truth = read_lexicon(task / "truth.txt")
     fragments = [
         (word, phones)

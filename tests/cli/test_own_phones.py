@@ -16,7 +16,8 @@ pytestmark = pytest.mark.slow
 
 _STYLES = ("{}", "ʃ{}", "a{}", "A{}")
 NAMES = {phone: _STYLES[at % 4].format(at // 4 + 1) for at, phone in enumerate(reversed(PHONES))}
-UNLISTED = ["extra_words.before=[]", "extra_words.after=[]"]  # the renamed lexicon lacks them
+# The renamed lexicon lacks the extra words, and the words of the other ways to ask.
+UNLISTED = ["extra_words.before=[]", "extra_words.after=[]", "other_ways.allowed=false"]
 
 
 def renamed(text):
@@ -33,7 +34,7 @@ def english(small_task, tmp_path_factory):
     out = tmp_path_factory.mktemp("english")
     files = {"grammar": small_task / "names.txt", "data": small_task / "phase1", "model": "gmm"}
     pronlearn.learn(**files, out=out, settings=["folds=0"])
-    pronlearn.recognize(**files, out=out, settings=UNLISTED)
+    pronlearn.recognize(**files, out=out, settings=[*UNLISTED, "alternatives.allowed=false"])
     return out
 
 
@@ -58,7 +59,12 @@ def own(english, tmp_path):
 
 def test_recognition_is_identical(pronlearn, small_task, english, own, tmp_path):
     assert pronlearn("recognize", *flags(small_task, tmp_path), *own, *UNLISTED)[0] == 0
-    assert (tmp_path / "nbest.tsv").read_text() == (english / "nbest.tsv").read_text()
+    # Only the confidence differs: the words that compete with the names are English.
+    ours, theirs = (
+        [row | {"confidence": ""} for row in rows(each / "nbest.tsv")]
+        for each in (tmp_path, english)
+    )
+    assert ours == theirs and ours
 
 
 @pytest.mark.parametrize("method", ["bayes", "paper", "margin"])

@@ -36,7 +36,10 @@ def test_no_errors_means_no_err():
 
 def test_text_stays_text_in_every_form_of_a_table(tmp_path):
     Table("t", "50% of a_b", ["Name", "ERR"], [["=A1|<b>&", "-3.0 (-9.0 to 1.0)"]]).write(tmp_path)
-    assert (tmp_path / "t.csv").read_text() == "Name,ERR\n'=A1|<b>&,-3.0 (-9.0 to 1.0)\n"
+    assert (tmp_path / "t.csv").read_text().splitlines() == [
+        "Name,ERR,ERR value,ERR low,ERR high",
+        "'=A1|<b>&,-3.0 (-9.0 to 1.0),-3.0,-9.0,1.0",
+    ]
     assert r"=A1\|\<b>&" in (tmp_path / "t.md").read_text()
     latex = (tmp_path / "t.tex").read_text()
     assert r"50\% of a\_b" in latex

@@ -34,8 +34,8 @@ def test_mfa_aligns_real_speech_with_a_merged_dictionary(run, pronlearn, shared_
         grid.rename(corpus / grid.name)
         (corpus / grid.name).with_suffix(".lab").unlink()
     # What MFA writes is read back as a corpus.
-    words = {each.text for each in read_recordings(tmp_path / "corpus").recordings}
-    assert words == {word.lower().strip(".") for name in spelled.values() for word in name.split()}
+    texts = {each.text for each in read_recordings(tmp_path / "corpus").recordings}
+    assert texts == {name.lower().replace(".", "") for name in spelled.values()}
 
 
 def test_mfa_loads_what_was_merged_into_its_ipa_dictionary(run, pronlearn, shared_data, tmp_path):

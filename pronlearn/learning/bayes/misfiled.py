@@ -70,7 +70,7 @@ def screen(heard: Heard, shares: np.ndarray, constants: Constants) -> Screening:
 
 class Misfiling(NamedTuple):
     probability: float
-    rival: int | None  # the sentence that it says instead, if a listed name explains it best
+    rival: int | None  # the sentence that it says instead, if a listed name explains it
 
 
 class Rival(NamedTuple):
@@ -153,7 +153,8 @@ def _misfiling(
     name_fit_alone = sum(word.as_word_alone[at] for word, at in words)
     as_rival = rival_fit + np.logaddexp(log_prior - name_fit, np.log(ALL_MISFILED) - name_fit_alone)
     probability = float(expit(np.logaddexp(as_other_speech, as_rival)))
-    return Misfiling(probability, rival.sentence if as_rival > as_other_speech else None)
+    is_the_cause = as_rival > min(as_other_speech, 0)  # the likelier one, or enough on its own
+    return Misfiling(probability, rival.sentence if is_the_cause else None)
 
 
 @dataclass(frozen=True)
