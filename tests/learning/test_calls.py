@@ -56,6 +56,17 @@ def test_a_new_sound_goes_to_the_name_that_no_other_calls_have():
         assert free / taken == pytest.approx(10, rel=0.1)
 
 
+def test_groups_that_contradict_cmudict_do_not_make_its_other_entries_doubtful():
+    def of_sources(own, *sources):
+        return own._replace(sources=np.array(sources))
+
+    lexicon, dictionary = 0, 1
+    contradicting = of_sources(group([-30], [0], -20), dictionary)
+    either = of_sources(group([-30, -30, -30], [-40, 0, 0], -20), dictionary, dictionary, lexicon)
+    alone, among_them = chances(either)[0], chances(either, *[contradicting] * 40)[0]
+    assert among_them[1] == pytest.approx(alone[1], abs=0.01) and alone[1] < alone[2]
+
+
 def test_a_destination_settles_a_doubt_but_does_not_outweigh_the_sound():
     [doubt] = chances(group([-30, -30], [0, 0], -12, hints=[1, 1]))
     [clear] = chances(group([0, -40], [-8, -25], -12, hints=[1, 1]))
