@@ -93,6 +93,6 @@ def test_the_words_of_a_name_cannot_gain_more_than_the_call_has_to_give():
 
 
 def test_a_word_learned_from_calls_keeps_only_its_likelier_alternatives():
-    chances = {("B", "OW"): 0.008, ("P", "OW"): 0.0001}
-    assert from_posterior(chances, is_guessed=True) == {("B", "OW"): 0.2}
+    chances = {("B", "OW"): 0.216, ("P", "OW"): 0.05}
+    assert from_posterior(chances, is_guessed=True) == {("B", "OW"): 0.6}
     assert len(from_posterior(chances)) == 2
