@@ -62,7 +62,7 @@ def test_a_name_stays_text(tmp_path, name, written):
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
-        ("a.json", '{"text": "a",\n}', "a.json:2: not JSON"),
+        ("a.json", '{"text": "a"\n]', "a.json:2: not JSON"),
         ("a.json", '{"name": "a"}', "has no `text`"),
         ("a.srt", "Ask Kiva", "there is no cue"),
         ("a.srt", "1\n0:0:0:0:1 --> 2\nAsk", "a.srt:2: '0:0:0:0:1' is not a time"),
