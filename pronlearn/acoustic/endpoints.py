@@ -83,7 +83,7 @@ def find_speech(audio: Audio) -> Speech | None:
 
 
 def frame_levels(audio: Audio, frame_seconds: float) -> np.ndarray:
-    """In dB, with little weight on a hum."""
+    """In dB, of the differences between samples, in which a low hum counts for little."""
     emphasised = np.diff(audio.samples, prepend=audio.samples[:1])
     return 10 * np.log10(_power(emphasised, round(audio.rate * frame_seconds)))
 
@@ -96,10 +96,12 @@ def find_lulls(levels: np.ndarray, frame_seconds: float) -> np.ndarray:
     windows = np.lib.stride_tricks.sliding_window_view(levels, width)
     highest, lowest = windows.max(axis=1), windows.min(axis=1)
     is_steady = highest - lowest < _LULL_DB
-    speech = np.percentile(highest[~is_steady], 90) if not is_steady.all() else np.inf
-    starts_a_lull = is_steady | (highest < speech - _SPEECH_RANGE_DB)
-    inside = np.pad(np.ones(width - 2 * margin), margin)
-    return np.asarray(np.convolve(starts_a_lull, inside) > 0)
+    speech_level = np.percentile(highest[~is_steady], 90) if not is_steady.all() else np.inf
+    is_faint = highest < speech_level - _SPEECH_RANGE_DB
+    # Each such window marks its own frames, except for a margin at both ends.
+    marked = np.pad(np.ones(width - 2 * margin), margin)
+    times_marked = np.convolve(is_steady | is_faint, marked)
+    return np.asarray(times_marked > 0)
 
 
 def _with_hiss(samples: np.ndarray, decibels: float) -> np.ndarray:

@@ -55,8 +55,9 @@ class RunningSpeech:
         count = int(seconds / _BLOCK_SECONDS) + 1
         phone_of_pdf, heard = _phone_of_pdf(model.hmms), [np.zeros(0, np.uint16)]
         levels = [np.zeros(0)]
-        for encoded, own in _encoded(model, track(blocks, description * (count > 5), count)):
-            levels.append(own)
+        tracked = track(blocks, description * (count > 5), count)
+        for encoded, block_levels in _encoded(model, tracked):
+            levels.append(block_levels)
             self._store.write(encoded.astype(np.float32).tobytes())
             self.frames, self._width = self.frames + len(encoded), encoded.shape[1]
             heard.append(phone_of_pdf[model.frame_scores(encoded).matrix().argmax(axis=0)])
@@ -127,8 +128,9 @@ class RunningSpeech:
         half = round(_LONGEST_PIECE_SECONDS / self.model.frame_seconds / 2)
         if len(frames) > 2 * half:
             frames = np.concatenate([frames[:half], frames[-half:]])
-        stretches = np.split(frames, np.flatnonzero(np.diff(frames) > 1) + 1)
-        scorer = self.scorer(*((int(each[0]), int(each[-1]) + 1) for each in stretches))
+        after_gaps = np.flatnonzero(np.diff(frames) > 1) + 1
+        stretches = [(int(run[0]), int(run[-1]) + 1) for run in np.split(frames, after_gaps)]
+        scorer = self.scorer(*stretches)
         values = scorer.heard.matrix()
         states = expand(sentence_graph(entries, self.model.phones), self.model.hmms)
         among_others = DenseScores.of(with_garbage_as_silence(self.model, values))
@@ -165,6 +167,7 @@ def _encoded(
             if len(own := encoded[first : first + count]):
                 levels = frame_levels(audio, model.frame_seconds)
                 # A model may give a frame too few, which would add up over an hour.
+                # So the last one is repeated, which is what "clip" does.
                 frames = np.arange(count)
                 yield own.take(frames, 0, mode="clip"), levels.take(first + frames, mode="clip")
         before, block = block.samples[-size:], following

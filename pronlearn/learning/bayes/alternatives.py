@@ -19,7 +19,8 @@ _PULL = 0.3  # the power of R, which favours the readings that sound like a word
 _FLATTENING = 1 / 3  # the next call will not be heard as the recordings were
 _HEAVIEST = 0.9  # an alternative never ties with another name's entry
 _LIGHTEST = 1e-4
-_LEAST_OF_CALLS = 0.1  # a probability; rarer ones mostly let strangers through
+# The least probability of an alternative from calls. Rarer ones mostly let strangers through.
+_LEAST_OF_CALLS = 0.1
 
 Alternatives = dict[Pronunciation, float]  # with their weights, heaviest first
 

@@ -153,8 +153,9 @@ def _misfiling(
     name_fit_alone = sum(word.as_word_alone[at] for word, at in words)
     as_rival = rival_fit + np.logaddexp(log_prior - name_fit, np.log(ALL_MISFILED) - name_fit_alone)
     probability = float(expit(np.logaddexp(as_other_speech, as_rival)))
-    is_the_cause = as_rival > min(as_other_speech, 0)  # the likelier one, or enough on its own
-    return Misfiling(probability, rival.sentence if is_the_cause else None)
+    # The rival is named if it is likelier than other speech, or than the recording's own name.
+    is_named = as_rival > as_other_speech or as_rival > 0
+    return Misfiling(probability, rival.sentence if is_named else None)
 
 
 @dataclass(frozen=True)

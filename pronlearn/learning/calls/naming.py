@@ -226,8 +226,8 @@ def _posteriors(
         nobody = (unnamed + _USUAL_GROUPS * _NOBODY) / (len(groups) + _USUAL_GROUPS)
         hinted = sum(len(own.hints) for own in groups)
         right_hints = (right + _USUAL_GROUPS * _RIGHT_HINTS) / (hinted + _USUAL_GROUPS)
-        # CMUdict's quality is known. Estimated, it runs away: every group that is given to one of
-        # its names by mistake makes the next such mistake likelier.
+        # Without counts, CMUdict keeps its usual shares. If they were estimated, each group that
+        # is given to one of its names by mistake would make the next such mistake likelier.
         kinds[_SOURCES.index("dictionary")] = 0
         shares = shares_after(kinds, usual)
     return found
