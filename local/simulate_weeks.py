@@ -10,6 +10,7 @@ import shutil
 import sys
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from synthetic_office import NICKNAMES, Office, Person, directory_text
@@ -29,6 +30,11 @@ STRANGERS, OTHER_WAYS, TURNOVER = 0.15, 0.15, 0.02
 WEEKLY = ["bayes.min_probability=0.9", "nj=1", "report.clips=0"]
 
 
+class Errors(NamedTuple):
+    missed: int  # callers who did not reach their person
+    strangers: int  # callers for nobody who were put through
+
+
 def a_call(office: Office, people: list[Person]) -> tuple[Audio, str | None]:
     draw = office.rng.random()
     if draw < STRANGERS:
@@ -41,20 +47,28 @@ def a_call(office: Office, people: list[Person]) -> tuple[Audio, str | None]:
     return office.say(words), person.name
 
 
+def errors_of(asked: list[str | None], reached: list[str | None]) -> Errors:
+    wrong = [name for name, answer in zip(asked, reached, strict=True) if name != answer]
+    strangers = wrong.count(None)
+    return Errors(len(wrong) - strangers, strangers)
+
+
 def week_of_calls(
     office: Office, people: list[Person], count: int, staff: Path, run: Path, kept: KeptCalls
-) -> list[int]:
-    """Callers who miss their person, then strangers who reach one: with the run, and without."""
-    recognizers = [pronlearn.Recognizer(staff)]
-    if (run / "lexicon.txt").exists():
-        recognizers.insert(0, pronlearn.Recognizer(staff, lexicon=run))
-    errors = np.zeros((2, 2), int)
+) -> tuple[Errors, Errors]:
+    """Without what the run has learned, and with it."""
+    plain = pronlearn.Recognizer(staff)
+    taught = pronlearn.Recognizer(staff, lexicon=run) if (run / "lexicon.txt").exists() else None
+    asked, without, with_run = [], [], []
     for audio, name in (a_call(office, people) for _ in range(count)):
         samples = audio.samples.astype(np.int16)
-        answers = [each.recognize(samples, audio.rate) for each in recognizers]
-        errors[int(name is None)] += [answers[0].name != name, answers[-1].name != name]
-        kept.add(audio, answers[0])
-    return list(errors.ravel().tolist())
+        plain_answer = plain.recognize(samples, audio.rate)
+        answer = taught.recognize(samples, audio.rate) if taught else plain_answer
+        kept.add(audio, answer)
+        asked.append(name)
+        without.append(plain_answer.name)
+        with_run.append(answer.name)
+    return errors_of(asked, without), errors_of(asked, with_run)
 
 
 def main(args: argparse.Namespace) -> None:
@@ -65,7 +79,7 @@ def main(args: argparse.Namespace) -> None:
     kept = KeptCalls(run / "calls", load_settings("kept_calls.megabytes=5000").kept_calls)
     for week in range(1, args.weeks + 1):
         staff.write_text(directory_text(people))
-        errors = week_of_calls(office, people, args.calls, staff, run, kept)
+        without, learned = week_of_calls(office, people, args.calls, staff, run, kept)
         start = time.process_time()
         pronlearn.learn(grammar=staff, calls=run / "calls", out=run, settings=WEEKLY)
         seconds, added = time.process_time() - start, read_lexicon(run / "learned.txt")
@@ -74,10 +88,12 @@ def main(args: argparse.Namespace) -> None:
             for word, entry in added.items()
             for phones in entry
         ]
+        errors = [without.missed, learned.missed, without.strangers, learned.strangers]
         rows.append([week, *errors, len(true), sum(true), f"{seconds:.0f}"])
         for at in office.rng.sample(range(len(people)), round(TURNOVER * len(people))):
             people[at] = office.hire()
-    header = ["Week", "Missed", "Without learning", "Strangers put through", "Without learning"]
+    header = ["Week", "Missed, without learning", "Missed, with it"]
+    header += ["Strangers put through, without", "Strangers, with it"]
     header += ["Variants after it", "True", "CPU s to learn"]
     caption = f"{args.calls:,} synthetic calls a week to {len(people):,} people."
     print(Table("weeks", caption, header, rows).markdown())
