@@ -22,7 +22,8 @@ _ROUNDS = 2  # a third names next to no more calls
 
 class Label(NamedTuple):
     sentences: list[int]  # that the call may say, all of one entry
-    certainty: float
+    certainty: float = 1.0
+    is_guessed: bool = False  # or else a person gave it
 
 
 class NamedCalls(NamedTuple):
@@ -85,7 +86,8 @@ class CallLog:
                 # A call that matches a learned variant is no surer than that variant.
                 words = self.names.sentences[group.sentence]
                 certainty = min([group.probability, *(_surest(learned, word) for word in words)])
-                labels |= dict.fromkeys(group.calls, Label([group.sentence], certainty))
+                guess = Label([group.sentence], certainty, is_guessed=True)
+                labels |= dict.fromkeys(group.calls, guess)
             taught = with_labelled(self.setup, task, self.corpus, labels)
             learned = learn(taught)
         return NamedCalls(taught, learned, labels, [g for g in groups if g.probability <= _LIKELY])
@@ -127,7 +129,7 @@ def with_labelled(setup: Setup, task: Task, calls: Corpus, labels: Mapping[int, 
         setup, replace(calls.subset(places), meant=[labels[at].sentences for at in places])
     )
     samples = [
-        sample._replace(certainty=labels[at].certainty)
+        sample._replace(certainty=labels[at].certainty, is_guessed=labels[at].is_guessed)
         for at, sample in zip(places, extra.samples, strict=True)
     ]
     first, own, theirs = len(task.samples), task.listen_closely, extra.listen_closely

@@ -23,7 +23,7 @@ def labels_of(calls: CallLog, labelled: Sequence[GroupRow]) -> dict[int, Label |
     for call, utterance in enumerate(calls.corpus.utterances):
         if name := names.get(member_mark(utterance.digest)):
             sentences = calls.setup.lang.meant_by(name)
-            labels[call] = Label(sentences, 1.0) if sentences else None
+            labels[call] = Label(sentences) if sentences else None
     return labels
 
 

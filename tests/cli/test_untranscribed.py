@@ -8,6 +8,8 @@ import soundfile
 from pronlearn.formats.groups import read_groups
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.formats.recordings import read_recordings
+from pronlearn.learning.bayes.alternatives import from_posterior
+from pronlearn.learning.calls.naming import name_calls
 from tests.cli.test_learn import metrics
 
 EEFA = ("IY", "F", "AH")
@@ -58,6 +60,30 @@ def test_calls_for_nobody_teach_nothing_until_their_group_is_labelled(learn, tmp
             ("M", "AA", "R", "K", "OW")
         ]
     assert [row.name for row in read_groups(path).values()] == ["Zoltan Baker"]
+
+
+def test_the_surest_guess_does_not_pass_for_a_persons_label(learn, tmp_path, monkeypatch):
+    def rounded_guesses(*arguments):
+        groups = name_calls(*arguments)
+        return [each._replace(probability=float(each.probability > 0.5)) for each in groups]
+
+    def noted(chances, is_guessed):
+        guessed.add(is_guessed)
+        return from_posterior(chances, is_guessed)
+
+    monkeypatch.setattr("pronlearn.core.calls.name_calls", rounded_guesses)
+    monkeypatch.setattr("pronlearn.learning.bayes.method.from_posterior", noted)
+    guessed = set()
+    learn("Aoife Byrne,102", out="guessed")
+    assert guessed == {True}
+
+    for path in (tmp_path / "marco").glob("laura*"):
+        path.unlink()
+    learn("Zoltan Baker,102", calls=tmp_path / "marco")
+    label(tmp_path / "out/groups.tsv", "Zoltan Baker")
+    guessed.clear()
+    learn("Zoltan Baker,102", calls=tmp_path / "marco")
+    assert guessed == {False}
 
 
 @pytest.mark.parametrize(("name", "warns"), [("Nobody", False), ("Zed", True)])

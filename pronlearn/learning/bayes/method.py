@@ -111,8 +111,7 @@ def _alternatives(
     says = genuine[:, None] * (found.uses @ found.said.T)  # [token, candidate]
     candidates, known = word.heard.evidence.candidates, len(word.heard.clues.entries)
     chances = dict(zip(candidates[known:], says.mean(axis=0)[known:].tolist(), strict=True))
-    certainties = (task.samples[sample].certainty for sample in samples)
-    is_guessed = any(each is not None and each < 1 for each in certainties)
+    is_guessed = any(task.samples[sample].is_guessed for sample in samples)
     alternatives = from_posterior(chances, is_guessed)
     columns = {phones: says[:, candidates.index(phones)] for phones in alternatives}
     heard_in = {p: tuple(compress(samples, own > own.max() / 2)) for p, own in columns.items()}
