@@ -48,9 +48,11 @@ def a_call(office: Office, people: list[Person]) -> tuple[Audio, str | None]:
 
 
 def errors_of(asked: list[str | None], reached: list[str | None]) -> Errors:
-    wrong = [name for name, answer in zip(asked, reached, strict=True) if name != answer]
-    strangers = wrong.count(None)
-    return Errors(len(wrong) - strangers, strangers)
+    """None stands for a caller who asks for nobody, and for a call that reaches nobody."""
+    calls = list(zip(asked, reached, strict=True))
+    missed = sum(name is not None and answer != name for name, answer in calls)
+    strangers = sum(name is None and answer is not None for name, answer in calls)
+    return Errors(missed, strangers)
 
 
 def week_of_calls(
@@ -79,7 +81,7 @@ def main(args: argparse.Namespace) -> None:
     kept = KeptCalls(run / "calls", load_settings("kept_calls.megabytes=5000").kept_calls)
     for week in range(1, args.weeks + 1):
         staff.write_text(directory_text(people))
-        without, learned = week_of_calls(office, people, args.calls, staff, run, kept)
+        without, with_run = week_of_calls(office, people, args.calls, staff, run, kept)
         start = time.process_time()
         pronlearn.learn(grammar=staff, calls=run / "calls", out=run, settings=WEEKLY)
         seconds, added = time.process_time() - start, read_lexicon(run / "learned.txt")
@@ -88,7 +90,7 @@ def main(args: argparse.Namespace) -> None:
             for word, entry in added.items()
             for phones in entry
         ]
-        errors = [without.missed, learned.missed, without.strangers, learned.strangers]
+        errors = [without.missed, with_run.missed, without.strangers, with_run.strangers]
         rows.append([week, *errors, len(true), sum(true), f"{seconds:.0f}"])
         for at in office.rng.sample(range(len(people)), round(TURNOVER * len(people))):
             people[at] = office.hire()

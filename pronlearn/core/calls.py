@@ -23,7 +23,7 @@ _ROUNDS = 2  # a third names next to no more calls
 class Label(NamedTuple):
     sentences: list[int]  # that the call may say, all of one entry
     certainty: float = 1.0
-    is_guessed: bool = False  # or else a person gave it
+    is_guessed: bool = False  # False where a person gave the label
 
 
 class NamedCalls(NamedTuple):

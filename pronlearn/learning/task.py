@@ -35,7 +35,7 @@ class Sample(NamedTuple):
     speaker: str | None
     utterances: Sequence[Any]  # under the recogniser's model, then under each second opinion
     certainty: float | None = None  # that it says the words, if that has been weighed already
-    is_guessed: bool = False  # a call that no person named, however sure the guess
+    is_guessed: bool = False  # a call whose name was guessed, even with a certainty of 1
 
     @property
     def has_speech(self) -> bool:
