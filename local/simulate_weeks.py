@@ -27,7 +27,7 @@ from pronlearn.settings import load_settings
 from pronlearn.web.kept_calls import KeptCalls
 
 STRANGERS, OTHER_WAYS, TURNOVER = 0.15, 0.15, 0.02
-WEEKLY = ["bayes.min_probability=0.9", "nj=1", "report.clips=0"]
+WEEKLY = ["nj=1", "report.clips=0"]
 
 
 class Errors(NamedTuple):

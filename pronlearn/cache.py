@@ -1,4 +1,6 @@
-"""Results stored under a hash of everything they depend on. Safe to share and to delete.
+"""Results stored under a hash of everything they depend on. Safe to delete.
+
+They hold voices, so only their owner can read them. Any number of that user's runs may share them.
 
 Each job has a folder of packs. A pack holds the answers for a chunk of items, after a line that
 lists each item's key and size. An item is found in whichever pack has it, so other items joining
@@ -14,7 +16,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 from zlib import crc32
 
-from pronlearn.atomic import write_bytes
+from pronlearn.atomic import PRIVATE_FOLDER, write_private
 from pronlearn.executor import Executor
 from pronlearn.runner import Runner
 
@@ -22,7 +24,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 # Part of every key. Raise it when a change alters what a cached computation gives.
-CACHE_VERSION = 11
+CACHE_VERSION = 12
 
 CHUNK = 32  # items in one task and one pack
 
@@ -63,6 +65,7 @@ class Cache(Runner):
     ) -> list[Entry]:
         """`job` runs only on the keys that no pack has."""
         folder, wanted = self.directory / job_key, dict(zip(keys, items, strict=True))
+        self.directory.mkdir(PRIVATE_FOLDER, parents=True, exist_ok=True)
         entries: dict[str, Entry] = {}
         for pack in sorted(folder.glob("[!.]*.pack")):
             entries |= _entries_in(pack, wanted)
@@ -83,7 +86,7 @@ def _write_pack(
     head = json.dumps([sizes, crc32(body)]).encode() + b"\n"
     # Named for its content, so that no run changes a pack that another is reading.
     pack = folder / f"{hashlib.sha256(head).hexdigest()[:32]}.pack"
-    write_bytes(pack, head + body)
+    write_private(pack, head + body)
     return _located(pack, len(head), sizes)
 
 

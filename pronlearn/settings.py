@@ -53,14 +53,16 @@ class SearchSettings:
 @dataclass
 class BayesSettings:
     min_probability: float
+    min_probability_of_calls: float
     spelling: float
     max_harm: float
     verify: bool
     min_doubt: float
 
     def __post_init__(self) -> None:
-        least = self.min_probability
-        require(0 < least <= 1, "bayes.min_probability", least, "above 0, at most 1")
+        for key in ("min_probability", "min_probability_of_calls"):
+            least = getattr(self, key)
+            require(0 < least <= 1, f"bayes.{key}", least, "above 0, at most 1")
         require(0 <= self.spelling < 1, "bayes.spelling", self.spelling, "from 0 to below 1")
         require(self.max_harm >= 0, "bayes.max_harm", self.max_harm, "0 or more")
         require(0 <= self.min_doubt <= 1, "bayes.min_doubt", self.min_doubt, "from 0 to 1")
@@ -138,6 +140,7 @@ class FileSettings:
 
     encoding: str | None
     name_columns: list[str] | None
+    show_columns: list[str]
     spoken_forms: bool
     surname_alone: bool
     channel: int | None

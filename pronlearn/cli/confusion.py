@@ -11,13 +11,13 @@ from pathlib import Path
 from pronlearn.acoustic.directories import CONFUSION_FILE, with_clusters
 from pronlearn.acoustic.loading import open_model
 from pronlearn.acoustic.training_config import TrainConfig
-from pronlearn.atomic import write_text
 from pronlearn.cli.train import add_corpus_arguments, read_sentences
 from pronlearn.config import load_config
 from pronlearn.errors import InputError
 from pronlearn.executor import Executor
 from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.phonetics.normalise import keyed
+from pronlearn.written import write_outputs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,5 +40,5 @@ def run(args: argparse.Namespace) -> None:
     inventory = with_clusters(model.phones.inventory, args.model)
     executor = Executor(config.nj, config.dask)
     matrix = measure_confusion(model, recordings, lexicon, inventory, executor, config.telephone)
-    write_text(args.model / CONFUSION_FILE, matrix.text())
+    write_outputs(args.model, {CONFUSION_FILE: matrix.text()})
     print(f"Wrote {args.model / CONFUSION_FILE}")

@@ -5,7 +5,7 @@
 It opens the run in --out, or starts one. With --data or --calls it learns first, as `learn` does.
 Recordings made on the page go to recordings/ in --out.
 
-With --host or --url it prints two links with tokens: one to review, and one for colleagues to
+It prints two links with tokens, which the pages need: one to review, and one for colleagues to
 record. Browsers give the microphone only to localhost or HTTPS.
 """
 

@@ -28,31 +28,40 @@ class Beliefs:
     """Words are keys of a lexicon. The default has no alternatives at all."""
 
     doubted: Set[str] = frozenset()  # the sources whose entries get their prior's alternatives
-    heard: Lexicon = field(default_factory=dict)  # the posterior's, of each recorded word
+    heard: Lexicon = field(default_factory=dict)  # the alternatives that recordings gave
     ruled_out: Set[str] = frozenset()  # as `marks_of` gives them
+    # For the priors, where the entries that they are added to have learned variants too.
+    baseline: Pronouncer | None = None
     _priors: dict[str, Alternatives] = field(default_factory=dict, compare=False)
 
     def with_heard(self, heard: Lexicon) -> "Beliefs":
-        return replace(self, heard={**self.heard, **heard}) if self.doubted else self
+        return replace(self, heard=heard) if self.doubted else self
 
     def replaced_by(self, later: "Beliefs") -> "Beliefs":
         """Of the same baseline, so the priors that were worked out still hold."""
-        return replace(self, heard=later.heard if self.doubted else {}, ruled_out=later.ruled_out)
+        return replace(self.with_heard(later.heard), ruled_out=later.ruled_out)
 
     def without(self, marks: Set[str]) -> "Beliefs":
         return replace(self, ruled_out={*self.ruled_out, *marks})
 
     def added_to(self, entries: Lexicon, pronouncer: Pronouncer, written: Writer) -> Lexicon:
-        """Each entry, followed by its alternatives."""
+        """Each entry, followed by its alternatives.
+
+        Recordings add to the prior's, which another bearer of the word may need. Those belong to
+        the guessed entry, and go when it does.
+        """
         if not self.doubted:
             return entries
-        unheard = [word for word in entries if word not in self.heard]
-        self._work_out_priors([word for word in unheard if word not in self._priors], pronouncer)
+        baseline = self.baseline or pronouncer
+        self._work_out_priors([word for word in entries if word not in self._priors], baseline)
         believed = dict(entries)
         for word, entry in entries.items():
-            alternatives = self.heard.get(word, self._priors.get(word))
-            if alternatives and (word in self.heard or _is_unchanged(word, entry, pronouncer)):
-                believed[word] = self._joined(word, entry, alternatives, written)
+            prior, heard = self._priors[word], self.heard.get(word, {})
+            if prior and not _has_its_guess(word, entry, baseline):
+                prior = {}
+            if prior or heard:
+                both = {p: max(heard.get(p, 0), prior.get(p, 0)) for p in (*heard, *prior)}
+                believed[word] = self._joined(word, entry, both, written)
         return believed
 
     def _joined(
@@ -88,9 +97,9 @@ def marks_of(word: str, phones: Pronunciation) -> set[str]:
 
 
 def vetoes_in(decisions: Decisions) -> Set[str]:
-    """Those of a person and of the guard. An open doubt is none."""
-    vetoed = (row for row in decisions.rows.values() if not (row.is_in_use or row.is_open_doubt))
-    return decisions.vetoed.union(*(marks_of(row.word, row.pronunciation) for row in vetoed))
+    """A person's. What the guard holds back is none, and rules out nothing."""
+    rows = (decisions.rows[key] for key in decisions.vetoed & decisions.rows.keys())
+    return decisions.vetoed.union(*(marks_of(row.word, row.pronunciation) for row in rows))
 
 
 def _source_of(word: str, pronouncer: Pronouncer) -> str:
@@ -100,7 +109,6 @@ def _source_of(word: str, pronouncer: Pronouncer) -> str:
         return ""
 
 
-def _is_unchanged(word: str, entry: Mapping[Pronunciation, float], pronouncer: Pronouncer) -> bool:
-    """Once a person has said how a word goes, guesses at it only do harm."""
-    baseline = pronouncer.pronounce(word).pronunciations
-    return set(map(without_stress, entry)) == set(map(without_stress, baseline))
+def _has_its_guess(word: str, entry: Mapping[Pronunciation, float], baseline: Pronouncer) -> bool:
+    guessed = set(map(without_stress, baseline.pronounce(word).pronunciations))
+    return not guessed.isdisjoint(map(without_stress, entry))

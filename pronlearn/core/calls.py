@@ -4,16 +4,19 @@ from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from pronlearn.core.corpus import Collection, Corpus, hear_corpus
+from pronlearn.core.common_names import is_near_a_common_name
+from pronlearn.core.corpus import Collection, Corpus, UnusableRecordingsError, hear_corpus
 from pronlearn.core.setup import Setup
 from pronlearn.core.tasks import make_task, names_alone
 from pronlearn.core.transcripts import unknown_destinations
 from pronlearn.decoding.names import Names
 from pronlearn.decoding.utterances import Utterance
 from pronlearn.errors import InputError
+from pronlearn.learning.calls.caution import asking_for_strangers, repeating
 from pronlearn.learning.calls.naming import CallGroup, HeardCall, name_calls
-from pronlearn.learning.task import Learned, Task
+from pronlearn.learning.task import Learned, Task, Variant
 from pronlearn.phonetics.phones import Lexicon
+from pronlearn.phonetics.sameness import loosely
 
 _RESEMBLED = 3  # names kept from the recognition of each call
 _LIKELY = 0.5
@@ -23,14 +26,14 @@ _ROUNDS = 2  # a third names next to no more calls
 class Label(NamedTuple):
     sentences: list[int]  # that the call may say, all of one entry
     certainty: float = 1.0
-    is_guessed: bool = False  # False where a person gave the label
 
 
 class NamedCalls(NamedTuple):
     """The task has the calls that were named, after its other samples."""
 
     task: Task
-    learned: Learned
+    pooled: Learned  # from all its samples
+    learned: Learned  # the part of that which the calls teach
     labels: dict[int, Label]  # by call
     unmatched: list[CallGroup]
 
@@ -54,7 +57,7 @@ class CallLog:
         heard = hear_corpus(setup, collection._replace(listed=replace(listed, recordings=bare)))
         places = {each.digest: at for at, each in enumerate(heard.utterances) if each.has_speech}
         if not places:
-            raise InputError("no usable call: none has any speech", collection.path)
+            raise UnusableRecordingsError("no usable call: none has any speech", collection.path)
         corpus = heard.subset(places[digest] for digest in sorted(places))
         meant = [
             setup.lang.meant_by(each.recording.destination or "") for each in corpus.utterances
@@ -69,28 +72,59 @@ class CallLog:
         return replace(self, corpus=self.corpus.subset(kept), hints=[self.hints[at] for at in kept])
 
     def teach(
-        self, task: Task, learn: Callable[[Task], Learned], given: Mapping[int, Label | None]
+        self,
+        task: Task,
+        transcribed: Learned,
+        learn: Callable[[Task], Learned],
+        given: Mapping[int, Label | None],
+        personal: Sequence[Variant],
     ) -> NamedCalls:
-        """`given` has a person's labels, with None for calls that ask for nobody."""
-        labels = {call: label for call, label in given.items() if label}
-        taught = with_labelled(self.setup, task, self.corpus, labels)
-        learned = learn(taught)
+        """`transcribed` is what `task` teaches without the calls.
+
+        `given` has a person's labels, with None for calls that ask for nobody. Those calls are
+        sources of their own, as the Record page's recordings are. `personal` has what both taught.
+        """
+        labelled = {call: label for call, label in given.items() if label}
+        taught, pooled = task, transcribed
+        guesses: dict[int, Label] = {}
+        named: list[CallGroup] = []
         for _ in range(_ROUNDS):
-            rest = [at for at in range(len(self.hints)) if at not in labels and at not in given]
-            lexicon = {w: {**task.known_entry(w), **learned.words.get(w, {})} for w in task.lexicon}
-            taken = {label.sentences[0] for label in labels.values()}
-            groups = self._name(task, lexicon, rest, taken) if rest else []
-            if not (named := [each for each in groups if each.probability > _LIKELY]):
+            rest = [at for at in range(len(self.hints)) if at not in guesses and at not in given]
+            taken = {label.sentences[0] for label in (labelled | guesses).values()}
+            groups = self._name(task, _in_use(task, pooled), rest, taken) if rest else []
+            if not (likely := [each for each in groups if each.probability > _LIKELY]):
                 break
-            for group in named:
+            for group in likely:
                 # A call that matches a learned variant is no surer than that variant.
                 words = self.names.sentences[group.sentence]
-                certainty = min([group.probability, *(_surest(learned, word) for word in words)])
-                guess = Label([group.sentence], certainty, is_guessed=True)
-                labels |= dict.fromkeys(group.calls, guess)
-            taught = with_labelled(self.setup, task, self.corpus, labels)
-            learned = learn(taught)
-        return NamedCalls(taught, learned, labels, [g for g in groups if g.probability <= _LIKELY])
+                certainty = min([group.probability, *(_surest(pooled, word) for word in words)])
+                guesses |= dict.fromkeys(group.calls, Label([group.sentence], certainty))
+            named += likely
+            taught = self._with_calls(task, guesses)
+            pooled = learn(taught)
+
+        strangers = asking_for_strangers(taught, pooled, is_near_a_common_name)
+        # A call that is named by a person's label must not outlast it as a source of the same.
+        repeats, first = repeating(pooled, personal), len(task.samples)
+        learned = pooled.without_samples(
+            lambda word, at: at < first or at in strangers[word] or at in repeats[word],
+            task.lexicon,
+        )
+        call_of = dict(enumerate(self._teaching(guesses), first))
+        known = _in_use(task, transcribed)
+        doubted = {
+            call_of[at]
+            for (word, phones), samples in pooled.offered.items()
+            if pooled.beliefs[word, phones].probability > _LIKELY
+            if loosely(phones) not in map(loosely, known[word])
+            for at in strangers[word].intersection(samples)
+        }
+        unmatched = [each for each in groups if each.probability <= _LIKELY]
+        unmatched += [each for each in named if doubted.issuperset(each.calls)]
+        unnamed = {call for group in unmatched for call in group.calls}
+        labels = labelled | {call: own for call, own in guesses.items() if call not in unnamed}
+        unmatched.sort(key=lambda group: -len(group.calls))
+        return NamedCalls(taught, pooled, learned, labels, unmatched)
 
     @property
     def names(self) -> Names:
@@ -113,30 +147,45 @@ class CallLog:
         groups = name_calls(task, lexicon, calls, setup.settings.bayes.spelling, taken)
         return [each._replace(calls=[places[at] for at in each.calls]) for each in groups]
 
+    def _teaching(self, guesses: Mapping[int, Label]) -> list[int]:
+        """A nickname, or a surname alone, is another way to ask and no pronunciation."""
+        listed = len(self.setup.lang.names.sentences)
+        return sorted(at for at, label in guesses.items() if label.sentences[0] < listed)
+
+    def _with_calls(self, task: Task, guesses: Mapping[int, Label]) -> Task:
+        """They teach in every fold of a cross-validation, and are never tested on."""
+        if not (places := self._teaching(guesses)):
+            return task
+        meant = [guesses[at].sentences for at in places]
+        extra = make_task(self.setup, replace(self.corpus.subset(places), meant=meant))
+        samples = [
+            sample._replace(
+                certainty=guesses[at].certainty,
+                is_guessed=True,
+                is_unconfirmed=self.hints[at] != self.names.entry_of[guesses[at].sentences[0]],
+            )
+            for at, sample in zip(places, extra.samples, strict=True)
+        ]
+        first, own, theirs = len(task.samples), task.listen_closely, extra.listen_closely
+
+        def listen_closely(numbers: Sequence[int]) -> list[Sequence[Utterance]]:
+            assert own and theirs
+            added = [number - first for number in numbers if number >= first]
+            return [*own([number for number in numbers if number < first]), *theirs(added)]
+
+        samples = [*task.samples, *samples]
+        return replace(task, samples=samples, listen_closely=own and listen_closely)
+
+
+def _in_use(task: Task, learned: Learned) -> Lexicon:
+    """The entries as decisions and other sources leave them, with the variants that are new."""
+    lexicon = {**task.lexicon, **task.standing}
+    for word, entry in learned.words.items():
+        new = (p for p in entry if p not in task.lexicon[word] and not task.is_vetoed(word, p))
+        lexicon[word] = {**lexicon[word], **{phones: entry[phones] for phones in new}}
+    return lexicon
+
 
 def _surest(learned: Learned, word: str) -> float:
     beliefs = (learned.beliefs.get((word, phones)) for phones in learned.words.get(word, ()))
     return max((belief.probability for belief in beliefs if belief), default=1.0)
-
-
-def with_labelled(setup: Setup, task: Task, calls: Corpus, labels: Mapping[int, Label]) -> Task:
-    """They teach in every fold of a cross-validation, and are never tested on."""
-    # A nickname, or a surname alone, is another way to ask and no pronunciation of the name.
-    listed = len(setup.lang.names.sentences)
-    if not (places := sorted(at for at, label in labels.items() if label.sentences[0] < listed)):
-        return task
-    extra = make_task(
-        setup, replace(calls.subset(places), meant=[labels[at].sentences for at in places])
-    )
-    samples = [
-        sample._replace(certainty=labels[at].certainty, is_guessed=labels[at].is_guessed)
-        for at, sample in zip(places, extra.samples, strict=True)
-    ]
-    first, own, theirs = len(task.samples), task.listen_closely, extra.listen_closely
-
-    def listen_closely(numbers: Sequence[int]) -> list[Sequence[Utterance]]:
-        assert own and theirs
-        added = [number - first for number in numbers if number >= first]
-        return [*own([number for number in numbers if number < first]), *theirs(added)]
-
-    return replace(task, samples=[*task.samples, *samples], listen_closely=own and listen_closely)

@@ -17,6 +17,10 @@ from pronlearn.formats.recordings import Recording, RecordingList
 _SKIPPED = ("unreadable", "outside_grammar", "without_transcript")
 
 
+class UnusableRecordingsError(InputError):
+    """Not one of some recordings can be learned from."""
+
+
 class Collection(NamedTuple):
     """One of a run's sets of recordings."""
 
@@ -66,7 +70,7 @@ def hear_corpus(setup: Setup, collection: Collection, phrases: bool = False) -> 
     setup.warn([*listed.problems, *unreadable, *partial])
     setup.warn(outside)
     if not loaded:
-        raise InputError("no usable recording: none could be read", path)
+        raise UnusableRecordingsError("no usable recording: none could be read", path)
     bare = sum(not each.recording.text for each in loaded)
     counts = len(listed.problems) + len(unreadable), len(outside), bare
     skipped = dict(zip(_SKIPPED, counts, strict=True))
@@ -81,7 +85,7 @@ def hear_labelled(setup: Setup, collection: Collection, phrases: bool = False) -
     usable = [*corpus.subset(places).utterances, *corpus.phrases]
     if collection.listed.recordings and not any(each.has_speech for each in usable):
         cause = "no usable recording: none has both speech and a transcript in the grammar"
-        raise InputError(cause, path, remedy=remedy_for(collection.listed.recordings))
+        raise UnusableRecordingsError(cause, path, remedy=remedy_for(collection.listed.recordings))
     bare = [each.recording.id for each in corpus.utterances if not each.recording.text]
     setup.warn([Problem(f"recording {each} has no transcript", path) for each in bare])
     entry_of = setup.lang.names.entry_of

@@ -1,56 +1,58 @@
-"""What learning proposed, what speakers confirmed and what reviewers decided, as one value.
+"""What each source taught and what reviewers decided, as one value. All else is derived from it.
 
-The three are kept apart, and each row that a person sees is worked out from them. So learning
-again cannot undo a decision, and a deleted recording takes with it only what rested on it alone.
+So learning again cannot undo a decision, a source that is removed takes all of its own with it, and
+a row that is vetoed or held back takes its alternatives.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
-from pronlearn.formats.changes import BASELINE, REVIEWER, USER, WITHHELD, Change
+from pronlearn.core.lesson import CALLS, DATA, INHERITED, Lesson, Owner, Rows, precedence
+from pronlearn.formats.changes import BASELINE, REVIEWER, USER, Change, mark
 from pronlearn.formats.groups import GroupRow
 from pronlearn.formats.recordings.kept import KeptRecording
-from pronlearn.phonetics.normalise import word_key
+from pronlearn.phonetics.normalise import match_key, word_key
 from pronlearn.phonetics.phones import Lexicon, Pronunciation, scaled_to_one, without_stress
-
-Rows = Mapping[str, Change]  # by mark
-# By a variant's mark, or by a word's key: the sources of the recordings that it rests on. A source
-# is the key of one of the run's own recordings, or of a labelled group of calls, or ELSEWHERE.
-Support = Mapping[str, frozenset[str]]
-
-ELSEWHERE = ""
 
 
 @dataclass(frozen=True)
 class Decisions:
-    proposals: Rows = field(default_factory=dict)  # learning's
-    confirmed: Rows = field(default_factory=dict)  # by the speakers of `recordings`
+    lessons: Mapping[str, Lesson] = field(default_factory=dict)  # by source
     verdicts: Rows = field(default_factory=dict)  # reviewers', the latest last
     deleted: frozenset[str] = frozenset()  # vetoes of which only the mark is known
     forgotten: frozenset[str] = frozenset()  # marks that an old copy must not bring back
-    support: Support = field(default_factory=dict)  # what is not here rests ELSEWHERE
     recordings: Mapping[str, KeptRecording] = field(default_factory=dict)
     groups: Mapping[str, GroupRow] = field(default_factory=dict)  # by their first member
 
     @cached_property
+    def taught(self) -> Rows:
+        """The rows of all the sources, before any reviewer has decided."""
+        offers = defaultdict(list)
+        for lesson in self.lessons.values():
+            for key, row in lesson.rows.items():
+                offers[key].append(row)
+        return {key: _standing(rows) for key, rows in offers.items()}
+
+    @cached_property
     def rows(self) -> Rows:
         """As they stand."""
-        rows = dict(self.proposals)
-        for key, row in self.confirmed.items():
-            # What a speaker may not add, other recordings may still have taught.
-            if row.is_in_use or key not in rows or not rows[key].is_in_use:
-                rows[key] = _with_evidence(row, rows.get(key))
+        rows = dict(self.taught)
         for key in self.deleted & rows.keys():
-            rows[key] = _as_veto(rows[key])
-        return rows | {key: _with_evidence(v, rows.get(key)) for key, v in self.verdicts.items()}
+            rows[key] = as_vetoed(rows[key])
+        return rows | {key: with_evidence(v, rows.get(key)) for key, v in self.verdicts.items()}
 
     @cached_property
     def vetoed(self) -> frozenset[str]:
         """The marks of what reviewers have ruled out."""
         own = {key for key, row in self.verdicts.items() if not row.is_in_use}
         return frozenset(own | (self.deleted - self.verdicts.keys()))
+
+    @property
+    def personal_sources(self) -> set[str]:
+        """Those that a person can take back: the recordings and the labelled groups."""
+        return self.lessons.keys() - {DATA, CALLS, INHERITED}
 
     def entries(self, baseline: Lexicon, written: Callable[[Change], Pronunciation]) -> Lexicon:
         """Of the baseline's words that have rows. An entry is empty if all of it is vetoed.
@@ -66,102 +68,129 @@ class Decisions:
             if word in baseline
         }
 
+    def alternatives(self, lexicon: Lexicon) -> dict[str, dict[Pronunciation, float]]:
+        """By word key: those whose row stands. `lexicon` has the entries that are in use."""
+        found: dict[str, dict[Pronunciation, float]] = defaultdict(dict)
+        for (word, _), weights in self.alternatives_by_row(lexicon):
+            found[word] |= {p: max(w, found[word].get(p, 0)) for p, w in weights.items()}
+        return dict(found)
+
+    def alternatives_by_row(
+        self, lexicon: Lexicon
+    ) -> Iterator[tuple[Owner, Mapping[Pronunciation, float]]]:
+        for lesson in (each for each in self.lessons.values() if not self._disbelieves(each)):
+            variants, standing = lesson.variants, _offered(lesson)
+            for (word, key), weights in lesson.alternatives.items():
+                entry = (mark(word, phones) for phones in lexicon.get(word, ()))
+                if key not in self.vetoed and key in (standing if key in variants else entry):
+                    yield (word, key), weights
+
     def accept(self, row: Change) -> "Decisions":
-        action = "keep" if row.origin == BASELINE else "add"
-        return self.with_verdicts([row._replace(action=action, decided_by=REVIEWER)])
+        return self.with_verdicts([as_accepted(row)])
 
     def veto(self, row: Change) -> "Decisions":
-        return self.with_verdicts([_as_veto(row)])
+        return self.with_verdicts([as_vetoed(row)])
 
     def with_verdicts(self, rows: Iterable[Change]) -> "Decisions":
         later = {row.mark: row for row in rows}
         earlier = {key: row for key, row in self.verdicts.items() if key not in later}
         return replace(self, verdicts=earlier | later, deleted=self.deleted - later.keys())
 
+    def with_lessons(self, lessons: Mapping[str, Lesson]) -> "Decisions":
+        """In the place of what those sources taught before."""
+        return replace(self, lessons={**self.lessons, **lessons})
+
+    def extended(self, lessons: Mapping[str, Lesson]) -> "Decisions":
+        """Beside what those sources taught before."""
+        return self.with_lessons(
+            {
+                source: self.lessons[source].extended(new) if source in self.lessons else new
+                for source, new in lessons.items()
+            }
+        )
+
+    def propose(self, rows: Iterable[Change]) -> "Decisions":
+        """Rows from a file, which nobody has decided on. They last as those of --data do."""
+        lesson = Lesson({row.mark: row for row in rows})
+        return self.extended({DATA: lesson}) if lesson.rows else self
+
     def confirm(self, key: str, recording: KeptRecording, rows: Iterable[Change]) -> "Decisions":
         """`rows` are those of her choices that the baseline lacks."""
-        confirmed = dict(self.confirmed)
-        for row in rows:
-            if row.is_in_use or row.mark not in confirmed:
-                confirmed[row.mark] = row
-        return replace(self, confirmed=confirmed, recordings={**self.recordings, key: recording})
+        confirmed = self.with_lessons({key: Lesson({row.mark: row for row in rows})})
+        return replace(confirmed, recordings={**self.recordings, key: recording})
 
     def label(self, key: str, name: str) -> "Decisions":
         """What the group taught under another label is forgotten."""
-        group = self.groups[key]
-        rest = self if group.name == name else self.forget(key)
-        return replace(rest, groups={**self.groups, key: group._replace(name=name)})
+        groups = {**self.groups, key: self.groups[key]._replace(name=name)}
+        return replace(self, groups=groups).without_orphans()
 
-    def propose(self, rows: Iterable[Change], support: Support) -> "Decisions":
-        """More of what was learned. It never puts out of use what other recordings have taught."""
-        proposals, joined = dict(self.proposals), dict(self.support)
-        for row in rows:
-            sources = support.get(row.mark, frozenset([ELSEWHERE]))
-            old = self.proposals.get(row.mark)
-            if old and (row.is_in_use or not old.is_in_use):
-                sources |= self.sources_of(row.mark)
-            if not old or row.is_in_use or not old.is_in_use:
-                proposals[row.mark], joined[row.mark] = row, sources
-        return replace(self, proposals=proposals, support=_without_the_usual(joined))
-
-    def sources_of(self, key: str) -> frozenset[str]:
-        return self.support.get(key, frozenset([ELSEWHERE]))
-
-    def resting_on(self, source: str) -> set[str]:
-        """The marks and words that rest on nothing else."""
-        return {key for key, sources in self.support.items() if sources == {source}}
-
-    def forget(self, source: str) -> "Decisions":
-        """A recording, or what a group of calls taught. Reviewers' decisions stay."""
-        recordings = {key: each for key, each in self.recordings.items() if key != source}
-        alone = self.resting_on(source)
-        confirmed = {}
-        for key, row in self.confirmed.items():
-            others = [each for each in recordings.values() if key in each.marks]
-            if others and all(each.held_for for each in others):
-                confirmed[key] = held_back(row, others[0].held_for)
-            elif others:
-                confirmed[key] = row
-        support = {key: own - {source} for key, own in self.support.items() if key not in alone}
+    def forget(self, sources: Set[str]) -> "Decisions":
+        """Reviewers' decisions stay."""
+        gone = (self.lessons[key] for key in sources & self.lessons.keys())
         return replace(
             self,
-            proposals={key: row for key, row in self.proposals.items() if key not in alone},
-            confirmed=confirmed,
-            forgotten=self.forgotten | (self.confirmed.keys() - confirmed.keys()),
-            support=_without_the_usual(support),
-            recordings=recordings,
+            lessons={key: lesson for key, lesson in self.lessons.items() if key not in sources},
+            forgotten=self.forgotten.union(
+                key for lesson in gone for key, row in lesson.rows.items() if row.decided_by
+            ),
+            recordings={key: each for key, each in self.recordings.items() if key not in sources},
         )
 
-    def only_proposals(self, marks: Set[str]) -> "Decisions":
-        proposals = {key: row for key, row in self.proposals.items() if key in marks}
-        return replace(self, proposals=proposals)
+    def without_orphans(self) -> "Decisions":
+        """Without the lessons whose recording or label is gone, as after an edit by hand."""
 
-    def handed_on(self) -> "Decisions":
-        """For another run, which has none of this one's recordings."""
-        proposals = replace(self, verdicts={}, deleted=frozenset()).rows
-        return replace(self, proposals=proposals, confirmed={}, support={}, recordings={})
+        def is_orphan(source: str) -> bool:
+            if group := self.groups.get(source):
+                return match_key(group.name) != match_key(self.lessons[source].label)
+            return source not in self.recordings
+
+        orphans = set(filter(is_orphan, self.personal_sources))
+        return self.forget(orphans) if orphans else self
+
+    def handed_on(self, folded: Set[str] = frozenset()) -> "Decisions":
+        """For another run, which has none of this one's audio.
+
+        It inherits, as one source, what the recordings and the sources in `folded` taught.
+        """
+        lessons = {key: replace(own, calls={}) for key, own in self.lessons.items()}
+        sources = [key for key in lessons if key in {INHERITED, *folded, *self.recordings}]
+        # Once it is one among others, it could not be told that all of a source's rows are vetoed.
+        parts = (self._without_the_disbelieved(lessons.pop(key)) for key in sources)
+        inherited = reduce(Lesson.extended, parts, Lesson())
+        return replace(self, lessons={INHERITED: inherited, **lessons}, recordings={})
 
     def over(self, earlier: "Decisions") -> "Decisions":
         """With the verdicts and labels of `earlier`, on whatever these have none on."""
         labelled = {key: row for key, row in earlier.groups.items() if row.name}
         own = {key: row for key, row in self.groups.items() if row.name or key not in labelled}
+        lessons = {k: earlier.lessons[k] for k in labelled.keys() - own if k in earlier.lessons}
         both = earlier.with_verdicts(self.verdicts.values())
-        deleted = self.deleted | both.deleted
-        verdicts = {key: row for key, row in both.verdicts.items() if key not in self.deleted}
-        return replace(self, verdicts=verdicts, deleted=deleted, groups=labelled | own)
+        return replace(
+            self.with_lessons(lessons),
+            verdicts={key: row for key, row in both.verdicts.items() if key not in self.deleted},
+            deleted=self.deleted | both.deleted,
+            groups=labelled | own,
+        )
+
+    def _without_the_disbelieved(self, lesson: Lesson) -> Lesson:
+        return lesson.only(lesson.variants.__contains__) if self._disbelieves(lesson) else lesson
+
+    def _disbelieves(self, lesson: Lesson) -> bool:
+        """Whether every row that it has in use or in doubt is vetoed."""
+        offered = _offered(lesson)
+        return bool(offered) and offered <= self.vetoed
 
 
-def held_back(row: Change, near: str) -> Change:
-    """Until a reviewer decides, since it would take calls from the name `near`."""
-    return row._replace(action="veto", origin=WITHHELD, near=near)
+def as_accepted(row: Change) -> Change:
+    return row._replace(action="keep" if row.origin == BASELINE else "add", decided_by=REVIEWER)
 
 
-def _as_veto(row: Change) -> Change:
+def as_vetoed(row: Change) -> Change:
     origin = BASELINE if row.origin == BASELINE else USER
     return row._replace(action="veto", origin=origin, decided_by=REVIEWER)
 
 
-def _with_evidence(decided: Change, proposed: Change | None) -> Change:
+def with_evidence(decided: Change, proposed: Change | None) -> Change:
     """A decision keeps no evidence of its own, which would outlast the recordings."""
     kept = ("action", "pronunciation", "weight", "origin", "stressed", "decided_by")
     base = proposed or Change(decided.action, decided.word, decided.pronunciation, decided.weight)
@@ -169,8 +198,18 @@ def _with_evidence(decided: Change, proposed: Change | None) -> Change:
     return base._replace(**own, near=decided.near or base.near)
 
 
-def _without_the_usual(support: Support) -> Support:
-    return {key: sources for key, sources in support.items() if sources != {ELSEWHERE}}
+def _offered(lesson: Lesson) -> set[str]:
+    return {key for key, row in lesson.variants.items() if row.is_in_use or row.is_open_doubt}
+
+
+def _standing(rows: list[Change]) -> Change:
+    """Of several sources' rows for one pronunciation. The last speaker's stress holds."""
+    if len(rows) == 1:
+        return rows[0]
+    learned = [row for row in rows if not row.decided_by]
+    ordered = [*learned, *(row for row in reversed(rows) if row.decided_by)]
+    best = max(ordered, key=lambda row: (precedence(row), row.origin != BASELINE and row.weight))
+    return with_evidence(best, _standing(learned)) if best.decided_by and learned else best
 
 
 def _entry(

@@ -117,7 +117,8 @@ class Directory:
             for word in believed
             if believed[word] != self.believed[word] or lexicon[word] != known[word]
         }
-        return self.with_words(changed, beliefs)
+        is_the_same = not changed and beliefs == self.setup.beliefs
+        return self if is_the_same else self.with_words(changed, beliefs)
 
     def _changed(self, lang: Lang, new_numbers: np.ndarray) -> "Directory":
         graphs = {

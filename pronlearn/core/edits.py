@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
-from pronlearn.core.decisions import Decisions
+from pronlearn.core.decisions import Decisions, as_accepted, as_vetoed
+from pronlearn.core.lesson import DATA, Lesson
 from pronlearn.formats.changes import (
     BASELINE,
     CONFIRMED,
@@ -48,33 +49,42 @@ def with_edits(decisions: Decisions, review: Review, seen: Seen) -> Decisions:
     """An edit overrules all else. Other rows only supply the decisions that the run lacks."""
     edited = edited_rows(review, seen)
     known = decisions.rows.keys() | decisions.deleted | decisions.forgotten
+    verdicts: list[Change] = []
+    proposed: list[Change] = []
     for line, row in _one_for_each_mark(review).items():
         if line in edited:
-            decisions = _with_edit(
-                decisions, row, was_ours=line in review.checks or row.mark in seen
-            )
-        elif row.decided_by == REVIEWER and not _is_settled(decisions, row.mark):
-            decisions = decisions.with_verdicts([row])
-        elif row.decided_by == SPEAKER and row.mark not in known:
-            decisions = decisions.propose([row], {})
-    for key in sorted(review.deleted | (_taken_back(review, seen) & decisions.verdicts.keys())):
-        if seen.get(key) == DELETED or key in decisions.vetoed:
-            continue
-        if row_that_went := decisions.rows.get(key):
-            decisions = decisions.veto(row_that_went)
+            outcome = _outcome(decisions, row, was_ours=line in review.checks or row.mark in seen)
+        elif row.decided_by == REVIEWER:
+            outcome = None if _is_settled(decisions, row.mark) else row
         else:
-            decisions = replace(decisions, deleted=decisions.deleted | {key})
+            outcome = row if row.decided_by == SPEAKER and row.mark not in known else None
+        if outcome:
+            (verdicts if outcome.decided_by == REVIEWER else proposed).append(outcome)
+    removed = review.deleted | (_taken_back(review, seen) & decisions.verdicts.keys())
+    removed -= decisions.vetoed | {key for key, check in seen.items() if check == DELETED}
+    verdicts += [as_vetoed(decisions.rows[key]) for key in sorted(removed & decisions.rows.keys())]
+    if unknown := removed - decisions.rows.keys():
+        decisions = replace(decisions, deleted=decisions.deleted | unknown)
+    if verdicts or proposed:
+        decisions = decisions.propose(proposed).with_verdicts(verdicts)
     return _without_the_unlisted(decisions, review) if edited else decisions
 
 
 def with_weights(decisions: Decisions, review: Review) -> Decisions:
     """What a file of an earlier run says of variants that were only now learned again."""
-    proposals = dict(decisions.proposals)
-    for row in review.changes.values():
-        if row.action == "keep" and (own := proposals.get(row.mark)) and own.origin != DOUBTFUL:
-            origin = row.origin if own.origin == WITHHELD else own.origin
-            proposals[row.mark] = own._replace(action="keep", weight=row.weight, origin=origin)
-    return _without_the_unlisted(replace(decisions, proposals=proposals), review)
+    kept = {row.mark: row for row in review.changes.values() if row.action == "keep"}
+
+    def weighted(own: Change) -> Change:
+        if not (row := kept.get(own.mark)) or own.origin == DOUBTFUL or own.decided_by:
+            return own
+        origin = row.origin if own.origin == WITHHELD else own.origin
+        return own._replace(action="keep", weight=row.weight, origin=origin)
+
+    lessons = {
+        source: replace(lesson, rows={key: weighted(row) for key, row in lesson.rows.items()})
+        for source, lesson in decisions.lessons.items()
+    }
+    return _without_the_unlisted(decisions.with_lessons(lessons), review)
 
 
 def first_read(review: Review, is_replaced: Callable[[Change], bool]) -> Decisions:
@@ -91,7 +101,7 @@ def first_read(review: Review, is_replaced: Callable[[Change], bool]) -> Decisio
         if not is_the_methods or row != proposals[row.mark]:
             decided[line] = row
     rest = review._replace(changes=decided, lacks_marks=False)
-    return with_edits(Decisions(proposals=proposals), rest, {})
+    return with_edits(Decisions({DATA: Lesson(proposals)}), rest, {})
 
 
 def overruled(decisions: Decisions, review: Review) -> Iterator[Change]:
@@ -102,8 +112,11 @@ def overruled(decisions: Decisions, review: Review) -> Iterator[Change]:
             yield own
 
 
-def _with_edit(decisions: Decisions, row: Change, was_ours: bool) -> Decisions:
-    """`was_ours` is false for a new row that a person wrote, and for one of an earlier release."""
+def _outcome(decisions: Decisions, row: Change, was_ours: bool) -> Change | None:
+    """Of an edited row: a reviewer's verdict, a row to propose, or nothing.
+
+    `was_ours` is false for a new row that a person wrote, and for one of an earlier release.
+    """
     old = decisions.rows.get(row.mark)
     if not old and was_ours and row.origin != BASELINE and row.is_in_use:
         row = row._replace(origin=USER)  # its phones were changed
@@ -112,19 +125,18 @@ def _with_edit(decisions: Decisions, row: Change, was_ours: bool) -> Decisions:
     if old and not row.stressed:
         row = row._replace(stressed=old.stressed)
     if was_ours or row.origin == USER:
-        return decisions.accept(row) if row.is_in_use else decisions.veto(row)
+        return as_accepted(row) if row.is_in_use else as_vetoed(row)
     # Without a check, only what differs from the method's own doing is taken for a decision.
     if old and (old.action, old.weight) == (row.action, row.weight):
-        return decisions
+        return None
     if not row.is_in_use:
-        return decisions if row.origin in (DOUBTFUL, WITHHELD) else decisions.veto(row)
+        return None if row.origin in (DOUBTFUL, WITHHELD) else as_vetoed(row)
     if row.origin == CONFIRMED and not old:
-        is_forgotten = row.mark in decisions.forgotten
-        return decisions.propose([] if is_forgotten else [row._replace(decided_by=SPEAKER)], {})
+        return None if row.mark in decisions.forgotten else row._replace(decided_by=SPEAKER)
     is_out = row.origin in (DOUBTFUL, WITHHELD) or (old and not old.is_in_use)
     if row.action == "add" or is_out or row.mark in decisions.deleted:
-        return decisions.accept(row)
-    return decisions if old and old.decided_by else decisions.propose([row], {})
+        return as_accepted(row)
+    return None if old and old.decided_by else row
 
 
 def _without_the_unlisted(decisions: Decisions, review: Review) -> Decisions:
@@ -134,11 +146,12 @@ def _without_the_unlisted(decisions: Decisions, review: Review) -> Decisions:
     rows = review.changes.values()
     words = {word_key(row.word) for row in rows if row.action == "keep"}
     listed = {row.mark for row in rows}
-    for key, row in decisions.rows.items():
-        is_unreviewed = row.is_in_use and row.origin != BASELINE and not row.decided_by
-        if is_unreviewed and key not in listed and word_key(row.word) in words:
-            decisions = decisions.veto(row)
-    return decisions
+    return decisions.with_verdicts(
+        as_vetoed(row)
+        for key, row in decisions.rows.items()
+        if row.is_in_use and row.origin != BASELINE and not row.decided_by
+        if key not in listed and word_key(row.word) in words
+    )
 
 
 def _taken_back(review: Review, seen: Seen) -> set[str]:

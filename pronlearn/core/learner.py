@@ -8,21 +8,23 @@ from typing import NamedTuple
 from pronlearn.core.calls import CallLog, Label, NamedCalls
 from pronlearn.core.corpus import Corpus
 from pronlearn.core.decisions import Decisions
+from pronlearn.core.lesson import CALLS, DATA, Lesson
 from pronlearn.core.setup import Setup
 from pronlearn.core.tasks import make_task
+from pronlearn.core.teaching import lesson_of
 from pronlearn.formats.changes import mark
 from pronlearn.formats.recordings import Recording
-from pronlearn.formats.recordings.kept import KeptRecording, key_of
 from pronlearn.learning.methods import learn_pronunciations
 from pronlearn.learning.task import Learned, Task, Variant
 from pronlearn.phonetics.normalise import word_key
-from pronlearn.phonetics.phones import Lexicon, scaled_to_one
+from pronlearn.phonetics.phones import Lexicon, Pronunciation, scaled_to_one
 
 
 class LearningResult(NamedTuple):
     task: Task
-    proposed: Learned  # by the method
-    learned: Learned  # the same, as people's decisions leave it
+    proposed: Learned  # by the method, from all the recordings together
+    learned: Learned  # the same, with the entries and alternatives that the run will have
+    by_source: Mapping[str, tuple[Task, Learned]]  # what the transcribed ones and the calls teach
     calls: NamedCalls | None = None
 
     @property
@@ -38,11 +40,9 @@ class LearningResult(NamedTuple):
 @dataclass(frozen=True)
 class Learner:
     setup: Setup
-    decisions: Decisions = field(default_factory=Decisions)
+    decisions: Decisions = field(default_factory=Decisions)  # with the lessons that stay
     calls: CallLog | None = None
     labels: Mapping[int, Label | None] = field(default_factory=dict)  # a person's, by call
-    # Of the Record page, by key: those of other runs too, if they are learned from.
-    confirming: Mapping[str, KeptRecording] = field(default_factory=dict)
 
     def learn(self, corpus: Corpus) -> LearningResult:
         return self.learn_from(self.task_of(corpus))
@@ -54,56 +54,40 @@ class Learner:
         return replace(
             make_task(self.setup, corpus),
             vouched=Decisions(verdicts=added).entries(baseline, self.setup.written),
-            standing=self._as_decided(baseline),
+            standing=self._changed_entries(self.decisions),
             is_vetoed=lambda word, phones: mark(word, phones) in vetoed,
         )
 
     def learn_from(self, task: Task) -> LearningResult:
         learn = partial(learn_pronunciations, settings=self.setup.settings)
-        calls = self.calls.teach(task, learn, self.labels) if self.calls else None
-        task, found = (calls.task, calls.learned) if calls else (task, learn(task))
-        proposed = self._without_the_turned_down(task, found)
-        words = {**proposed.words, **self._as_decided(proposed.applied_to(task.lexicon))}
-        changed = {word: dict(own) for word, own in words.items() if own != task.lexicon[word]}
-        return LearningResult(task, proposed, replace(proposed, words=changed), calls)
-
-    def _as_decided(self, lexicon: Lexicon) -> Lexicon:
-        """The entries that decisions touch. One that they would leave empty stays as it is."""
-        rows = self.decisions.rows
-        words = {word_key(row.word) for row in rows.values()} & lexicon.keys()
-        if self.decisions.deleted:
-            words = set(lexicon)
-        entries, decided = self.decisions.entries(lexicon, self.setup.written), {}
-        for word in sorted(words):
-            entry = entries.get(word, lexicon[word])
-            kept = {p: w for p, w in entry.items() if mark(word, p) not in self.decisions.vetoed}
-            if kept and kept != lexicon[word]:
-                decided[word] = scaled_to_one(kept)
-        return decided
-
-    def _without_the_turned_down(self, task: Task, learned: Learned) -> Learned:
-        """A recording does not teach what its own speaker chose not to confirm."""
-
-        def kept(sample: int) -> KeptRecording | None:
-            audio = task.samples[sample].utterances[0].recording.audio
-            return self.confirming.get(key_of(audio.path) or "")
-
-        def is_held(sample: int) -> bool:
-            return bool((own := kept(sample)) and own.held_for)
-
-        def disowns(sample: int, variant: Variant) -> bool:
-            return is_held(sample) or bool(
-                (own := kept(sample)) and mark(*variant) not in own.marks
-            )
-
-        listed = learned.withheld | learned.doubtful
-        listed |= {(word, phones) for word, entry in learned.words.items() for phones in entry}
-        turned_down = {
-            variant
-            for variant in listed & learned.beliefs.keys()
-            if all(disowns(sample, variant) for sample in learned.beliefs[variant].samples)
+        proposed, calls = learn(task), None
+        by_source = {DATA: (task, proposed)}
+        if self.calls:
+            calls = self.calls.teach(task, proposed, learn, self.labels, self._personal_variants())
+            task, proposed = calls.task, calls.pooled
+            by_source[CALLS] = task, calls.learned
+        lessons: dict[str, Lesson] = {
+            source: lesson_of(own, self.setup.lang, learned)
+            for source, (own, learned) in by_source.items()
         }
-        turned_down |= {
-            variant for variant, own in learned.heard_in.items() if own and all(map(is_held, own))
-        }
-        return learned.without(turned_down, task.lexicon) if turned_down else learned
+        decisions = self.decisions.extended(lessons)
+        words = self._changed_entries(decisions)
+        alternatives = decisions.alternatives({**task.lexicon, **words})
+        learned = replace(proposed, words=words, alternatives=alternatives)
+        return LearningResult(task, proposed, learned, by_source, calls)
+
+    def _changed_entries(self, decisions: Decisions) -> dict[str, dict[Pronunciation, float]]:
+        """One that the decisions would leave empty stays as it is."""
+        baseline = self.setup.lang.lexicon
+        entries, changed = decisions.entries(baseline, self.setup.written), {}
+        for word in sorted(baseline if decisions.deleted else entries):
+            entry = entries.get(word, baseline[word])
+            kept = {p: w for p, w in entry.items() if mark(word, p) not in decisions.vetoed}
+            if kept and kept != baseline[word]:
+                changed[word] = scaled_to_one(kept)
+        return changed
+
+    def _personal_variants(self) -> list[Variant]:
+        lessons = (self.decisions.lessons[each] for each in self.decisions.personal_sources)
+        rows = (row for lesson in lessons for row in lesson.rows.values() if row.is_in_use)
+        return [(word_key(row.word), row.pronunciation) for row in rows]

@@ -1,7 +1,8 @@
 """A run as it stands, as a value: its baseline, its decisions, and the lexicon that they give."""
 
 import difflib
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -16,6 +17,8 @@ from pronlearn.phonetics.baseline import Pronouncer, pronouncer_for
 from pronlearn.phonetics.normalise import keyed, word_key
 from pronlearn.phonetics.phones import ARPABET, Inventory, Lexicon, Pronunciation, without_stress
 
+_MOST_HINTS = 10  # each searches all the words
+
 
 @dataclass(frozen=True)
 class RunState:
@@ -24,10 +27,16 @@ class RunState:
     decisions: Decisions = field(default_factory=Decisions)
     # What the baseline cannot hold of the user's entries: stress, and spaces within a word.
     source_entries: Lexicon = field(default_factory=dict)
+    own_lexicon: Lexicon = field(default_factory=dict)  # the user's, also for names to come
     beliefs: StoredBeliefs | None = None  # the runs of earlier releases have none
     examples: Examples = Examples([], {})  # noqa: RUF009
-    learned_from: frozenset[str] = frozenset()  # own recordings, whose sound the cache may hold
+    learned_from: frozenset[str] = frozenset()  # those of `own_audio` that `learn` has heard
     applied: frozenset[str] = frozenset()  # the digests of the files that --changes has given
+
+    @property
+    def own_audio(self) -> set[str]:
+        """The keys of its recordings, and the names of the kept calls that it has learned from."""
+        return self.decisions.recordings.keys() | self.learned_from
 
     @cached_property
     def keyed_baseline(self) -> Lexicon:
@@ -60,6 +69,25 @@ class RunState:
         return {word: changed.get(word_key(word), own) for word, own in self.baseline.items()}
 
     @cached_property
+    def alternatives(self) -> Lexicon:
+        """By word key: those that recordings gave."""
+        return self.decisions.alternatives({**self.keyed_baseline, **self.changed})
+
+    @cached_property
+    def near_sounds(self) -> Mapping[str, Sequence[tuple[str, Pronunciation]]]:
+        """By a row's mark: the words and phones of the alternatives that go with it."""
+        found: dict[str, dict[tuple[str, Pronunciation], None]] = defaultdict(dict)
+        in_use = {**self.keyed_baseline, **self.changed}
+        for (word, key), weights in self.decisions.alternatives_by_row(in_use):
+            others = (
+                p
+                for p in weights
+                if (own := mark(word, p)) != key and own not in self.decisions.vetoed
+            )
+            found[key] |= {(word, phones): None for phones in others}
+        return {key: list(own) for key, own in found.items()}
+
+    @cached_property
     def table(self) -> list[Change]:
         """The rows of changes.tsv: each word's old entries, and then its news."""
         by_word: dict[str, dict[str, Change]] = {}
@@ -75,7 +103,7 @@ class RunState:
     def baseline_rows(self, word: str) -> list[Change]:
         rows = []
         for phones, weight in self.keyed_baseline.get(word_key(word), {}).items():
-            known = self.decisions.proposals.get(mark(word, phones))
+            known = self.decisions.taught.get(mark(word, phones))
             stressed = known.stressed if known else self.with_stress(word, phones)
             rows.append(Change("keep", word, phones, weight, BASELINE, stressed=stressed))
         return rows
@@ -104,10 +132,15 @@ class RunState:
         known = self.keyed_baseline.keys() | {
             word_key(r.word) for r in self.decisions.rows.values()
         }
-        return [
-            Problem(f"{row.word!r} is not a word of the grammar", path, line, self._hint(row.word))
+        unknown = [
+            (line, row.word)
             for line, row in edited_rows(review, {}).items()
             if word_key(row.word) not in known and not row.is_open_doubt
+        ]
+        hints = {word: self._hint(word) for _, word in unknown[:_MOST_HINTS]}
+        return [
+            Problem(f"{word!r} is not a word of the grammar", path, line, hints.get(word))
+            for line, word in unknown
         ]
 
     def _hint(self, word: str) -> str:

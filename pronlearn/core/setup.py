@@ -144,11 +144,15 @@ class Setup:
         unsure = [at for at, each in enumerate(rankings) if self.is_in_doubt(each)]
         if not (listeners and unsure):
             return rankings
-        recordings = [calls[at].recording for at in unsure]
-        opinions = [self.load(recordings, model).utterances for model in listeners]
-        groups = list(zip((calls[at] for at in unsure), *opinions, strict=True))
-        again = self.recogniser.recognise_together(groups, names, lexicon, nbest)
-        for at, ranking in zip(unsure, again, strict=True):
+        doubted = [calls[at] for at in unsure]
+        opinions = [self.load_again(doubted, model) for model in listeners]
+        groups = {
+            at: heard
+            for at, *heard in zip(unsure, doubted, *opinions, strict=True)
+            if all(each.has_speech for each in heard)
+        }
+        again = self.recogniser.recognise_together(list(groups.values()), names, lexicon, nbest)
+        for at, ranking in zip(groups, again, strict=True):
             rankings[at] = ranking
         return rankings
 
@@ -161,3 +165,10 @@ class Setup:
         return loaded._replace(
             utterances=adapted(loaded.utterances, model, self.recogniser, names, lexicon)
         )
+
+    def load_again(self, utterances: Sequence[Utterance], model: AcousticModel) -> list[Utterance]:
+        """Under another model. One whose file has gone meanwhile is named, and has no speech."""
+        loaded = self.load([each.recording for each in utterances], model)
+        self.warn(loaded.unreadable)
+        found = {id(each.recording): each for each in loaded.utterances}
+        return [found.get(id(each.recording), replace(each, stored=None)) for each in utterances]

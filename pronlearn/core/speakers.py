@@ -1,7 +1,7 @@
 """From what a speaker chose on the Record page to the rows that it gives."""
 
-from pronlearn.core.decisions import held_back
 from pronlearn.core.guard import Guard
+from pronlearn.core.lesson import held_back
 from pronlearn.core.setup import Setup
 from pronlearn.formats.changes import CONFIRMED, SPEAKER, Change, mark
 from pronlearn.formats.recordings.kept import KeptRecording

@@ -45,7 +45,7 @@ def make_task(setup: Setup, corpus: Corpus) -> Task:
         meant = [[spoken[number]] for number in numbers if number < len(alone)]
         table: list[list[Utterance]] = [[] for _ in numbers]
         for model in models:
-            heard = setup.load([utterances[each].recording for each in numbers], model).utterances
+            heard = setup.load_again([utterances[each] for each in numbers], model)
             heard[: len(meant)] = names_alone(setup, heard[: len(meant)], meant)[0]
             for row, utterance in zip(table, heard, strict=True):
                 row.append(utterance)

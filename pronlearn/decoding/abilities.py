@@ -30,6 +30,11 @@ class Ranking(NamedTuple):
     sentences: list[int]
     scores: list[float]
     confidence: float  # the probability that the best sentence was asked for
+    tie_size: int = 1  # the entries that fit as well as the best, also beyond `sentences`
+    tie_confidence: float = 0.0  # the probability that one of those was asked for, if several
+
+    def is_tie(self, min_confidence: float) -> bool:
+        return self.tie_size > 1 and self.tie_confidence >= min_confidence
 
     def answer(self, names: Names, min_confidence: float) -> int | None:
         """The entry recognised, or None for no match."""

@@ -49,9 +49,7 @@ class Rank:
             if not found:
                 return None
             ranking, contest = found
-            # Of five Lauras, none is probably the one who is meant by "Laura".
-            sharers = len(ranking.tied) if self.names.is_partial(ranking.sentences[0]) else 1
-            return ranking._replace(confidence=probability_of(contest) / sharers)
+            return self._with_confidence(ranking, probability_of(contest))
         outcome = self._search(scorer, None)
         if not len(outcome.labels):
             return None
@@ -59,7 +57,9 @@ class Rank:
             labels, scores = outcome.labels[: self.nbest], outcome.scores[: self.nbest]
             return Ranking(labels.tolist(), scores.tolist(), 1.0)
         outcome, margins, fit, lead = self._among_other_words(scorer, outcome)
-        return Ranking(*self._best_entries(scorer, margins, outcome), confidence_of(fit, lead))
+        best = self._best_entries(scorer, margins, outcome)
+        ranking = Ranking(*best, 1.0, self._tie_size(outcome))
+        return self._with_confidence(ranking, confidence_of(fit, lead))
 
     def contest(self, scorer: HmmScorer) -> tuple[Ranking, Contest] | None:
         """The ranking of a call, and all that its confidence is to be worked out from."""
@@ -68,6 +68,9 @@ class Rank:
         outcome, margins, fit, _ = self._among_other_words(scorer, outcome)
         # What the name pays for being one of many, and for a rare form or pronunciation.
         price = math.log(len(self.names.entries)) + (fit.score - float(outcome.scores[0])) / NAT
+        tie_size = self._tie_size(outcome)
+        if self.names.is_partial(outcome.labels[0]):  # each of five Lauras may be asked for so
+            price -= math.log(tie_size)
         shortfall = scorer.model.calibration.shortfall(fit.misfit)
         as_name = -shortfall * scorer.speech_seconds(*fit.frames) - price
         contest = Contest(
@@ -77,7 +80,19 @@ class Rank:
             misfit=fit.misfit,
             worst_word=fit.worst_word,
         )
-        return Ranking(*self._best_entries(scorer, margins, outcome), 1.0), contest
+        return Ranking(*self._best_entries(scorer, margins, outcome), 1.0, tie_size), contest
+
+    def _with_confidence(self, ranking: Ranking, probability: float) -> Ranking:
+        """`probability` is that of the best sentence and all that tie with it."""
+        if ranking.tie_size == 1:
+            return ranking._replace(confidence=probability)
+        # Of five Lauras, none is probably the one who is meant by "Laura".
+        sharers = ranking.tie_size if self.names.is_partial(ranking.sentences[0]) else 1
+        return ranking._replace(confidence=probability / sharers, tie_confidence=probability)
+
+    def _tie_size(self, outcome: Outcome) -> int:
+        tied = outcome.labels[outcome.scores[0] - outcome.scores < NAT * TIE]
+        return len({self.names.entry_of[label] for label in tied.tolist()})
 
     def _other_leads(self, outcome: Outcome) -> list[float]:
         """Names that tie sound exactly alike, and count as one."""

@@ -1,5 +1,6 @@
 """Figures, each written as PNG and PDF."""
 
+import io
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -7,10 +8,10 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from pronlearn.atomic import replacing
 from pronlearn.evaluation import quoted
 from pronlearn.evaluation.paper_tables import SizeResult
 from pronlearn.phonetics.confusion import ConfusionMatrix
+from pronlearn.written import write_outputs
 
 
 def plot_ner(results: Sequence[SizeResult], title: str, stem: Path) -> None:
@@ -70,6 +71,6 @@ def plot_sweep(runs: Mapping[str, Mapping[str, Any]], title: str, stem: Path) ->
 
 def _save(figure: Figure, stem: Path) -> None:
     # Without a date in it, the same figure gives the same file.
-    for suffix, metadata in ((".png", {}), (".pdf", {"CreationDate": None})):
-        with replacing(stem.with_suffix(suffix)) as scratch:
-            figure.savefig(scratch, dpi=110, metadata=metadata)
+    for suffix, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
+        figure.savefig(content := io.BytesIO(), format=suffix, dpi=110, metadata=metadata)
+        write_outputs(stem.parent, {f"{stem.name}.{suffix}": content.getvalue()})

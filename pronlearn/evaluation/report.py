@@ -1,11 +1,10 @@
 """report.html: one page that needs no network and no other file."""
 
 import json
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Callable, Mapping, Sequence, Set
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pronlearn.atomic import write_text
 from pronlearn.evaluation.summary import GROUP_TITLES, how_measured
 from pronlearn.evaluation.variants import Shown, note_on, variants_in
 from pronlearn.executor import Executor
@@ -15,6 +14,8 @@ from pronlearn.formats.groups import GroupRow
 from pronlearn.formats.lexicon.respelling import marked
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics.phones import Pronunciation
+
+REPORT_FILE = "report.html"
 
 _DATA_START = '<script type="application/json" id="data">'
 
@@ -114,40 +115,55 @@ def report_page(
             "confused": contents.confusions,
             "suspects": suspects,
             "clips": list(Executor(nj).map(caller, list(clips), "Cutting clips")),
+            "clip_files": [each.audio.path and each.audio.path.name for each in clips],
             "voices": synthesised(list(voices), Executor(nj)),
             "file": changes_lines(contents.changes, contents.deleted),
         },
     )
 
 
-def refresh_report(
-    path: Path, changes: Sequence[Change], deleted: Set[str], is_english: bool
-) -> None:
-    if path.is_file():
-        write_text(
-            path, with_rows(path.read_text("utf-8", "replace"), changes, deleted, is_english)
-        )
-
-
 def with_rows(page: str, changes: Sequence[Change], deleted: Set[str], is_english: bool) -> str:
-    """The page with these rows, and the sounds that it has. One of another make stays as it is."""
-    try:
-        before, _, rest = page.partition(_DATA_START)
-        content, end, after = rest.partition("</script>")
-        data = json.loads(content)
+    """The page with these rows, and the sounds that it has for them."""
+
+    def change(data: dict[str, Any]) -> None:
         clips, voices = {}, {}
         for _, word, old, new, clip, _, _, _, _, _ in data["changes"]:
             clips[mark(word, tuple(new[3].split()))] = clip
             for _, _, voice, phones in filter(None, (old, new)):
                 voices[tuple(phones.split())] = voice
-    except (KeyError, IndexError, TypeError, ValueError):
-        return page
-    rows = [
-        _cells(each, voices, clips.get(each.row.mark), is_english) for each in variants_in(changes)
-    ]
-    data |= {"changes": rows, "file": changes_lines(changes, deleted), "edited": True}
+        variants = variants_in(changes)
+        rows = [_cells(each, voices, clips.get(each.row.mark), is_english) for each in variants]
+        said = {voices.get(phones) for each in variants for phones in (each.old, each.new)}
+        data["voices"] = [own if at in said else None for at, own in enumerate(data["voices"])]
+        data |= {"changes": rows, "file": changes_lines(changes, deleted), "edited": True}
+
+    return _with_data(page, change)
+
+
+def without_clips(page: str, is_gone: Callable[[str], bool]) -> str:
+    """Without the audio whose file name `is_gone`. A page that has no such names loses all."""
+
+    def change(data: dict[str, Any]) -> None:
+        files = data.get("clip_files")
+        for at in range(len(data["clips"])):
+            if files is None or is_gone(files[at] or ""):
+                data["clips"][at] = None
+        data["clip_files"] = files and [None if is_gone(own or "") else own for own in files]
+        data["suspects"] = [row for row in data["suspects"] if not is_gone(row[0])]
+
+    return _with_data(page, change)
+
+
+def _with_data(page: str, change: Callable[[dict[str, Any]], None]) -> str:
+    """A page of another make stays as it is."""
     from jinja2.utils import htmlsafe_json_dumps
 
+    try:
+        before, _, rest = page.partition(_DATA_START)
+        content, end, after = rest.partition("</script>")
+        change(data := json.loads(content))
+    except (AttributeError, KeyError, IndexError, TypeError, ValueError):
+        return page
     return "".join([before, _DATA_START, htmlsafe_json_dumps(data), end, after])
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from pronlearn.atomic import write_text
 from pronlearn.formats.spreadsheet import delimited
+from pronlearn.written import write_outputs
 
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -67,9 +67,9 @@ class Table:
         return [[*self.header, *added], *rows]
 
     def write(self, directory: Path) -> None:
-        write_text(directory / f"{self.name}.md", self.markdown())
-        write_text(directory / f"{self.name}.csv", delimited(self.with_numbers(), ","))
-        write_text(directory / f"{self.name}.tex", self.latex())
+        csv_text = delimited(self.with_numbers(), ",")
+        texts = {"md": self.markdown(), "csv": csv_text, "tex": self.latex()}
+        write_outputs(directory, {f"{self.name}.{kind}": text for kind, text in texts.items()})
 
 
 def _numbers_in(cell: str, heading: str) -> dict[str, str]:

@@ -46,7 +46,7 @@ def note_on(row: Change) -> str:
     if row.is_in_use and row.decided_by == REVIEWER and row.origin != USER:
         return "Accepted"
     if row.origin == DOUBTFUL:
-        return "In doubt: listen, and tick it if it is right"
+        return "In doubt: calls may use it, but lexicon.txt lacks it. Tick it or rule it out."
     if row.origin == WITHHELD:
         return f"Withheld: too like {row.near}" if row.near else "Withheld: it caused errors"
     if row.action == "veto":

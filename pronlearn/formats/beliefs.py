@@ -1,4 +1,4 @@
-"""beliefs.json: what a run believes beyond its lexicons."""
+"""beliefs.json: where each word's baseline came from, and so how far a run trusts it."""
 
 import json
 from collections import defaultdict
@@ -8,16 +8,13 @@ from typing import NamedTuple
 
 from pronlearn import limits
 from pronlearn.errors import InputError
-from pronlearn.phonetics.phones import Inventory, Lexicon
+from pronlearn.phonetics.phones import Inventory, Lexicon, Pronunciation
 
-VERSION = 1
+VERSION = 2  # 1 also had the alternatives, which are now in decisions.json
 
 
 class StoredBeliefs(NamedTuple):
-    """Words are keys of a lexicon."""
-
-    sources: Mapping[str, str]  # where each word's baseline came from, as the pronouncer says it
-    heard: Lexicon  # the alternatives of each recorded word, which may be none
+    sources: Mapping[str, str]  # by word key, as the pronouncer says them
     is_plain: bool = False  # whether the run does without alternatives
 
 
@@ -25,29 +22,31 @@ def beliefs_text(beliefs: StoredBeliefs) -> str:
     by_source = defaultdict(list)
     for word, source in sorted(beliefs.sources.items()):
         by_source[source].append(word)
-    heard = {
-        word: {" ".join(phones): weight for phones, weight in own.items()}
-        for word, own in sorted(beliefs.heard.items())
-    }
-    stored = {"version": VERSION, "plain": beliefs.is_plain, "heard": heard, "sources": by_source}
-    return json.dumps(stored) + "\n"
+    return json.dumps({"version": VERSION, "plain": beliefs.is_plain, "sources": by_source}) + "\n"
 
 
-def read_beliefs(path: Path, inventory: Inventory) -> StoredBeliefs:
+def read_beliefs(path: Path, inventory: Inventory) -> tuple[StoredBeliefs, Lexicon]:
+    """With the alternatives of version 1, by word key."""
     try:
         stored = json.loads(path.read_bytes())
-        if stored["version"] != VERSION:
+        if stored["version"] not in (1, VERSION):
             cause = f"not version {VERSION} of the format"
             raise InputError(cause, path, remedy="Upgrade pronlearn.")
         sources = {word: source for source, own in stored["sources"].items() for word in own}
-        heard = {
-            word: {tuple(phones.split()): float(weight) for phones, weight in own.items()}
-            for word, own in stored["heard"].items()
-        }
-        for phones, weight in (pair for own in heard.values() for pair in own.items()):
-            is_word = 0 < len(phones) <= limits.MAX_WORD_PHONES
-            if not (is_word and 0 < weight <= 1 and all(p in inventory.index for p in phones)):
-                raise ValueError
-        return StoredBeliefs(sources, heard, bool(stored["plain"]))
+        heard = stored["heard"] if stored["version"] == 1 else {}
+        alternatives = {word: weights_from_json(own, inventory) for word, own in heard.items()}
+        return StoredBeliefs(sources, bool(stored["plain"])), alternatives
     except (AttributeError, KeyError, RecursionError, TypeError, ValueError):
-        raise InputError("the file is damaged", path, remedy="Delete it, or learn again.") from None
+        raise InputError("the file is damaged", path, remedy="Delete it.") from None
+
+
+def weights_from_json(
+    stored: Mapping[str, float], inventory: Inventory
+) -> dict[Pronunciation, float]:
+    """Raises ValueError unless all are pronunciations with their weights."""
+    weights = {tuple(phones.split()): float(weight) for phones, weight in stored.items()}
+    for phones, weight in weights.items():
+        is_word = 0 < len(phones) <= limits.MAX_WORD_PHONES
+        if not (is_word and 0 < weight <= 1 and all(p in inventory.index for p in phones)):
+            raise ValueError
+    return weights

@@ -95,7 +95,7 @@ def changes_lines(
 ) -> tuple[str, list[str], str]:
     """The file's head, a line for each change, and its foot."""
     lines = [delimited([_cells(change)]) for change in changes]
-    offered = [each for each in changes if each.origin not in (BASELINE, DOUBTFUL)]
+    offered = [each for each in changes if each.origin != BASELINE]
     marks = [each.mark for each in offered]
     marks += sorted(deleted - {each.mark for each in changes})
     foot = "".join(

@@ -53,7 +53,7 @@ def read_examples(path: Path) -> Examples:
         clips = {mark: [_clip(each, run) for each in own] for mark, own in stored["clips"].items()}
         return Examples([run / each for each in stored["lists"]], clips, list(stored["heard"]))
     except (AttributeError, KeyError, TypeError, ValueError):
-        raise InputError("the file is damaged", path, remedy="Delete it, or learn again.") from None
+        raise InputError("the file is damaged", path, remedy="Delete it.") from None
 
 
 def _stored(path: Path, run: Path) -> str:

@@ -66,7 +66,7 @@ def verified(task: Task, learned: Learned) -> Learned:
     while learned.words and task.used:  # a word's next variant may take over from one dropped
         effects, decoded = audit(task, learned, errors_only=True)
         harmful = {variant for variant, effect in effects.items() if effect.caused > effect.fixed}
-        words = learned.without(harmful, task.lexicon).words if harmful else learned.words
+        words = learned.entries_without(harmful, task.lexicon) if harmful else learned.words
         learned = replace(
             learned, words=words, withheld=learned.withheld | harmful, decoded=decoded
         )

@@ -54,6 +54,4 @@ def learn_pronunciations(task: Task, settings: Settings) -> Learned:
     if {"bayes": settings.bayes.verify, "margin": settings.margin.verify}.get(settings.method):
         reliable = [each for each in task.used if each not in learned.unreliable]
         learned = verified(task.using(reliable), learned)
-    # What sounds nearly like a withheld variant would take the same calls.
-    cleared: dict = {word: {} for word, _ in learned.withheld if word in learned.alternatives}
-    return replace(learned, alternatives=learned.alternatives | cleared)
+    return learned

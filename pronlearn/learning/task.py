@@ -18,7 +18,6 @@ from pronlearn.phonetics.phones import (
     Lexicon,
     Pronunciation,
     scaled_to_one,
-    without_stress,
 )
 
 COMPETITORS = 12  # names kept from the baseline recognition of each recording
@@ -36,6 +35,7 @@ class Sample(NamedTuple):
     utterances: Sequence[Any]  # under the recogniser's model, then under each second opinion
     certainty: float | None = None  # that it says the words, if that has been weighed already
     is_guessed: bool = False  # a call whose name was guessed, even with a certainty of 1
+    is_unconfirmed: bool = False  # such a call, whose destination does not bear the guess out
 
     @property
     def has_speech(self) -> bool:
@@ -185,24 +185,41 @@ class Learned:
     def applied_to(self, baseline: Lexicon) -> Lexicon:
         return {**baseline, **self.words}
 
-    def without(self, variants: Set[Variant], baseline: Lexicon) -> "Learned":
-        """As if they had never been heard."""
-        plain = {(word, without_stress(phones)) for word, phones in variants}
+    @cached_property
+    def offered(self) -> dict[Variant, tuple[int, ...]]:
+        """The samples of each variant that is added, withheld or in doubt, where they are known."""
+        added = {(word, phones) for word, entry in self.words.items() for phones in entry}
+        listed = added | self.withheld | self.doubtful
+        return {each: belief.samples for each, belief in self.beliefs.items() if each in listed}
+
+    def entries_without(
+        self, variants: Set[Variant], baseline: Lexicon
+    ) -> dict[str, dict[Pronunciation, float]]:
+        """Of the words that still have a variant."""
         words = {}
         for word, entry in self.words.items():
             kept = {p: weight for p, weight in entry.items() if (word, p) not in variants}
             if kept.keys() - baseline[word].keys():
                 words[word] = scaled_to_one(kept)
+        return words
+
+    def without_samples(self, excluded: Callable[[str, int], bool], baseline: Lexicon) -> "Learned":
+        """Without all that only `excluded` samples say of a word."""
+
+        def is_lost(word: str, samples: Sequence[int]) -> bool:
+            return all(excluded(word, sample) for sample in samples)
+
+        lost = {each for each, own in self.beliefs.items() if is_lost(each[0], own.samples)}
         return replace(
             self,
-            words=words,
-            beliefs={each: own for each, own in self.beliefs.items() if each not in variants},
+            words=self.entries_without(lost, baseline),
+            beliefs={each: own for each, own in self.beliefs.items() if each not in lost},
             alternatives={
-                word: {p: weight for p, weight in own.items() if (word, p) not in plain}
+                word: {p: w for p, w in own.items() if not is_lost(word, self.heard_in[word, p])}
                 for word, own in self.alternatives.items()
             },
-            withheld=self.withheld - variants,
-            doubtful=self.doubtful - variants,
+            withheld=self.withheld - lost,
+            doubtful=self.doubtful - lost,
         )
 
     def without_baseline(self, baseline: Lexicon) -> "Learned":

@@ -29,26 +29,30 @@ class Answer:
     name: str | None  # None if there is no speech, or the confidence is below `min_confidence`
     confidence: float  # the probability that the first of `nbest` was asked for
     nbest: tuple[Match, ...]  # best first, also where `name` is None; empty without speech
-    is_tie: bool = False  # whether what was said fits the first two of `nbest` alike
+    is_tie: bool = False  # whether several names fit alike, and one of them was likely asked for
+    tie_size: int = field(default=0, compare=False)  # how many, if so; `nbest` may have fewer
+    tie_confidence: float = field(default=0.0, compare=False)  # that one of them was asked for
 
 
-def answer_of(directory: Directory, audio: Sound, rate: int | None = None) -> Answer:
+def ranking_of(directory: Directory, audio: Sound, rate: int | None = None) -> Ranking:
     source = arguments.source_from(audio, rate, directory.setup.settings.channel)
     mixed = read_audio(source)
     # The caller may be on one channel, and the prompts on another.
     channels = [read_audio(replace(source, channel=n)) for n in range(mixed.separate_channels)]
     rankings = map(directory.rank, channels or [mixed])
-    return as_answer(directory, max(rankings, key=lambda each: each.confidence))
+    return max(rankings, key=lambda each: max(each.confidence, each.tie_confidence))
 
 
-def as_answer(directory: Directory, ranking: Ranking) -> Answer:
+def as_answer(directory: Directory, ranking: Ranking, is_served: bool = False) -> Answer:
+    """One that `is_served` has only the columns that may leave the directory."""
     lang = directory.setup.lang
     names, nbest = lang.names, []
     for sentence, probability in zip(ranking.sentences, ranking.posteriors(), strict=True):
         entry = names.entry_of[sentence]
         details, columns = names.details.get(entry, ""), lang.columns_of(entry)
-        own = columns.extension, dict(columns.fields)
+        own = columns.extension, dict(columns.shown if is_served else columns.fields)
         nbest.append(Match(names.entries[entry], probability, details, *own))
-    is_match = ranking.answer(names, directory.setup.settings.min_confidence) is not None
-    name = nbest[0].name if is_match else None
-    return Answer(name, ranking.confidence, tuple(nbest), is_tie=len(ranking.tied) > 1)
+    least = directory.setup.settings.min_confidence
+    name = None if ranking.answer(names, least) is None else nbest[0].name
+    tie = (True, ranking.tie_size, ranking.tie_confidence) if ranking.is_tie(least) else ()
+    return Answer(name, ranking.confidence, tuple(nbest), *tie)

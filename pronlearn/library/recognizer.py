@@ -12,7 +12,7 @@ from pronlearn.core.setup import Setup
 from pronlearn.decoding.abilities import Entry
 from pronlearn.errors import InputError
 from pronlearn.library import arguments
-from pronlearn.library.answers import Answer, answer_of
+from pronlearn.library.answers import Answer, as_answer, ranking_of
 from pronlearn.library.arguments import FileName, Sound
 from pronlearn.library.correction import Correction, correction_of
 from pronlearn.library.stream import Stream
@@ -103,7 +103,8 @@ class Recognizer:
             >>> [match.name for match in answer.nbest]
             ['Laura Walsh', 'Simon Baker']
         """
-        return answer_of(self._directory, audio, rate)
+        directory = self._directory
+        return as_answer(directory, ranking_of(directory, audio, rate))
 
     def stream(self, rate: int) -> Stream:
         """Start a live call's turn, which answers by itself once the caller has finished.

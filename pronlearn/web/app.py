@@ -14,7 +14,7 @@ from pronlearn.errors import InputError
 from pronlearn.evaluation.clips import heard_in, spoken
 from pronlearn.formats.audio import read_audio
 from pronlearn.formats.lexicon.typed import read_typed
-from pronlearn.library.answers import Answer, answer_of
+from pronlearn.library.answers import Answer, as_answer, ranking_of
 from pronlearn.library.arguments import phones_from, source_from
 from pronlearn.phonetics.normalise import word_key
 from pronlearn.phonetics.phones import ARPABET
@@ -22,10 +22,10 @@ from pronlearn.web import cards, reviewer
 from pronlearn.web.access import COLLEAGUE, PHONE, REVIEWER, Access, Refusal, Request, bearer_of
 from pronlearn.web.failures import MAX_UPLOAD_BYTES, PAGES, explain_failures
 from pronlearn.web.kept_calls import KeptCalls
-from pronlearn.web.listening import wav_of
 from pronlearn.web.live import LiveRun
 from pronlearn.web.recorder import Recorder
 from pronlearn.web.uploads import with_upload
+from pronlearn.web.wav import wav_of
 
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; media-src 'self' blob:; img-src data:; "
@@ -54,19 +54,14 @@ def create_app(live: LiveRun, access: Access, kept: KeptCalls | None = None) -> 
 
 
 def _admit(access: Access) -> ResponseReturnValue | None:
-    is_page, environ = request.method == "GET" and request.path in PAGES, request.environ
+    is_page = request.method == "GET" and request.path in PAGES
     linked = request.args.get("token", "") if is_page else ""
-    cookies = [value for name, value in request.cookies.items() if name.startswith("pronlearn-")]
-    ports = (str(environ.get(each, "")) for each in ("REMOTE_PORT", "SERVER_PORT"))
-    client_port, own_port = (int(each) if each.isdecimal() else 0 for each in ports)
     admitted = access.admit(
         Request(
             headers=dict(request.headers),
-            offered=[linked, bearer_of(request.headers.get("Authorization", "")), *cookies],
+            offered=[linked, bearer_of(request.headers.get("Authorization", "")), *_cookies()],
             is_page=is_page,
             is_a_call=request.path == "/api/recognize",
-            protocol=environ.get("SERVER_PROTOCOL", ""),
-            ports=(client_port, own_port),
         )
     )
     if isinstance(admitted, Refusal):
@@ -84,6 +79,10 @@ def _admit(access: Access) -> ResponseReturnValue | None:
         response.set_cookie(f"pronlearn-{digest[:8]}", linked, _COOKIE_SECONDS, **how)
         return response
     return None
+
+
+def _cookies() -> list[str]:
+    return [value for name, value in request.cookies.items() if name.startswith("pronlearn-")]
 
 
 def _for_everyone(
@@ -107,8 +106,10 @@ def _for_everyone(
     @routes.post("/api/recognize")
     def recognize() -> dict[str, Any]:
         def answered(sound: bytes | Path) -> Answer:
-            answer = answer_of(live.view().directory, sound)
-            if kept and "Sec-Fetch-Site" not in request.headers:  # the Try page's are no calls
+            directory = live.view_for_a_call().directory
+            answer = as_answer(directory, ranking_of(directory, sound), is_served=True)
+            is_from_a_page = "Origin" in request.headers or _cookies()
+            if kept and not is_from_a_page:
                 kept.add(read_audio(source_from(sound, None, None)), answer)
             return answer
 
@@ -171,7 +172,7 @@ def _for_reviewers(app: Flask, live: LiveRun) -> Blueprint:
     @routes.get("/api/review")
     def overview() -> dict[str, Any]:
         query, limit = request.args.get("q", ""), request.args.get("limit", 25, int)
-        return cards.overview(live.view(), query, limit)
+        return cards.overview(live.view(), query, limit) | {"problems": live.problems()}
 
     @routes.post("/api/review")
     def these_again() -> dict[str, Any]:

@@ -9,9 +9,10 @@ from pronlearn.formats.groups import GroupRow
 from pronlearn.formats.lexicon import EXPORT_FORMATS, is_spoken
 from pronlearn.formats.recordings.kept import KeptRecording
 from pronlearn.phonetics.normalise import match_key, word_key
+from pronlearn.phonetics.phones import without_stress
 from pronlearn.phonetics.sameness import phones_apart
-from pronlearn.web.live import View
 from pronlearn.web.recorder import described
+from pronlearn.web.view import View
 
 _NAMES_SHOWN = 3  # on a card
 _MOST_PEOPLE = 20  # that a search may match, and still show their words' old entries
@@ -78,7 +79,10 @@ def _old_entries(view: View, words: Iterable[str]) -> list[Shown]:
 
 def _variant_card(view: View, variant: Shown) -> dict[str, Any]:
     row = variant.row
-    bearers = view.people.bearers.get(word_key(row.word), [])
+    bearers = view.people.bearers.get(word := word_key(row.word), [])
+    believed = set(map(without_stress, view.directory.believed.get(word, ())))
+    is_in_use = row.is_in_use or (row.is_open_doubt and without_stress(variant.new) in believed)
+    near = view.state.near_sounds.get(row.mark, ())
     return {
         "id": row.mark,
         "word": row.word,
@@ -86,9 +90,10 @@ def _variant_card(view: View, variant: Shown) -> dict[str, Any]:
         "more_names": max(len(bearers) - _NAMES_SHOWN, 0),
         "old": view.described(variant.old) if variant.old else None,
         "new": view.described(variant.new),
-        "in_use": row.is_in_use,
+        "in_use": is_in_use,
+        "near_sounds": [view.respelled(*each) for each in near],
         "is_reviewed": row.decided_by == REVIEWER,
-        "note": _note(row),
+        "note": _note(row, is_in_use),
         "probability": row.probability,
         "at_stake": row.at_stake,
         "clips": len(view.clips(row.mark)),
@@ -101,7 +106,7 @@ def _recording_card(view: View, key: str, recording: KeptRecording) -> dict[str,
     answered = {word_key(row.word) for row in verdicts if row.is_in_use}
     spellings = view.setup.lang.spellings
     asked = (word for word, phones in recording.confirmed if not phones and word not in answered)
-    return described(key, recording) | {"asks": [spellings.get(w, [w])[0] for w in asked]}
+    return described(view, key, recording) | {"asks": [spellings.get(w, [w])[0] for w in asked]}
 
 
 def _urgency(variant: Shown) -> tuple[bool, bool, float, float]:
@@ -116,9 +121,11 @@ def _urgency(variant: Shown) -> tuple[bool, bool, float, float]:
     return row.decided_by == REVIEWER, not is_waiting, -would_change * row.at_stake, -by_distance
 
 
-def _note(row: Change) -> str:
+def _note(row: Change, is_in_use: bool) -> str:
     if row.is_open_doubt:
-        return "In doubt: not in use"
+        return "In doubt: " + (
+            "calls use it, but lexicon.txt lacks it" if is_in_use else "not in use"
+        )
     if row.is_in_use and not row.decided_by:
         if row.origin == BASELINE:
             return "The lexicon's own entry"

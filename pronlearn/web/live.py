@@ -1,65 +1,41 @@
-"""The run and the directory as they stand, and a recogniser that follows them."""
+"""Follows the run and the directory as their files change, while calls are answered."""
 
+import gc
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from pronlearn.console import log
-from pronlearn.core.directory import Directory
-from pronlearn.core.guard import Guard
 from pronlearn.core.run_state import RunState
 from pronlearn.core.setup import Models, Setup
 from pronlearn.errors import InputError
-from pronlearn.formats.audio import AudioSource
 from pronlearn.formats.beliefs import StoredBeliefs
-from pronlearn.formats.examples import Clip
 from pronlearn.formats.grammar import Grammar, read_grammar_with
-from pronlearn.formats.lexicon.ipa import to_ipa
-from pronlearn.formats.lexicon.respelling import respelling_pieces
 from pronlearn.library.arguments import given_from
 from pronlearn.phonetics.baseline import pronouncer_for
 from pronlearn.phonetics.normalise import word_key
-from pronlearn.phonetics.phones import ARPABET, Pronunciation
 from pronlearn.settings import Settings
-from pronlearn.web.people import People
-from pronlearn.workflows.earlier import start_of
-from pronlearn.workflows.given import Given, baseline_of, read_given
+from pronlearn.web.view import View
+from pronlearn.workflows.earlier import as_basis, start_of, unknown_labels
+from pronlearn.workflows.given import Given, baseline_of, beliefs_of, learned_by, read_given
 from pronlearn.workflows.inputs import Inputs, Warnings
-from pronlearn.workflows.run import Run, version_of
+from pronlearn.workflows.run import GROUPS_FILE, Run, version_of
+
+_POLL_SECONDS, _RETRY_SECONDS = 1, 10
+# A change to so few names is ready before a caller notices, so it is waited for. If they have just
+# become many, the wait has a limit.
+_FEW_NAMES, _PATIENCE_SECONDS = 200, 2
+_MOST_PROBLEMS = 50  # that are shown
 
 
-@dataclass(frozen=True, eq=False)
-class View:
-    """What one request works on. It is replaced, never changed, so reading needs no lock."""
-
-    state: RunState  # with the words of those who have joined the directory since it was stored
-    setup: Setup  # of the baseline
-    directory: Directory
-    guard: Guard
-    people: People
-    run: Run
-
-    @property
-    def is_english(self) -> bool:
-        return self.state.inventory == ARPABET
-
-    def clips(self, key: str) -> list[Clip]:
-        """Of a variant, a group or a recording."""
-        own = self.state.decisions.recordings
-        confirming = [each for each in own if key == each or key in own[each].marks]
-        clips = [Clip(AudioSource(self.run.recording_path(each))) for each in confirming]
-        return clips or list(self.state.examples.clips.get(key, ()))
-
-    def described(self, stressed: Pronunciation) -> dict[str, Any]:
-        """A pronunciation, as the pages show it."""
-        phones = " ".join(stressed)
-        if not self.is_english:
-            return {"phones": phones, "respelling": phones, "ipa": ""}
-        respelling = "".join(respelling_pieces(stressed))
-        return {"phones": phones, "respelling": respelling, "ipa": to_ipa(stressed)}
+class _Versions(NamedTuple):
+    grammar: object
+    lexicon: object
+    run: object
 
 
 class LiveRun:
@@ -70,81 +46,151 @@ class LiveRun:
         self._lock = threading.RLock()
         self._latest: View | None = None  # to make the next one from; None if the names changed
         self._stored_basis: object = None
-        self._versions = self._versions_now()
-        self._grammar, self._given = self._read_grammar(), self._read_given()
-        if not (inputs.data or inputs.calls) and (inputs.lexicon or changes or not run.exists):
-            self._take_in(changes)
-        elif run.is_unfinished():
-            run.commit()
-        self._view = self._view_of(run.read())
-        Warnings()(self._view.setup.lang.left_out)
+        self._faults: dict[str, str] = {}  # by what is not followed
+        self._takes_live_calls = False
+        self._grammar = self._read_grammar()
+        self._versions = self._versions_now()._replace(grammar=None)  # it may have changed already
+        self._given = self._read_given()
+        try:
+            if not (inputs.data or inputs.calls) and (inputs.lexicon or changes or not run.exists):
+                self._take_in(changes)
+            else:
+                run.commit()  # whatever a kill, an edit or an earlier release has left to do
+        except OSError as error:
+            if not run.exists:
+                raise
+            log.warning("warning: the run's files could not be brought up to date: %s", error)
+        self._stored = run.read()
+        self._view = self._view_of(self._stored)
+        Warnings()([*self._grammar.skipped, *self._view.setup.lang.left_out])
 
     def view(self) -> View:
-        """While a file is faulty, as when it is half saved, the last good view stands."""
+        """Up to date. While a file is faulty, as when half saved, its last good form stands."""
         if self._versions_now() != self._versions:
-            with self._lock:
-                if (versions := self._versions_now()) != self._versions:
-                    self._follow(versions)
+            self._follow()
         return self._view
+
+    def view_for_a_call(self) -> View:
+        """The old one, until the next is ready."""
+        if self._versions_now() != self._versions:
+            (follower := threading.Thread(target=self._follow, daemon=True)).start()
+            follower.join(_PATIENCE_SECONDS if len(self._view.people.labels) <= _FEW_NAMES else 0)
+        return self._view
+
+    def follow_for_good(self) -> None:
+        """So that a change is ready before the next call comes."""
+        while True:
+            time.sleep(_POLL_SECONDS)
+            self.view()
+
+    def prepare_for_live_calls(self) -> None:
+        self._takes_live_calls = True
+        self._prepare(self._view)
 
     def commit(self, change: Callable[[View], RunState]) -> View:
         """`change` sees the run as it stands under its lock."""
         with self._lock:
-            self._view = self._view_of(self.run.commit(lambda now: change(self._view_of(now))))
+            self._publish(self.run.commit(lambda now: change(self._view_of(now))))
             return self._view
 
-    def _versions_now(self) -> tuple[object, object, object]:
-        """Of the grammar, of --lexicon, and of the run."""
+    def problems(self) -> list[str]:
+        """All in the user's files that is not in use."""
+        view, labels = self._view, self.run.folder / GROUPS_FILE
+        unknown = unknown_labels(view.state.decisions, view.setup.lang, labels)
+        left_out = map(str, [*self._grammar.skipped, *view.setup.lang.left_out, *unknown])
+        found = [*self._faults.values(), *left_out]
+        more = len(found) - _MOST_PROBLEMS
+        return found[:_MOST_PROBLEMS] + [f"And {more:,} more: see `pronlearn check`."] * (more > 0)
+
+    def _versions_now(self) -> _Versions:
         path = self._inputs.lexicon
         lexicon = version_of(path)
         if path and path.is_dir():
             lexicon = None if self.run.is_at(path) else Run(path).version()
-        return version_of(self._inputs.grammar), lexicon, self.run.version()
+        return _Versions(self._version_of(self._grammar), lexicon, self.run.version())
 
-    def _follow(self, versions: tuple[object, object, object]) -> None:
-        with _or_warning():
-            if versions[0] != self._versions[0]:
-                self._grammar, self._latest = self._read_grammar(), None
-        with _or_warning():
-            if versions[1] != self._versions[1]:
-                self._given = self._read_given()
-                self._take_in(None)
-        with _or_warning():
-            self._view = self._view_of(self.run.read())
-        self._versions = versions
+    def _version_of(self, grammar: Grammar) -> object:
+        files = [grammar.path, *grammar.imports]
+        # A grammar's fault may be an import that is yet to be saved, or one in a new import.
+        is_waiting = "grammar" in self._faults and int(time.monotonic() / _RETRY_SECONDS)
+        return list(map(version_of, files)), is_waiting
+
+    def _follow(self) -> None:
+        with self._lock:
+            if (versions := self._versions_now()) == self._versions:
+                return
+            known, names = set(self.problems()), self._view.setup
+            try:
+                if versions.grammar != self._versions.grammar:
+                    with self._or_fault("grammar"):
+                        if (grammar := self._read_grammar()) != self._grammar:
+                            self._grammar, self._latest = grammar, None
+                if versions.lexicon != self._versions.lexicon:
+                    with self._or_fault("lexicon"):
+                        self._given = self._read_given()
+                        self._take_in(None)
+                with self._or_fault("run"):
+                    self._stored = self.run.read()
+                with self._or_fault("names"):
+                    self._publish(self.run.without_missing_audio(self._stored))
+            finally:
+                self._versions = versions
+            for problem in (each for each in self.problems() if each not in known):
+                log.warning("warning: %s", problem)
+            if names is not self._view.setup:
+                del names
+                gc.collect()  # the old names are large, and the collector is set to run seldom
+
+    @contextmanager
+    def _or_fault(self, part: str) -> Iterator[None]:
+        try:
+            yield
+            self._faults = {key: text for key, text in self._faults.items() if key != part}
+        except (InputError, OSError) as error:
+            self._faults = self._faults | {part: f"not following this change: {error}"}
+
+    def _publish(self, stored: RunState) -> None:
+        self._prepare(view := self._view_of(stored))
+        self._stored, self._view = stored, view
+
+    def _prepare(self, view: View) -> None:
+        if self._takes_live_calls:
+            view.directory.beginnings.graph_for(view.setup.models.main)
 
     def _read_grammar(self) -> Grammar:
         assert self._inputs.grammar
         return read_grammar_with(self._settings, self._inputs.grammar)
 
     def _read_given(self) -> Given:
-        lexicon = self._inputs.lexicon
+        lexicon, alternatives = self._inputs.lexicon, self._settings.alternatives
         if not lexicon and self.run.exists:
-            return read_given(None, self._models.main.phones.inventory, self._settings.alternatives)
+            return read_given(None, self._models.main.phones.inventory, alternatives)
+        if lexicon and self.run.exists and self.run.is_at(lexicon):
+            return learned_by(as_basis(self.run.read()), alternatives)
         return given_from(lexicon, self._inputs.model, self._models, self._settings)
 
     def _take_in(self, changes: Path | None) -> None:
         """The entries and decisions of --lexicon, and --changes."""
-        own = self.run.read()
-        given = self._given if self._inputs.lexicon or not own.baseline else self._baseline(own)
+        own, lexicon = self.run.read(), self._inputs.lexicon
+        given = self._given if lexicon or not own.baseline else self._baseline(own)
         setup = replace(self._setup_of(given, own), warn=Warnings())
-        start = start_of(self.run, setup, self._inputs.lexicon, changes)
+        start = start_of(self.run, own, setup, lexicon, changes)
 
         def taken_in(now: RunState) -> RunState:
             state, theirs = start.baseline, start.baseline.beliefs
             assert theirs
-            ours = now.beliefs or theirs
-            clips = {**state.examples.clips, **now.examples.clips}
+            sources = {**(now.beliefs or theirs).sources, **theirs.sources}
             return replace(
                 now,
                 baseline=_with_those_who_left(state, now),
                 inventory=state.inventory,
                 decisions=start.decisions(now.decisions),
                 source_entries={**now.source_entries, **state.source_entries},
-                beliefs=theirs._replace(
-                    sources={**ours.sources, **theirs.sources}, heard={**theirs.heard, **ours.heard}
+                own_lexicon=state.own_lexicon if lexicon else now.own_lexicon,
+                beliefs=theirs._replace(sources=sources),
+                examples=now.examples._replace(
+                    clips={**state.examples.clips, **now.examples.clips}
                 ),
-                examples=now.examples._replace(clips=clips),
                 applied=now.applied | start.applied,
             )
 
@@ -170,27 +216,18 @@ class LiveRun:
         view = self._latest
         if not view or _basis(stored) not in (self._stored_basis, _basis(view.state)):
             setup = self._setup_of(self._baseline(stored), stored)
-            people = People(setup.lang, self._grammar.extensions)
-            view = View(stored, setup, Directory.of(setup), Guard(setup), people, self.run)
+            view = View.of(self.run, stored, setup, self._grammar)
             self._stored_basis = _basis(stored)
         state = _with_newcomers(stored, view.setup)
-        beliefs = baseline_of(state, self._settings.alternatives).beliefs
+        beliefs = beliefs_of(state, self._settings.alternatives)
         directory = view.directory.following({**view.setup.lang.lexicon, **state.changed}, beliefs)
         self._latest = replace(view, state=state, directory=directory)
         return self._latest
 
 
-@contextmanager
-def _or_warning() -> Iterator[None]:
-    try:
-        yield
-    except (InputError, OSError) as error:
-        log.warning("warning: not following this change: %s", error)
-
-
 def _basis(state: RunState) -> object:
     """All of a run that a view's setup depends on."""
-    return state.baseline, state.source_entries, state.beliefs and state.beliefs._replace(heard={})
+    return state.baseline, state.source_entries, state.own_lexicon, state.beliefs
 
 
 def _with_those_who_left(state: RunState, earlier: RunState) -> dict:
@@ -205,5 +242,5 @@ def _with_newcomers(stored: RunState, setup: Setup) -> RunState:
     lang, pronouncer = setup.lang, setup.pronouncer
     listed = RunState(baseline=lang.spelled(lang.lexicon))
     sources = {word: pronouncer.source_of(word) for word in (*stored.keyed_baseline, *lang.lexicon)}
-    beliefs = (stored.beliefs or StoredBeliefs({}, {}))._replace(sources=sources)
+    beliefs = (stored.beliefs or StoredBeliefs({}))._replace(sources=sources)
     return replace(stored, baseline=_with_those_who_left(listed, stored), beliefs=beliefs)

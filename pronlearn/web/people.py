@@ -38,8 +38,18 @@ class People:
 
     def speaker_of(self, recording: KeptRecording) -> int | None:
         """None if she has left, or if it cannot be told which of several namesakes she is."""
-        person = self._by_label.get(labelled(recording.name, recording.details))
-        return self._by_label.get(recording.name) if person is None else person
+        labels = (labelled(recording.name, recording.details), recording.name)
+        if known := [self._by_label[label] for label in labels if label in self._by_label]:
+            return known[0]
+        # Her details have changed since, or other columns are shown: most of them will still fit.
+        stored = f", {recording.details}, "
+        fits = {
+            person: sum(f", {heading} {text}, " in stored for heading, text in fields.items())
+            for person in self._namesakes.get(recording.name, ())
+            if (fields := self._lang.columns_of(person).fields)
+        }
+        best = [person for person, count in fits.items() if count == max(fits.values())]
+        return best[0] if len(best) == 1 else None
 
     def word_called(self, text: str) -> str:
         """Its key. Accents may be left out."""
@@ -71,6 +81,13 @@ class People:
             for word in self.words_of(person):
                 found[word].append(label)
         return dict(found)
+
+    @cached_property
+    def _namesakes(self) -> Mapping[str, list[int]]:
+        found = defaultdict(list)
+        for person in self._lang.names.details:
+            found[self._lang.names.entries[person]].append(person)
+        return found
 
     @cached_property
     def _searched(self) -> list[str]:

@@ -8,25 +8,19 @@ reply that has an empty string anywhere in it.
 import json
 import re
 from collections.abc import Callable
-from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from pronlearn import limits
-from pronlearn.console import silence
-from pronlearn.core.directory import Directory
-from pronlearn.core.setup import Setup
 from pronlearn.core.turn import Turn
 from pronlearn.decoding.abilities import Ranking
 from pronlearn.errors import InputError
 from pronlearn.formats.audio import Audio
-from pronlearn.formats.grammar import grammar_of
 from pronlearn.library.answers import Answer, Match, as_answer
 from pronlearn.library.arguments import stream_rate
 from pronlearn.web.kept_calls import KeptCalls
-from pronlearn.web.live import View
+from pronlearn.web.view import View
 
 PARTIAL = json.dumps({"partial": ""})
 
@@ -73,7 +67,7 @@ class PhoneCall:
 
     def start_turn(self) -> None:
         view, phrases = self._view(), self._phrases or (_YES + _NO if self._to_confirm else ())
-        directory = _directory_of(view.setup, phrases) if phrases else view.directory
+        directory = view.directory_of(phrases) if phrases else view.directory
         self._turn, self._is_for_names, self._phrases = Turn(directory, self._rate), not phrases, ()
 
     def add(self, block: bytes) -> bool:
@@ -101,7 +95,7 @@ class PhoneCall:
         self._keep_the_doubtful(is_confirmed=False)
 
     def _result(self, turn: Turn, ranking: Ranking) -> str:
-        answer, self._turn = as_answer(turn.directory, ranking), None
+        answer, self._turn = as_answer(turn.directory, ranking, is_served=True), None
         start, end = (round(self._seconds_before + float(each), 2) for each in turn.speech_seconds)
         self._seconds_before += turn.seconds
         if not answer.nbest:  # silence: the client's own timer decides
@@ -152,12 +146,3 @@ class PhoneCall:
 def _about(match: Match) -> dict[str, Any]:
     known = {"extension": match.extension, "fields": match.fields}
     return {key: value for key, value in known.items() if value}
-
-
-@lru_cache(maxsize=32)
-def _directory_of(setup: Setup, phrases: tuple[str, ...]) -> Directory:
-    """As they are written: "no thanks" is nobody's name."""
-    settings = replace(setup.settings, spoken_forms=False, surname_alone=False)
-    with silence():
-        grammar = grammar_of(phrases, settings)
-        return Directory.of(Setup.of(grammar, setup.pronouncer, setup.models, settings))

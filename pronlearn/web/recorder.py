@@ -11,20 +11,21 @@ from werkzeug.exceptions import NotFound
 from pronlearn.acoustic.endpoints import find_speech
 from pronlearn.acoustic.voicing import is_like_speech
 from pronlearn.core.beliefs import TRUST_OF_SOURCE
+from pronlearn.core.one_name import learn_name
 from pronlearn.core.run_state import RunState
 from pronlearn.core.speakers import rows_confirmed
 from pronlearn.errors import InputError
 from pronlearn.formats.audio import Audio, AudioSource, read_audio
 from pronlearn.formats.changes import mark
-from pronlearn.formats.grammar.sentences import labelled
 from pronlearn.formats.recordings.kept import KeptRecording, key_of
 from pronlearn.library.learning import variants_of
 from pronlearn.phonetics.normalise import word_key
 from pronlearn.phonetics.phones import Pronunciation
-from pronlearn.web.listening import as_stored, learn_name
-from pronlearn.web.live import LiveRun, View
+from pronlearn.web.live import LiveRun
 from pronlearn.web.typing_in import typed_among
-from pronlearn.workflows.erasing import without_recording
+from pronlearn.web.view import View
+from pronlearn.web.wav import as_stored
+from pronlearn.workflows.erasing import without_audio
 
 NEEDS = ("unsure", "guessed", "known", "recorded")  # the most pressing first
 
@@ -136,7 +137,8 @@ class Recorder:
         }
 
     def about(self, key: str) -> dict[str, Any]:
-        return described(key, self._kept(self._live.view(), key))
+        view = self._live.view()
+        return described(view, key, self._kept(view, key))
 
     def sound_of(self, key: str) -> bytes:
         self._kept(self._live.view(), key)
@@ -147,7 +149,7 @@ class Recorder:
         with self._lock:
             self._waiting.pop(key, None)
             if key in self._live.run.read_committed().decisions.recordings:
-                self._live.commit(lambda view: without_recording(view.state, key))
+                self._live.commit(lambda view: without_audio(view.state, {key}))
             elif key_of(self._live.run.recording_path(key)) == key:
                 self._live.run.discard_recording(key)
 
@@ -188,8 +190,10 @@ class Recorder:
         del self._waiting[key]
 
 
-def described(key: str, recording: KeptRecording) -> dict[str, Any]:
-    name = labelled(recording.name, recording.details)
+def described(view: View, key: str, recording: KeptRecording) -> dict[str, Any]:
+    """The details that it was stored with may hold columns that are no longer shown."""
+    person = view.people.speaker_of(recording)
+    name = recording.name if person is None else view.people.labels[person]
     return {"id": key, "name": name, "recorded": recording.recorded or None}
 
 

@@ -7,20 +7,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pronlearn.core.decisions import Decisions, held_back
-from pronlearn.core.review import list_changes
+from pronlearn.core.decisions import Decisions
+from pronlearn.core.lesson import Lesson
+from pronlearn.core.one_name import guarded, learn_group
 from pronlearn.core.run_state import RunState
 from pronlearn.errors import InputError
-from pronlearn.formats.audio import AudioSource
 from pronlearn.formats.changes import BASELINE, USER, Change
 from pronlearn.formats.examples import Clip
 from pronlearn.formats.groups import NOBODY
 from pronlearn.formats.lexicon import EXPORT_FORMATS, is_spoken, write_lexicon
 from pronlearn.phonetics.normalise import word_key
 from pronlearn.web.cards import cards_of, group_card
-from pronlearn.web.listening import learn_name
-from pronlearn.web.live import LiveRun, View
+from pronlearn.web.live import LiveRun
 from pronlearn.web.typing_in import typed_among
+from pronlearn.web.view import View
 from pronlearn.workflows.for_readers import changed_words, for_reader
 
 _FILE_NAMES = {
@@ -77,24 +77,25 @@ def label(live: LiveRun, key: str, name: str) -> dict[str, Any]:
     sources = [
         clip.audio for clip in view.clips(key) if clip.audio.path and clip.audio.path.exists()
     ]
-    rows, clips = _learned(view, person, sources) if person is not None and sources else ([], {})
     text = text if person is None else view.setup.lang.names.entries[person]
+    lesson, clips = None, dict[str, list[Clip]]()
+    if person is not None and sources:
+        lesson, clips = learn_group(view.setup, person, text, sources)
 
     def labelled(view: View) -> RunState:
         if key not in view.state.decisions.groups:
             raise InputError("that group is no longer listed", remedy=_RELOAD)
-        state = view.state.with_decisions(view.state.decisions.label(key, text))
-        variants = [(word_key(row.word), row.pronunciation) for row in rows if row.is_in_use]
-        near = view.guard.threatened(variants, state.changed)
-        guarded = [held_back(row, near) if near and row.is_in_use else row for row in rows]
-        decisions = state.decisions.propose(guarded, {row.mark: frozenset([key]) for row in rows})
-        examples = state.examples._replace(clips={**clips, **state.examples.clips})
-        return replace(state, decisions=decisions, examples=examples)
+        decisions = view.state.decisions.label(key, text)
+        if lesson and key not in decisions.lessons:  # which may rest on more of its calls
+            changed = view.state.with_decisions(decisions).changed
+            decisions = decisions.with_lessons({key: guarded(lesson, view.guard, changed)})
+        examples = view.state.examples._replace(clips={**clips, **view.state.examples.clips})
+        return replace(view.state, decisions=decisions, examples=examples)
 
     view = live.commit(labelled)
     standing = view.state.decisions
-    own = [row for each, row in standing.rows.items() if key in standing.sources_of(each)]
-    learned = [row for row in own if row.is_in_use and row.origin != BASELINE]
+    own = [standing.rows[each] for each in standing.lessons.get(key, Lesson()).rows]
+    learned = [row for row in own if row.is_in_use]
     return group_card(view, key, standing.groups[key]) | {
         "learned": [{"word": row.word, **view.described(row.with_stress)} for row in learned],
         "words": sorted({row.word for row in own}),
@@ -150,22 +151,9 @@ def _sayable(view: View, decisions: Decisions) -> RunState:
     return state
 
 
-def _learned(
-    view: View, person: int, sources: list[AudioSource]
-) -> tuple[list[Change], dict[str, list[Clip]]]:
-    """From the baseline, so that the result does not depend on what was learned before."""
-    result = learn_name(view.setup, person, sources)
-    task, learned, lang = result.task, result.learned, view.setup.lang
-    changes, _ = list_changes(task, lang.restricted_to(task.names), learned)
-    rows = [row for row in changes if row.origin != BASELINE]
-    examples = (learned.beliefs[word_key(row.word), row.pronunciation].example for row in rows)
-    clips = ([Clip(result.recordings[each].audio)] for each in examples)
-    return rows, {row.mark: clip for row, clip in zip(rows, clips, strict=True)}
-
-
 def _zipped(folder: Path) -> bytes:
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for file in sorted(folder.iterdir()):
+        for file in sorted(folder.glob("[!.]*")):
             archive.write(file, f"{folder.name}/{file.name}")
     return content.getvalue()

@@ -3,7 +3,7 @@
 import logging
 import socket
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -12,26 +12,30 @@ import filelock
 import waitress
 
 from pronlearn.console import log
+from pronlearn.core.corpus import UnusableRecordingsError
+from pronlearn.core.one_name import learn_name
 from pronlearn.decoding.first_run import announce_compiling
 from pronlearn.errors import InputError
 from pronlearn.evaluation.clips import spoken
 from pronlearn.evaluation.summary import learning_summary
 from pronlearn.formats.audio import AudioSource
-from pronlearn.formats.recordings.kept import MANIFEST_FILE
-from pronlearn.library.answers import answer_of
+from pronlearn.formats.recordings.kept import MANIFEST_FILE, RECORDINGS_FOLDER
+from pronlearn.formats.recordings.kept_calls import CALLS_FOLDER
+from pronlearn.library.answers import ranking_of
 from pronlearn.settings import Settings
-from pronlearn.web.access import COLLEAGUE, REVIEWER, Access, is_loopback, new_token, tokens_in
+from pronlearn.web.access import COLLEAGUE, REVIEWER, Access, is_loopback, tokens_in
 from pronlearn.web.app import create_app
 from pronlearn.web.failures import MAX_UPLOAD_BYTES, JsonErrorChannel
 from pronlearn.web.kept_calls import KeptCalls
-from pronlearn.web.listening import learn_name, wav_of
 from pronlearn.web.live import LiveRun
+from pronlearn.web.wav import wav_of
 from pronlearn.workflows.inputs import Inputs
 from pronlearn.workflows.learn import learn
 from pronlearn.workflows.models import open_for_any_call
 from pronlearn.workflows.run import STATE_FILES, Run
 
 _THREADS = 8
+_PRUNING_SECONDS = 3600
 
 
 def serve(
@@ -51,12 +55,13 @@ def serve(
             None if vosk_port is None else stack.enter_context(_listening_at(address[0], vosk_port))
         )
         stack.enter_context(_sole_server_of(out))
-        kept = KeptCalls(out / "calls", settings.kept_calls) if keeps_calls else None
+        store = KeptCalls.at(out / CALLS_FOLDER, settings.kept_calls, keeps_calls)
+        kept, run = store if keeps_calls else None, Run(out, settings.encoding)
+        if store:
+            _erase(run, store.take_deleted(0))
         live = open_run(inputs, settings, out, changes)
         is_private = is_loopback(listener.getsockname()[0]) and not public_url
-        access = Access(
-            {REVIEWER: new_token()} if is_private else tokens_in(out), public_url, is_private
-        )
+        access = Access(tokens_in(out), public_url, is_private)
         app = create_app(live, access, kept)
         _warm_up(live)
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # that requests wait their turn
@@ -71,12 +76,12 @@ def serve(
         lines = [_welcome(access, address[0], listener.getsockname()[1])]
         if phone_line:
             lines.append(_answer_calls(live, access, kept, phone_line))
-        if kept:
-            threading.Thread(target=kept.prune_hourly, daemon=True).start()
-            limits = (
-                f"{settings.kept_calls.days:g} days, up to {settings.kept_calls.megabytes:g} MB"
-            )
-            lines.append(f"Calls are kept in {out / 'calls'} for {limits}.")
+        threading.Thread(target=live.follow_for_good, daemon=True).start()
+        if store:
+            threading.Thread(target=_prune_for_good, args=(store, run), daemon=True).start()
+            limits = f"{store.limits.days:g} days, up to {store.limits.megabytes:g} MB"
+            calls = "Calls are kept" if kept else "No new call is kept. Earlier ones stay"
+            lines.append(f"{calls} in {out / CALLS_FOLDER} for {limits}.")
         print("\n".join(lines), flush=True)
         server.run()
 
@@ -91,15 +96,36 @@ def open_run(inputs: Inputs, settings: Settings, out: Path, changes: Path | None
     data, calls = (
         [p for p in own if not _is_unused_folder(p, out)] for own in (inputs.data, inputs.calls)
     )
-    inputs = replace(inputs, data=data, calls=calls)
+    inputs, run = replace(inputs, data=data, calls=calls), Run(out, settings.encoding)
     if inputs.data or inputs.calls:
-        print(learning_summary(learn(inputs, settings, out, changes), out))
-    return LiveRun(Run(out, settings.encoding), inputs, settings, models, changes)
+        try:
+            print(learning_summary(learn(inputs, settings, out, changes), out))
+        except UnusableRecordingsError as error:  # as when all who were recorded have left
+            if not run.exists:
+                raise
+            log.warning("warning: nothing new is learned: %s", error)
+            inputs = replace(inputs, data=[], calls=[])
+    return LiveRun(run, inputs, settings, models, changes)
+
+
+def _prune_for_good(store: KeptCalls, run: Run) -> None:
+    """Old calls must go on a quiet line too."""
+    while True:
+        _erase(run, store.take_deleted(_PRUNING_SECONDS))
+
+
+def _erase(run: Run, deleted: Set[str]) -> None:
+    try:
+        run.erase_calls(deleted)
+    except (InputError, OSError) as error:
+        log.warning("warning: what deleted calls taught is still in the run: %s", error)
 
 
 def _is_unused_folder(data: Path, out: Path) -> bool:
     folder = data.parent if data.name == MANIFEST_FILE else data
-    is_own = folder.resolve() in ((out / name).resolve() for name in ("recordings", "calls"))
+    is_own = folder.resolve() in (
+        (out / name).resolve() for name in (RECORDINGS_FOLDER, CALLS_FOLDER)
+    )
     return is_own and not any(path.name != MANIFEST_FILE for path in folder.glob("[!.]*"))
 
 
@@ -109,8 +135,7 @@ def _answer_calls(
     """Returns a line with the address."""
     from pronlearn.web.vosk import VoskServer
 
-    directory = live.view().directory
-    directory.beginnings.graph_for(directory.setup.models.main)
+    live.prepare_for_live_calls()
     host, port = listener.getsockname()[:2]
     VoskServer(live, access, kept).start(listener)
     token = "" if access.is_private else f"?token={access.phone_token}"
@@ -127,7 +152,7 @@ def _warm_up(live: LiveRun) -> None:
     log.info("Getting ready.")
     with suppress(InputError, OSError):  # without espeak-ng the first visitor waits
         wav = wav_of(spoken([("HH", "AH0", "L", "OW1"), ("DH", "EH1", "R")]))
-        answer_of(live.view().directory, wav)
+        ranking_of(live.view().directory, wav)
         learn_name(live.view().setup, 0, [AudioSource(held=wav)])
 
 
@@ -156,19 +181,16 @@ def _sole_server_of(out: Path) -> Iterator[None]:
 
 def _welcome(access: Access, host: str, port: int) -> str:
     base = access.public_url or f"http://{_as_in_a_url(host)}:{port}"
-    if access.is_private:
-        link = f"http://localhost:{port}/review?token={access.tokens[REVIEWER]}"
-        first = f"Serving at {base}/ to this machine only. Stop with Ctrl+C."
-        return f"{first}\n  If you are refused, as another user of it is: {link}"
+    where = f"{base}/ to this machine only" if access.is_private else f"port {port}"
     lines = [
-        f"Serving at port {port}. Stop with Ctrl+C.",
+        f"Serving at {where}. Stop with Ctrl+C.",
         f"  For you, to review:        {base}/review?token={access.tokens[REVIEWER]}",
         f"  For colleagues, to record: {base}/record?token={access.tokens[COLLEAGUE]}",
     ]
     if access.public_url:
         local = f"http://localhost:{port}/review?token={access.tokens[REVIEWER]}"
         lines.append(f"  For you, at this machine:  {local}")
-    if not base.startswith("https:"):
+    if not (access.is_private or base.startswith("https:")):
         lines.append("Browsers give the microphone only to localhost or HTTPS. For colleagues to")
         lines.append("record, put an HTTPS proxy in front, and give its address as --url.")
     return "\n".join(lines)

@@ -59,7 +59,7 @@ class VoskServer:
         role = self._access.admit(rules.Request(headers, offered, is_a_call=True))
         if isinstance(role, Refusal):
             return connection.respond(role.status, role.reason + "\n")
-        if role == COLLEAGUE:  # the answers have extensions and the other columns
+        if role == COLLEAGUE:  # the answers have extensions
             return connection.respond(403, "Use the link for the telephone system.\n")
         if self._calls >= MOST_CALLS:
             return connection.respond(503, f"There are {MOST_CALLS} calls, which is the limit.\n")
@@ -68,7 +68,7 @@ class VoskServer:
     async def _talk(self, connection: ServerConnection) -> None:
         assert connection.request
         dials = _query(connection.request).get("answer") == ["dial"]
-        call = PhoneCall(self._live.view, self._kept, dials)
+        call = PhoneCall(self._live.view_for_a_call, self._kept, dials)
         self._calls += 1
         try:
             with suppress(ConnectionClosed, asyncio.TimeoutError):

@@ -8,14 +8,15 @@ from typing import NamedTuple
 from pronlearn.core.edits import overruled
 from pronlearn.core.run_state import RunState
 from pronlearn.errors import InputError, report
+from pronlearn.evaluation.report import REPORT_FILE
 from pronlearn.formats.changes import Change
 from pronlearn.formats.lexicon.lines import lines_text
-from pronlearn.workflows.run import CHANGES_FILE, LEXICON_FILES, REPORT_FILE, WEIGHTED_FILE, Run
+from pronlearn.workflows.run import CHANGES_FILE, LEXICON_FILES, WEIGHTED_FILE, Run
 
 
 class Applied(NamedTuple):
     actions: Counter[str]  # of the rows
-    found_edits: bool  # whether the lexicon differs from the one that the run had
+    found_edits: bool  # whether the lexicon or the vetoes differ from those that the run had
     is_in_report: bool
     overruling: list[Change]  # later decisions, which the file was too old to show
 
@@ -29,7 +30,8 @@ def apply_changes(folder: Path, changes: Path, out: Path, encoding: str | None) 
         raise InputError("the output would replace this input", changes)
     review = run.read_review(changes, run.inventory())
     is_its_own = changes.resolve() == (folder / CHANGES_FILE).resolve()
-    for problem in run.read_committed().unknown_words(review, changes):
+    committed = run.read_committed()
+    for problem in committed.unknown_words(review, changes):
         report(problem, None)
     earlier = (folder / WEIGHTED_FILE).read_bytes() if (folder / WEIGHTED_FILE).is_file() else b""
 
@@ -43,7 +45,8 @@ def apply_changes(folder: Path, changes: Path, out: Path, encoding: str | None) 
         state = Run(out, encoding).commit(lambda there: _copied(source, there))
     return Applied(
         actions=Counter(row.action for row in state.table if not row.is_open_doubt),
-        found_edits=earlier != lines_text(state.lexicon, "kaldi-prob").encode(),
+        found_edits=state.decisions.vetoed != committed.decisions.vetoed
+        or earlier != lines_text(state.lexicon, "kaldi-prob").encode(),
         is_in_report=run.is_at(out) and (out / REPORT_FILE).is_file(),
         overruling=list(overruled(state.decisions, review)),
     )
@@ -52,7 +55,7 @@ def apply_changes(folder: Path, changes: Path, out: Path, encoding: str | None) 
 def _copied(source: RunState, there: RunState) -> RunState:
     """The decisions that were made in the other folder last too."""
     own = there.decisions
-    decisions = replace(
-        source.decisions.handed_on().over(own), confirmed=own.confirmed, recordings=own.recordings
-    )
+    takes = {key: own.lessons[key] for key in own.recordings if key in own.lessons}
+    decisions = source.decisions.handed_on().over(own).with_lessons(takes)
+    decisions = replace(decisions, recordings=own.recordings)
     return replace(source, decisions=decisions, learned_from=there.learned_from)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
-from pronlearn.atomic import write_bytes, write_text
 from pronlearn.console import track
 from pronlearn.core.correcting import corrector_of, suggestions_for
 from pronlearn.core.setup import Setup
@@ -26,6 +25,7 @@ from pronlearn.workflows.given import read_given
 from pronlearn.workflows.inputs import Inputs, Warnings
 from pronlearn.workflows.models import open_for_any_call
 from pronlearn.workflows.outputs import write_problems
+from pronlearn.written import write_outputs
 
 EDITS_FILE = "edits.tsv"
 
@@ -80,9 +80,8 @@ def correct(inputs: Inputs, transcripts: Path, settings: Settings, out: Path) ->
     if len(failed) == len(passages) and (problems := failed or faults):
         report(problems[0], None)
     warnings(failed)
-    for name, transcript in read.items():
-        write_bytes(out / name, transcript.with_changes(changes[name]))
-    write_text(out / EDITS_FILE, "\ufeff" + delimited([_COLUMNS, *rows]))
+    mended = {name: transcript.with_changes(changes[name]) for name, transcript in read.items()}
+    write_outputs(out, {**mended, EDITS_FILE: "\ufeff" + delimited([_COLUMNS, *rows])})
     write_problems(out, warnings)
     edits = sum(row[-1] == "yes" for row in rows)
     return Corrected(len(passages), edits, len(rows) - edits, len(failed) + len(faults or []))

@@ -20,6 +20,7 @@ from pronlearn.phonetics.phones import ARPABET, Inventory, Lexicon, without_stre
 from pronlearn.settings import AlternativeSettings, load_settings
 from pronlearn.workflows.for_readers import changed_words, for_reader, rewritten
 from pronlearn.workflows.run import STATE_FILES, Run, read_run_lexicon
+from pronlearn.written import keeping_edits
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,12 @@ def export(job: Export) -> Lexicon:
         dictionary = read_own_lexicon(job.phones_of, None, job.encoding, problems=[])
         lexicon = in_symbols_of(dictionary, job.phones_of, lexicon)
 
+    with keeping_edits(job.out.parent, [job.out.name]):
+        _write(job, lexicon, phones)
+    return lexicon
+
+
+def _write(job: Export, lexicon: Lexicon, phones: DictPhones | None) -> None:
     if job.merge_into:
         write_bytes(job.out, merged(job.merge_into, lexicon, job.format, job.encoding))
     elif phones:
@@ -81,7 +88,6 @@ def export(job: Export) -> Lexicon:
         write_kaldi_dict(job.out, fitted, phones)
     else:
         write_lexicon(job.out, lexicon, job.format)
-    return lexicon
 
 
 def _state_behind(lexicon: Path, encoding: str | None) -> RunState:

@@ -1,6 +1,7 @@
 """What --lexicon gives: a file's entries, or all that a run believes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +11,8 @@ from pronlearn.errors import InputError, Problem
 from pronlearn.formats.beliefs import StoredBeliefs
 from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.phonetics.baseline import Pronouncer, UnpronounceableError, pronouncer_for
-from pronlearn.phonetics.phones import ARPABET, Inventory, Lexicon, without_stress
+from pronlearn.phonetics.normalise import keyed
+from pronlearn.phonetics.phones import ARPABET, Inventory, Lexicon, Pronunciation, without_stress
 from pronlearn.settings import AlternativeSettings
 from pronlearn.workflows.run import Run
 
@@ -32,23 +34,51 @@ def read_given(
     if lexicon and lexicon.is_dir() and (run := Run.behind(lexicon, encoding)):
         if (state := run.read()).inventory != inventory:
             raise InputError("this run has other phones than the model", lexicon)
-        baseline, beliefs = baseline_of(state, alternatives)
-        # A word that has changed is no guess any more.
-        words = state.keyed_baseline.keys() - state.changed.keys()
-        sources = {word: baseline.source_of(word) for word in words}
-        return Given(pronouncer_for(inventory, state.lexicon, sources), beliefs)
+        return learned_by(state, alternatives)
     entries = read_lexicon_in(lexicon, inventory, encoding, problems) if lexicon else {}
+    return given_of(entries, inventory, alternatives)
+
+
+def given_of(entries: Lexicon, inventory: Inventory, alternatives: AlternativeSettings) -> Given:
     return Given(pronouncer_for(inventory, entries), Beliefs(doubted_sources(alternatives)))
 
 
+def learned_by(state: RunState, alternatives: AlternativeSettings) -> Given:
+    """The run's lexicon, with all that it believes beside that."""
+    baseline, beliefs = baseline_of(state, alternatives)
+    # A word that has changed is no guess any more.
+    words = state.keyed_baseline.keys() - state.changed.keys()
+    sources = {word: baseline.source_of(word) for word in words}
+    entries = {**keyed(state.own_lexicon), **keyed(state.lexicon)}
+    pronouncer = pronouncer_for(state.inventory, entries, sources)
+    return Given(pronouncer, replace(beliefs, baseline=baseline))
+
+
 def baseline_of(state: RunState, alternatives: AlternativeSettings) -> Given:
-    """With all that the run believes beside its entries."""
-    stored = stored_beliefs(state)
-    beliefs = Beliefs(frozenset() if stored.is_plain else doubted_sources(alternatives))
-    return Given(
-        pronouncer_for(state.inventory, state.as_given, stored.sources),
-        beliefs.with_heard(stored.heard).without(vetoes_in(state.decisions)),
-    )
+    """The run's baseline, with all that it believes beside its entries."""
+    entries = {**keyed(state.own_lexicon), **state.as_given}
+    pronouncer = pronouncer_for(state.inventory, entries, stored_beliefs(state).sources)
+    return Given(pronouncer, beliefs_of(state, alternatives))
+
+
+def beliefs_of(state: RunState, alternatives: AlternativeSettings) -> Beliefs:
+    is_plain = state.beliefs and state.beliefs.is_plain
+    beliefs = Beliefs(frozenset() if is_plain else doubted_sources(alternatives))
+    return beliefs.with_heard(state.alternatives).without(vetoes_in(state.decisions))
+
+
+def own_entries(state: RunState) -> Lexicon:
+    """The user's, by word key. Earlier releases kept them only in the baseline."""
+    own, sources = keyed(state.own_lexicon), stored_beliefs(state).sources
+    for word, entry in state.as_given.items():
+        is_the_users = sources.get(word, "lexicon") == "lexicon"
+        if is_the_users and sounds_of(entry) != sounds_of(own.get(word, ())):
+            own[word] = dict(entry)
+    return own
+
+
+def sounds_of(entry: Iterable[Pronunciation]) -> set[Pronunciation]:
+    return set(map(without_stress, entry))
 
 
 def doubted_sources(alternatives: AlternativeSettings) -> frozenset[str]:
@@ -61,7 +91,7 @@ def stored_beliefs(state: RunState) -> StoredBeliefs:
     """A run of an earlier release has only its entries to go by."""
     if not (stored := state.beliefs):
         is_english = state.inventory == ARPABET
-        return StoredBeliefs(_likely_sources(state.keyed_baseline) if is_english else {}, {})
+        return StoredBeliefs(_likely_sources(state.keyed_baseline) if is_english else {})
     known = {word: source for word, source in stored.sources.items() if source in TRUST_OF_SOURCE}
     return stored._replace(sources=known)
 
@@ -74,6 +104,6 @@ def _likely_sources(baseline: Lexicon) -> Mapping[str, str]:
             usual = pronouncer.pronounce(word)
         except UnpronounceableError:
             continue
-        if set(map(without_stress, usual.pronunciations)) == set(map(without_stress, entry)):
+        if sounds_of(usual.pronunciations) == sounds_of(entry):
             sources[word] = usual.source
     return sources

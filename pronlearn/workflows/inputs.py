@@ -1,6 +1,6 @@
 """Reads a command's files, once, into the values that the core works on."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -19,9 +19,9 @@ from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.formats.recordings import RecordingList, read_recordings
 from pronlearn.formats.recordings.recording import joined_lists
 from pronlearn.phonetics.normalise import keyed
-from pronlearn.phonetics.phones import Lexicon
+from pronlearn.phonetics.phones import Inventory, Lexicon
 from pronlearn.settings import Settings
-from pronlearn.workflows.given import read_given
+from pronlearn.workflows.given import Given, read_given
 from pronlearn.workflows.models import open_models, require_lexicon
 
 _PROBLEMS_SHOWN = 10
@@ -80,8 +80,17 @@ class Materials(NamedTuple):
             return None
 
 
-def read_inputs(inputs: Inputs, settings: Settings, out: Path, quiet: bool = False) -> Materials:
-    """Reads every list first, so that bad input stops the run before any long work."""
+def read_inputs(
+    inputs: Inputs,
+    settings: Settings,
+    out: Path,
+    quiet: bool = False,
+    known: Mapping[Inventory, Given] | None = None,
+) -> Materials:
+    """Reads every list first, so that bad input stops the run before any long work.
+
+    What is `known` for the model's phones stands in for --lexicon.
+    """
     if out.exists() and not out.is_dir():
         raise InputError("the output must be a directory", out)
     announce_compiling()
@@ -98,9 +107,10 @@ def read_inputs(inputs: Inputs, settings: Settings, out: Path, quiet: bool = Fal
     groups |= {f"{some_of(paths[role])} (--{role})": listed[role].recordings for role in tested}
     models = open_models(inputs.model, inputs.second_opinion, settings, groups)
     inventory = models.main.phones.inventory
-    require_lexicon(inventory, inputs.model, bool(inputs.lexicon))
+    given, warnings = (known or {}).get(inventory), Warnings()
+    require_lexicon(inventory, inputs.model, bool(inputs.lexicon or given))
     how = settings.alternatives, settings.encoding
-    (pronouncer, beliefs), warnings = read_given(inputs.lexicon, inventory, *how), Warnings()
+    pronouncer, beliefs = given or read_given(inputs.lexicon, inventory, *how)
     grammar = grammar or unknown_words(listed["data"].recordings, pronouncer, places["data"])
     cache_dir = Path(settings.cache_dir or out / "cache").absolute()
     cache = Cache(cache_dir, Executor(settings.nj, settings.dask))

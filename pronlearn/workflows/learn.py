@@ -1,39 +1,43 @@
 """`pronlearn learn`: learn, measure, write."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence, Set
+from contextlib import suppress
 from dataclasses import asdict, replace
+from functools import reduce
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from pronlearn.acoustic.interface import Costly
-from pronlearn.console import log
 from pronlearn.core.beliefs import vetoes_in
 from pronlearn.core.calls import CallLog
-from pronlearn.core.decisions import ELSEWHERE, Decisions
 from pronlearn.core.held_out import Evaluator, Measurement, Result, figures_of
 from pronlearn.core.learner import Learner, LearningResult
+from pronlearn.core.lesson import CALLS, DATA, INHERITED, Lesson
 from pronlearn.core.mentions import cut_at_names
-from pronlearn.core.review import (
-    count_collisions,
-    list_changes,
-    list_doubts,
-    list_support,
-    sound_alikes,
-)
+from pronlearn.core.review import count_collisions, list_doubts, sound_alikes, with_neighbours
 from pronlearn.core.run_state import RunState
 from pronlearn.core.setup import Setup
+from pronlearn.core.teaching import lesson_of
 from pronlearn.errors import InputError, Problem, some_of
-from pronlearn.evaluation.report import Confusion, Contents, Doubt, Suspect, report_page, with_rows
+from pronlearn.evaluation.report import (
+    REPORT_FILE,
+    Confusion,
+    Contents,
+    Doubt,
+    Suspect,
+    report_page,
+    with_rows,
+)
 from pronlearn.evaluation.truthfulness import truthfulness
 from pronlearn.formats.changes import Change, changes_text, mark, plain_changes_text
 from pronlearn.formats.examples import Clip, Examples
-from pronlearn.formats.groups import groups_text, member_mark
-from pronlearn.formats.recordings.kept import key_of
+from pronlearn.formats.groups import groups_text
+from pronlearn.formats.recordings.kept_calls import CALLS_FOLDER, call_name
 from pronlearn.learning.audit import Audit, audit
 from pronlearn.learning.bayes.prior import KINDS
-from pronlearn.learning.task import lexicon_counts
-from pronlearn.phonetics.phones import ARPABET, Lexicon
+from pronlearn.learning.task import Learned, Task, lexicon_counts
+from pronlearn.phonetics.phones import ARPABET, Inventory, Lexicon
 from pronlearn.settings import Settings, warn_of_unused
 from pronlearn.workflows import outputs
 from pronlearn.workflows.calls import (
@@ -44,20 +48,27 @@ from pronlearn.workflows.calls import (
     labels_of,
     ways_text,
 )
-from pronlearn.workflows.confirmed import confirmed_elsewhere, recorded_on_the_page
-from pronlearn.workflows.earlier import Start, start_of
+from pronlearn.workflows.earlier import Start, as_basis, start_of
 from pronlearn.workflows.findings import (
     Found,
-    deleted_meanwhile,
     dropped_rows,
+    is_dropped,
     standing_decisions,
     with_findings,
 )
-from pronlearn.workflows.inputs import Inputs, Materials, read_inputs
-from pronlearn.workflows.run import GROUPS_FILE, REPORT_FILE, STATE_FILES, Files, Run, digest_of
+from pronlearn.workflows.given import Given, given_of, learned_by, own_entries
+from pronlearn.workflows.inputs import Inputs, Materials, Warnings, read_inputs
+from pronlearn.workflows.personal import lessons_of_groups, lessons_of_takes, takes_apart
+from pronlearn.workflows.run import (
+    CALL_FILES,
+    DROPPED_FILE,
+    GROUPS_FILE,
+    RESULT_FILES,
+    STATE_FILES,
+    Run,
+)
+from pronlearn.written import Files, digest_of
 
-_DROPPED_FILE = "dropped.tsv"
-_OUTPUTS = (*STATE_FILES, "record_next.tsv", "collisions.tsv", "metrics.json", "problems.txt")
 _MACHINE_SETTINGS = ("nj", "dask", "cache_dir")  # they never change a result
 
 
@@ -76,66 +87,120 @@ def learn(
         raise InputError("there are no recordings to learn from", remedy="Give --data or --calls.")
     if inputs.calls and not inputs.grammar:
         raise InputError("--calls needs the names that they may ask for", remedy="Give --grammar.")
-    about_calls = ("calls.tsv", "ways.tsv", GROUPS_FILE) if inputs.calls else ()
-    inputs.refuse_to_replace((out / name for name in (*_OUTPUTS, *about_calls)), changes_path)
+    names = (*STATE_FILES, *RESULT_FILES, *((*CALL_FILES, GROUPS_FILE) if inputs.calls else ()))
+    inputs.refuse_to_replace((out / name for name in names), changes_path)
     warn_of_unused(settings)
-    materials, run = read_inputs(inputs, settings, out), Run(out, settings.encoding)
-    start = start_of(run, materials.setup, inputs.lexicon, changes_path)
+    own = (run := Run(out, settings.encoding)).read()
+    materials = read_inputs(inputs, settings, out, known=_known(run, own, inputs.lexicon, settings))
+    start = start_of(run, own, materials.setup, inputs.lexicon, changes_path)
     with run.learning():
-        return _commit(run, start, _learned(inputs, materials, start), settings)
+        output = _learned(run, inputs, materials, start)
+        return _commit(run, start, output, settings, materials.warnings)
 
 
-def _learned(inputs: Inputs, materials: Materials, start: Start) -> _Output:
+def _known(
+    run: Run, own: RunState, lexicon: Path | None, settings: Settings
+) -> Mapping[Inventory, Given]:
+    """A run's own lexicon stays until another is given."""
+    if lexicon and run.exists and run.is_at(lexicon):
+        return {own.inventory: learned_by(as_basis(own), settings.alternatives)}
+    if not lexicon and (entries := own_entries(own)):
+        return {own.inventory: given_of(entries, own.inventory, settings.alternatives)}
+    return {}
+
+
+def _replaced(run: Run, inputs: Inputs, has_transcribed: bool) -> set[str]:
+    """The sources that are learned afresh: each kind of input replaces only its own."""
+    if inputs.lexicon and run.is_at(inputs.lexicon):
+        return set()
+    is_given = {
+        DATA: has_transcribed,
+        CALLS: inputs.calls,
+        INHERITED: inputs.lexicon and not Run.behind(inputs.lexicon),
+    }
+    return {source for source, given in is_given.items() if given}
+
+
+def _learned(run: Run, inputs: Inputs, materials: Materials, start: Start) -> _Output:
     setup, truth = materials.setup, materials.read_truth()
-    confirming = recorded_on_the_page(inputs.data)
-    decisions = standing_decisions(start, start.at_first)
-    handed_in = confirmed_elsewhere(confirming, decisions, setup)
-    decisions = decisions.propose(handed_in, {})
+    takes, data = takes_apart(materials.data, inputs.data)
+    replaced = _replaced(run, inputs, bool(data.listed.recordings))
+    decisions = standing_decisions(start, start.at_first, replaced)
     setup = replace(setup, beliefs=setup.beliefs.without(vetoes_in(decisions)))
-    learner = Learner(setup, decisions, confirming=confirming)
     calls = materials.calls and CallLog.of(setup, materials.calls)
     heard = calls.corpus.utterances if calls else []
-    data = materials.data
     if setup.settings.method == "bayes":
         data = data._replace(listed=cut_at_names(data.listed, setup, data.path))
     evaluator = Evaluator.of(setup, data, materials.test, materials.bystanders, heard)
+
+    of_takes = lessons_of_takes(takes, decisions, setup)
+    personal = {key: own for key, own in of_takes.items() if key in decisions.recordings}
+    from_other_runs = (own for key, own in of_takes.items() if key not in personal)
+    handed_in = reduce(Lesson.extended, from_other_runs, Lesson())
+    decisions = decisions.with_lessons(personal).extended({DATA: handed_in})
+    learner = Learner(setup, decisions)
+    clips: Mapping[str, Sequence[Clip]] = {}
     if calls:
-        calls, labelled = calls.without(evaluator.training), list(decisions.groups.values())
-        learner = replace(learner, calls=calls, labels=labels_of(calls, labelled))
+        calls = calls.without(evaluator.training)
+        of_groups, clips = lessons_of_groups(calls, decisions, setup)
+        labels = labels_of(calls, list(decisions.groups.values()))
+        learner = Learner(setup, decisions.with_lessons(of_groups), calls, labels)
+        personal |= of_groups
 
     result = learner.learn_from(task := learner.task_of(evaluator.training))
-    path = materials.data.path
     setup.warn(
-        [Problem(f"recording {r.id} is suspect: {why}", path) for r, why in _suspects(result)]
+        [Problem(f"recording {r.id} is suspect: {why}", data.path) for r, why in _suspects(result)]
     )
     measured = evaluator.measure(
         task, result.learned, lambda fold: learner.learn_from(fold).learned
     )
     metrics = _metrics(evaluator, result, measured, truth)
-    output = _output(learner, result, measured, metrics, [*inputs.data, *inputs.calls])
-    found = output.found._replace(rows=[*output.found.rows, *handed_in])
-    problems = {"problems.txt": outputs.problems_text(materials.warnings)}
-    return output._replace(found=found, files={**output.files, **problems})
+    labelled = [label for label in learner.labels.values() if label]
+    metrics["training_recordings"] += len(of_takes) + len(labelled)
+    output = _output(learner, result, measured, metrics)
+    found, examples = output.found, output.found.examples
+    own_calls = _kept_calls(run, materials)
+    return output._replace(
+        found=found._replace(
+            lessons={**found.lessons, DATA: found.lessons[DATA].extended(handed_in)},
+            personal=personal,
+            replaced=replaced,
+            examples=Examples(
+                [*inputs.data, *inputs.calls], {**examples.clips, **clips}, examples.heard
+            ),
+            own_audio=frozenset((takes.keys() & decisions.recordings.keys()) | own_calls),
+        )
+    )
+
+
+def _kept_calls(run: Run, materials: Materials) -> Set[str]:
+    """The names of the run's own calls, under whichever flag they were given."""
+    given = filter(None, (materials.data, materials.calls, materials.test, materials.bystanders))
+    paths = {r.audio.path for own in given for r in own.listed.recordings if r.audio.path}
+    own_folder = (run.folder / CALLS_FOLDER).resolve()
+    folders = {each for each in {path.parent for path in paths} if each.resolve() == own_folder}
+    return {path.name for path in paths if call_name(path) and path.parent in folders}
 
 
 def _output(
-    learner: Learner,
-    result: LearningResult,
-    measured: Measurement,
-    metrics: dict[str, Any],
-    lists: Sequence[Path],
+    learner: Learner, result: LearningResult, measured: Measurement, metrics: dict[str, Any]
 ) -> _Output:
-    (task, proposed, learned, named), setup = result, learner.setup
+    task, learned, setup = result.task, result.learned, learner.setup
     lang, audited = setup.lang, audit(task, learned)
-    rows, near = list_changes(task, lang, proposed, audited)
-    collisions = [*sound_alikes(lang, learned, task.inventory), *near]
+    lessons, collisions = {}, sound_alikes(lang, learned, task.inventory)
+    clips: dict[str, Sequence[Clip]] = {}
+    for source, (own_task, own) in reversed(list(result.by_source.items())):
+        lesson = lesson_of(own_task, lang, own, audited)
+        lessons[source], near = with_neighbours(lesson, own_task, own)
+        collisions = list(dict.fromkeys([*collisions, *near]))
+        clips |= _clips(own_task, own, audited)
     doubts = list_doubts(task, lang, learned)
     files = {
         "record_next.tsv": outputs.doubts_text(doubts),
         "collisions.tsv": outputs.collisions_text(collisions),
     }
-    clips, groups = _clips(result, audited), None
-    if (calls := learner.calls) and named:
+    groups = None
+    if (calls := learner.calls) and (named := result.calls):
         groups = group_rows(calls, named)
         clips |= group_clips(calls, [*groups, *learner.decisions.groups.values()])
         files |= {"calls.tsv": calls_text(calls, named), "ways.tsv": ways_text(calls, named)}
@@ -148,18 +213,7 @@ def _output(
         "second_opinion_may_help": (may_help := _could_listen_closer(setup, doubts)),
         "wav2vec2_may_help": may_help,  # its older name
     }
-    sources, all_groups = _sources(result, learner.decisions), learner.decisions.groups
     heard = sorted(word for word in task.recorded_words if learned.speakers.get(word, 1))
-    found = Found(
-        rows=rows,
-        support=list_support(task, proposed, audited, sources),
-        alternatives=learned.alternatives,
-        examples=Examples(lists, clips, heard),
-        groups=groups,
-        labels={key: all_groups[key].name for key in all_groups.keys() & set(sources)},
-        own_recordings=frozenset(learner.decisions.recordings.keys() & learner.confirming.keys())
-        | (learner.decisions.recordings.keys() & set(sources)),
-    )
     contents = Contents(
         changes=[],
         examples={},
@@ -168,13 +222,16 @@ def _output(
         suspects=_suspects(result),
         is_english=task.inventory == ARPABET,
     )
+    found = Found(dict(reversed(lessons.items())), Examples([], clips, heard), groups)
     return _Output(found, metrics, files, contents)
 
 
-def _commit(run: Run, start: Start, output: _Output, settings: Settings) -> dict[str, Any]:
+def _commit(
+    run: Run, start: Start, output: _Output, settings: Settings, warnings: Warnings
+) -> dict[str, Any]:
     """The report is made first, so that nobody who decides something has to wait for it."""
     found, metrics = output.found, dict(output.metrics)
-    expected = with_findings(run.read(), start, found)
+    expected = run.without_missing_audio(with_findings(run.read(), start, found))
     contents = output.contents._replace(
         changes=expected.table,
         examples=expected.examples.clips,
@@ -183,12 +240,10 @@ def _commit(run: Run, start: Start, output: _Output, settings: Settings) -> dict
     )
     page = report_page(outputs.as_stored(metrics), contents, settings.report.clips, settings.nj)
     dropped: list[Change] = []
-    deleted: set[str] = set()
 
     def joined(now: RunState) -> RunState:
         state = with_findings(now, start, found)
         dropped.extend(dropped_rows(now, state))
-        deleted.update(deleted_meanwhile(now, start, found))
         return state
 
     def files_of(state: RunState) -> Files:
@@ -200,45 +255,37 @@ def _commit(run: Run, start: Start, output: _Output, settings: Settings) -> dict
             files[REPORT_FILE] = with_rows(page, table, decisions.deleted, contents.is_english)
         if found.groups is not None:
             files[GROUPS_FILE] = groups_text(list(decisions.groups.values()))
-        return files | ({_DROPPED_FILE: plain_changes_text(dropped)} if dropped else {})
+        if dropped:
+            warnings([_about_dropped(dropped, run.folder)])
+            files[DROPPED_FILE] = _dropped_text(run, dropped, state)
+        return files | {"problems.txt": outputs.problems_text(warnings)}
 
-    state = run.commit(joined, files_of)
-    if deleted:
-        as_heard = replace(state, decisions=replace(start.at_first, support=found.support))
-        run.erase(deleted, replace(as_heard, learned_from=found.own_recordings), state)
-    if dropped:
-        _warn_of_dropped(dropped, run.folder)
+    run.commit(joined, files_of)
     return outputs.as_stored(metrics)
 
 
-def _warn_of_dropped(dropped: Sequence[Change], out: Path) -> None:
+def _about_dropped(dropped: Sequence[Change], out: Path) -> Problem:
     shown = some_of([f"{row.word} {' '.join(row.pronunciation)}" for row in dropped])
-    log.warning(
-        "warning: these were not learned again, and are dropped: %s.\n"
-        "  To keep them: pronlearn apply %s --changes %s\n"
-        "  To build on what the run has learned, learn with --lexicon %s",
-        *(shown, out, out / _DROPPED_FILE, out),
+    return Problem(
+        f"these were not learned again, and are dropped: {shown}",
+        remedy=f"To build on what the run has learned, learn with --lexicon {out}. "
+        f"To keep them: pronlearn apply {out} --changes {out / DROPPED_FILE}",
     )
 
 
-def _sources(result: LearningResult, decisions: Decisions) -> list[str]:
-    """Of each sample: one of the run's own recordings, a labelled group, or ELSEWHERE."""
-    labelled = {key: group for key, group in decisions.groups.items() if group.name}
-    group_of = {member: key for key, group in labelled.items() for member in group.members}
-    sources = []
-    for sample in result.task.samples:
-        utterance = sample.utterances[0]
-        if (key := key_of(utterance.recording.audio.path)) and key in decisions.recordings:
-            sources.append(key)
-        else:
-            sources.append(group_of.get(member_mark(utterance.digest), ELSEWHERE))
-    return sources
+def _dropped_text(run: Run, dropped: Sequence[Change], state: RunState) -> str:
+    """With the rows that were dropped before, and have not come back."""
+    earlier: list[Change] = []
+    with suppress(InputError):
+        earlier += run.read_review(run.folder / DROPPED_FILE, state.inventory).changes.values()
+    rows = [*(row for row in earlier if is_dropped(row, state)), *dropped]
+    return plain_changes_text(list({row.mark: row for row in rows}.values()))
 
 
 def _metrics(
     evaluator: Evaluator, result: LearningResult, measured: Measurement, truth: Lexicon | None
 ) -> dict[str, Any]:
-    (task, _, learned, _), setup, test = result, evaluator.setup, evaluator.test
+    task, learned, setup, test = result.task, result.learned, evaluator.setup, evaluator.test
     overall = figures_of(measured.results) if measured.results else None
     skipped = {"data": evaluator.training.skipped} | ({"test": test.skipped} if test else {})
     # Which words the calls ask for is not known, and counting only those found would flatter.
@@ -281,20 +328,18 @@ def _suspects(result: LearningResult) -> list[Suspect]:
     ]
 
 
-def _clips(result: LearningResult, audited: Audit) -> dict[str, Sequence[Clip]]:
+def _clips(task: Task, learned: Learned, audited: Audit) -> dict[str, Sequence[Clip]]:
     """By mark: the recording that speaks most for each variant."""
-    recordings = result.recordings
+    audio = [sample.utterances[0].recording.audio for sample in task.samples]
     clips = {
-        variant: Clip(recordings[max(effect.gains, key=effect.gains.__getitem__)].audio)
+        variant: Clip(audio[max(effect.gains, key=effect.gains.__getitem__)])
         for variant, effect in audited.effects.items()
         if effect.gains
     }
-    for variant, belief in result.learned.beliefs.items():
-        is_a_call = result.task.samples[belief.example].certainty is not None
-        is_a_call &= not recordings[belief.example].is_checked
-        in_a_sentence = belief.example >= len(result.task.spoken) and not is_a_call
-        audio = recordings[belief.example].audio
-        clips[variant] = Clip(audio, belief.span if in_a_sentence else None)
+    for variant, belief in learned.beliefs.items():
+        is_a_call = task.samples[belief.example].is_guessed
+        in_a_sentence = belief.example >= len(task.spoken) and not is_a_call
+        clips[variant] = Clip(audio[belief.example], belief.span if in_a_sentence else None)
     return {mark(*variant): [clip] for variant, clip in clips.items()}
 
 

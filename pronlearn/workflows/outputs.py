@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from pronlearn.atomic import write_text
 from pronlearn.core.review import Collision
 from pronlearn.errors import Problem
 from pronlearn.evaluation.report import Doubt
 from pronlearn.formats.spreadsheet import delimited
+from pronlearn.written import write_outputs
 
 METRICS_VERSION = 1
 DOUBT_COLUMNS = ("word", "speakers", "candidate", "probability")
@@ -26,7 +26,7 @@ def metrics_text(metrics: Mapping[str, Any]) -> str:
 
 
 def write_metrics(out: Path, metrics: Mapping[str, Any]) -> dict[str, Any]:
-    write_text(out / "metrics.json", metrics_text(metrics))
+    write_outputs(out, {"metrics.json": metrics_text(metrics)})
     return as_stored(metrics)
 
 
@@ -35,10 +35,7 @@ def problems_text(problems: Sequence[Problem]) -> str | None:
 
 
 def write_problems(out: Path, problems: Sequence[Problem]) -> None:
-    if text := problems_text(problems):
-        write_text(out / "problems.txt", text)
-    else:
-        (out / "problems.txt").unlink(missing_ok=True)
+    write_outputs(out, {"problems.txt": problems_text(problems)})
 
 
 def doubts_text(doubts: Sequence[Doubt]) -> str:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pronlearn.atomic import write_text
 from pronlearn.core.corpus import hear_corpus
 from pronlearn.decoding.abilities import Ranking
 from pronlearn.decoding.names import Names
@@ -16,6 +15,7 @@ from pronlearn.settings import Settings
 from pronlearn.workflows.inputs import Inputs, read_inputs
 from pronlearn.workflows.models import require_close_listeners
 from pronlearn.workflows.outputs import write_metrics, write_problems
+from pronlearn.written import write_outputs
 
 NO_MATCH = "<no-match>"
 _OUTPUTS = ("hyp.txt", "nbest.tsv", "metrics.json", "problems.txt")
@@ -33,13 +33,13 @@ def recognize(inputs: Inputs, settings: Settings, out: Path) -> dict[str, Any]:
     answers = [ranking.answer(names, settings.min_confidence) for ranking in rankings]
     ids = [utterance.recording.id for utterance in corpus.utterances]
     heard = [NO_MATCH if entry is None else names.entries[entry] for entry in answers]
-    write_text(out / "hyp.txt", "".join(f"{a} {b}\n" for a, b in zip(ids, heard, strict=True)))
+    hypotheses = "".join(f"{a} {b}\n" for a, b in zip(ids, heard, strict=True))
     rows: list[tuple[object, ...]] = [
         ("recording", "rank", "name", "score", "posterior", "confidence")
     ]
     for recording, ranking in zip(ids, rankings, strict=True):
         rows += [(recording, *row) for row in _nbest(ranking, names)]
-    write_text(out / "nbest.tsv", delimited(rows))
+    write_outputs(out, {"hyp.txt": hypotheses, "nbest.tsv": delimited(rows)})
     write_problems(out, materials.warnings)
 
     wrong = [
@@ -60,7 +60,7 @@ def recognize(inputs: Inputs, settings: Settings, out: Path) -> dict[str, Any]:
     }
     if any(utterance.recording.text for utterance in corpus.utterances):
         return write_metrics(out, metrics)
-    (out / "metrics.json").unlink(missing_ok=True)  # an earlier run's would pass for this one's
+    write_outputs(out, {"metrics.json": None})  # an earlier run's would pass for this one's
     return metrics
 
 

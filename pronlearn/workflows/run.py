@@ -1,25 +1,23 @@
 """A run's folder. Only this reads and writes the files that hold its state."""
 
-import hashlib
-import itertools
-import json
 import shutil
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Set
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from functools import partial
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import TypeVar
 
 import filelock
 
-from pronlearn.atomic import write_bytes, write_together
+from pronlearn import written
+from pronlearn.atomic import as_bytes, make_private, write_private
 from pronlearn.console import log
 from pronlearn.core.decisions import Decisions
-from pronlearn.core.edits import first_read, seen_in
+from pronlearn.core.edits import seen_in
 from pronlearn.core.run_state import RunState
 from pronlearn.errors import InputError
-from pronlearn.evaluation.report import refresh_report
+from pronlearn.evaluation.report import REPORT_FILE, with_rows
 from pronlearn.formats.audio_streams import file_version
 from pronlearn.formats.beliefs import beliefs_text, read_beliefs
 from pronlearn.formats.changes import BASELINE, Review, changes_text, read_changes
@@ -27,30 +25,31 @@ from pronlearn.formats.examples import examples_text, read_examples
 from pronlearn.formats.groups import groups_text, read_groups
 from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.formats.lexicon.lines import lines_text, skipped_as_comments
-from pronlearn.formats.recordings.kept import MANIFEST_FILE, kept_text, read_kept
+from pronlearn.formats.recordings.kept import MANIFEST_FILE, RECORDINGS_FOLDER, kept_text, read_kept
+from pronlearn.formats.recordings.kept_calls import CALLS_FOLDER, calls_in
 from pronlearn.formats.text import read_text
 from pronlearn.phonetics.phones import ARPABET, Inventory, Lexicon
 from pronlearn.workflows import erasing
 from pronlearn.workflows.ledger import Ledger, ledger_text, read_ledger
-from pronlearn.workflows.migration import with_earlier_files
+from pronlearn.workflows.migration import APPLIED_FILE, earlier_metrics, migrated
+from pronlearn.written import Files
 
 BASELINE_FILE, WEIGHTED_FILE, CHANGES_FILE = "baseline.txt", "lexiconp.txt", "changes.tsv"
 LEXICON_FILES = ("lexicon.txt", WEIGHTED_FILE, "learned.txt", BASELINE_FILE)
-GROUPS_FILE, REPORT_FILE = "groups.tsv", "report.html"
+GROUPS_FILE, DROPPED_FILE = "groups.tsv", "dropped.tsv"
 
 _LEDGER, _BELIEFS, _EXAMPLES = "decisions.json", "beliefs.json", "examples.json"
-_PHONES, _SOURCE_ENTRIES = "own_phones.txt", "source_entries.txt"
-_APPLIED = "applied.tsv"  # of earlier releases: the rows that `apply` took from another file
-_MANIFEST = f"recordings/{MANIFEST_FILE}"
+_PHONES, _SOURCE_ENTRIES, _OWN_LEXICON = "own_phones.txt", "source_entries.txt", "own_lexicon.txt"
+_MANIFEST = f"{RECORDINGS_FOLDER}/{MANIFEST_FILE}"
 _STALE = ".stale"  # in a cache that holds a deleted voice, while a `learn` still needs it
 
-STATE_FILES = (
-    *LEXICON_FILES,
-    *(CHANGES_FILE, _LEDGER, _BELIEFS, _EXAMPLES, _PHONES, _SOURCE_ENTRIES, _APPLIED),
-)
+_OWN_FILES = (_LEDGER, _BELIEFS, _EXAMPLES, _PHONES, _SOURCE_ENTRIES, _OWN_LEXICON, APPLIED_FILE)
+STATE_FILES = (*LEXICON_FILES, CHANGES_FILE, *_OWN_FILES)
+# What `learn` writes for people. They are no part of the state.
+RESULT_FILES = ("record_next.tsv", "collisions.tsv", "metrics.json", "problems.txt", REPORT_FILE)
+CALL_FILES = ("calls.tsv", "ways.tsv")
 
 T = TypeVar("T")
-Files = Mapping[str, str | bytes | None]  # by name within the run; None removes one
 
 
 class Run:
@@ -84,15 +83,15 @@ class Run:
         return self.folder.resolve() == folder.resolve()
 
     def recording_path(self, key: str) -> Path:
-        return self.folder.absolute() / "recordings" / f"{key}.wav"
+        return self.folder.absolute() / RECORDINGS_FOLDER / f"{key}.wav"
 
     def inventory(self) -> Inventory:
         path = self.folder / _PHONES
         return Inventory.of(read_text(path, "utf-8").split()) if path.is_file() else ARPABET
 
     def version(self) -> list[object]:
-        """It differs whenever `read` may."""
-        names = (*STATE_FILES, GROUPS_FILE, _MANIFEST, "recordings")
+        """It differs whenever `read` may, but for a kept call that is deleted by hand."""
+        names = (*STATE_FILES, GROUPS_FILE, _MANIFEST, RECORDINGS_FOLDER)
         return [version_of(self.folder / name) for name in names]
 
     def read(self) -> RunState:
@@ -103,20 +102,18 @@ class Run:
         """Without those edits."""
         return self._read_stored()[0]
 
-    def is_unfinished(self) -> bool:
-        """Whether a kill, or a file deleted by hand, has left something for a commit to do."""
-        state = self.read_committed()
-        recordings = map(self.recording_path, state.decisions.recordings)
-        files = (self.folder / name for name in (*LEXICON_FILES, CHANGES_FILE))
-        if not (self.folder / _LEDGER).exists():  # its lexicons are as that release left them
-            return not all(each.exists() for each in (*recordings, self.folder / CHANGES_FILE))
-        if not all(each.exists() for each in (*recordings, *files)):
-            return True
-        lexicon = lines_text(state.lexicon, "kaldi")
-        return (self.folder / "lexicon.txt").read_bytes() != _encoded(lexicon)
-
     def read_review(self, path: Path, inventory: Inventory) -> Review:
         return read_changes(path, self._encoding, inventory)
+
+    def missing_audio(self, state: RunState) -> set[str]:
+        """The keys of its recordings, and the names of its kept calls, whose files are gone."""
+        recordings = {k for k in state.decisions.recordings if self.recording_path(k).exists()}
+        calls = calls_in(self.folder / CALLS_FOLDER) if state.learned_from - recordings else set()
+        return state.own_audio - recordings - calls
+
+    def without_missing_audio(self, state: RunState) -> RunState:
+        """Deleting a file by hand is as good as Delete, and a kill may have cut that short."""
+        return erasing.without_audio(state, self.missing_audio(state))
 
     def commit(
         self,
@@ -129,30 +126,28 @@ class Run:
         with filelock.FileLock(self.folder / ".lock"):
             stored, ledger, review = self._read_stored()
             before = self._as_it_stands(stored, ledger, review)
-            after = self._without_missing_recordings(change(before))
+            changed = change(before)
+            after = self.without_missing_audio(changed)
             files = dict(more(after))
             is_learned = REPORT_FILE in files
-            files |= self._decision_files(before, after, ledger, review, is_learned)
-            files |= _state_files(after, before, self.folder)
-            self._write(files)
+            files |= _decision_files(before, after, ledger, review, is_learned)
+            files |= _state_files(after, stored, self.folder)
+            self._recognise_own_files(stored, review)
+            written.write_outputs(self.folder, files, private=[REPORT_FILE, _MANIFEST])
             if not is_learned and after.decisions.rows != stored.decisions.rows:
-                deleted, is_english = after.decisions.deleted, after.inventory == ARPABET
-                refresh_report(self.folder / REPORT_FILE, after.table, deleted, is_english)
-            if gone := stored.decisions.recordings.keys() - after.decisions.recordings.keys():
-                self.erase(gone, stored, after)
+                self._refresh_report(after)
+            if gone := (stored.own_audio | changed.own_audio) - after.own_audio:
+                self._erase(gone, [stored, changed], after)
         return after
 
-    def erase(self, keys: set[str], before: RunState, after: RunState) -> None:
-        """These recordings, and what the files that are no part of the state say of them."""
-        for key in keys:
-            self.recording_path(key).unlink(missing_ok=True)
-        self._write(erasing.scrubbed_files(self.folder, keys, before, after, self._encoding))
-        if keys & before.learned_from:
-            (self.folder / REPORT_FILE).unlink(missing_ok=True)
-        if (cache := self.folder / "cache").is_dir() and keys & before.learned_from:
-            (cache / _STALE).touch()
-        with suppress(filelock.Timeout), filelock.FileLock(self.folder / ".learn.lock", timeout=0):
-            self._drop_a_stale_cache()
+    def erase_calls(self, names: Set[str]) -> None:
+        """After kept calls were deleted. Their voices go even if the rest cannot be committed."""
+        if names:
+            self._drop_cache()
+            with filelock.FileLock(self.folder / ".lock"):
+                erasing.silence_reports(self.folder, names)
+        if self.exists and self.missing_audio(self.read_committed()):
+            self.commit()
 
     @contextmanager
     def learning(self) -> Iterator[None]:
@@ -169,9 +164,80 @@ class Run:
             self._drop_a_stale_cache()
             lock.release()
 
+    def store_recording(self, key: str, wav: bytes) -> None:
+        """Before the commit that lists it, so that a kill leaves no row that lies."""
+        write_private(self.recording_path(key), wav)
+
+    def discard_recording(self, key: str) -> None:
+        """One that no commit lists."""
+        self.recording_path(key).unlink(missing_ok=True)
+
+    def _erase(self, gone: Set[str], before: list[RunState], after: RunState) -> None:
+        """This audio, and what the files that are no part of the state hold of it."""
+        recordings = {key for state in before for key in gone & state.decisions.recordings.keys()}
+        for key in recordings:
+            self.discard_recording(key)
+        if heard := {key for state in before for key in gone & state.learned_from}:
+            self._drop_cache()
+            if not heard.isdisjoint(recordings):
+                (self.folder / REPORT_FILE).unlink(missing_ok=True)
+            erasing.silence_reports(self.folder, heard)
+        scrubbed = erasing.scrubbed_files(self.folder, gone, before, after, self._encoding)
+        written.amend(self.folder, scrubbed)
+
+    def _drop_cache(self) -> None:
+        if (self.folder / "cache").is_dir():
+            (self.folder / "cache" / _STALE).touch()
+            lock = filelock.FileLock(self.folder / ".learn.lock", timeout=0)
+            with suppress(filelock.Timeout), lock:
+                self._drop_a_stale_cache()
+
     def _drop_a_stale_cache(self) -> None:
         if (self.folder / "cache" / _STALE).exists():
             shutil.rmtree(self.folder / "cache", ignore_errors=True)
+
+    def _refresh_report(self, state: RunState) -> None:
+        with suppress(FileNotFoundError, PermissionError):  # another user's `learn` made it
+            page = (self.folder / REPORT_FILE).read_text("utf-8", "replace")
+            new = with_rows(page, state.table, state.decisions.deleted, state.inventory == ARPABET)
+            written.amend(self.folder, {REPORT_FILE: new} if new != page else {})
+
+    def _recognise_own_files(self, stored: RunState, review: Review | None) -> None:
+        """A file needs no copy if it is just what its content, as read, would be written as."""
+        folder, decisions = self.folder, stored.decisions
+        plain: dict[str, str | bytes | None] = {
+            CHANGES_FILE: review and changes_text(list(review.changes.values()), review.deleted),
+            GROUPS_FILE: groups_text(list(decisions.groups.values())),
+            _MANIFEST: kept_text(decisions.recordings),
+        }
+        own = []
+        is_a_run = self.exists and (review or (folder / _LEDGER).exists())
+        if is_a_run and not written.is_recorded(folder, _LEDGER):  # of an earlier release
+            plain |= _lexicon_files(stored)
+            own = [*_OWN_FILES, *RESULT_FILES, *CALL_FILES, DROPPED_FILE]
+            as_learned = earlier_metrics(folder).get("changes_sha256")
+            own += [CHANGES_FILE] * (written.digest_at(folder / CHANGES_FILE) == as_learned)
+            self._protect_voices()
+        for name, text in plain.items():
+            if (
+                text
+                and (folder / name).is_file()
+                and (folder / name).read_bytes() == as_bytes(text)
+            ):
+                own.append(name)
+        written.record_as_written(folder, own)
+
+    def _protect_voices(self) -> None:
+        """Earlier releases let everyone read them, and left deleted calls in the cache."""
+        for name in (REPORT_FILE, RECORDINGS_FOLDER, "cache"):
+            make_private(self.folder / name)
+        for path in (self.folder / RECORDINGS_FOLDER).glob("*"):
+            make_private(path)
+        if calls := calls_in(self.folder / CALLS_FOLDER):
+            for name in ("", MANIFEST_FILE, *calls):
+                make_private(self.folder / CALLS_FOLDER / name)
+        if (self.folder / CALLS_FOLDER / MANIFEST_FILE).exists():
+            self._drop_cache()
 
     def _read_stored(self) -> tuple[RunState, Ledger, Review | None]:
         """The state as it was last committed, and what changes.tsv says now."""
@@ -180,107 +246,44 @@ class Run:
         def read(name: str, reader: Callable[[Path], T], absent: T) -> T:
             return reader(folder / name) if (folder / name).is_file() else absent
 
-        lexicon_in = partial(read_run_lexicon, inventory=inventory)
-        review_in = partial(self.read_review, inventory=inventory)
+        @cache
+        def review_in(name: str) -> Review | None:
+            return read(name, partial(self.read_review, inventory=inventory), None)
+
+        def lexicon_in(name: str) -> Lexicon:
+            return read(name, lambda path: _lexicon_at(path, inventory, version_of(path)), {})
+
         ledger = read(_LEDGER, partial(read_ledger, inventory=inventory), None)
-        review = read(CHANGES_FILE, review_in, None)
         groups: dict = read(GROUPS_FILE, partial(read_groups, encoding=self._encoding), {})
+        beliefs, heard = read(_BELIEFS, partial(read_beliefs, inventory=inventory), None) or (
+            None,
+            {},
+        )
         decisions = replace(
             ledger.decisions if ledger else Decisions(),
             recordings=read(_MANIFEST, read_kept, {}),
             groups={row.members[0]: row for row in groups.values()},
         )
         state = RunState(
-            baseline=read(BASELINE_FILE, lexicon_in, {}),
+            baseline=lexicon_in(BASELINE_FILE),
             inventory=inventory,
             decisions=decisions,
-            source_entries=read(_SOURCE_ENTRIES, lexicon_in, {}),
-            beliefs=read(_BELIEFS, partial(read_beliefs, inventory=inventory), None),
+            source_entries=lexicon_in(_SOURCE_ENTRIES),
+            own_lexicon=lexicon_in(_OWN_LEXICON),
+            beliefs=beliefs,
             examples=read_examples(folder / _EXAMPLES),
             learned_from=ledger.learned_from if ledger else frozenset(),
             applied=ledger.applied if ledger else frozenset(),
         )
-        if ledger:
-            return state, ledger, review
-        # `apply` of an earlier release kept the rows in force beside changes.tsv.
-        metrics, in_force = self._metrics(), read(_APPLIED, review_in, review)
-        replaces = bool(metrics.get("settings", {}).get("replace"))
-
-        def decisions_in(each: Review) -> Decisions:
-            return first_read(each, lambda r: replaces and r.origin == BASELINE and not r.is_in_use)
-
-        found = decisions_in(in_force or Review({}))
-        if review and in_force is not review:
-            found = found.over(decisions_in(review))
-        state = with_earlier_files(state, found, self.recording_path)
-        seen = seen_in(review) if review else {}
-        return state, Ledger(state.decisions, seen, str(metrics.get("changes_sha256"))), review
+        if not ledger or ledger.pooled:
+            state, ledger = migrated(state, ledger, heard, folder, review_in)
+        return state, ledger, review_in(CHANGES_FILE)
 
     def _as_it_stands(self, stored: RunState, ledger: Ledger, review: Review | None) -> RunState:
         edited = (
             stored.edited_by(review, self.folder / CHANGES_FILE, ledger.seen) if review else stored
         )
-        return self._without_missing_recordings(edited)
-
-    def _without_missing_recordings(self, state: RunState) -> RunState:
-        """Deleting a file by hand is as good as Delete, and a kill may have cut that short."""
-        for key in state.decisions.recordings:
-            if not self.recording_path(key).exists():
-                state = erasing.without_recording(state, key)
-        return state
-
-    def _decision_files(
-        self, before: RunState, after: RunState, ledger: Ledger, review: Review | None, anew: bool
-    ) -> Files:
-        """A changes.tsv that a person edited stays as it is, for as long as it is up to date."""
-        files: dict[str, str | bytes | None] = {}
-        is_the_same = after.decisions.rows == before.decisions.rows
-        if review and not anew and is_the_same and _shows(review, after):
-            ledger = ledger._replace(seen=seen_in(review))
-        else:
-            text = changes_text(after.table, after.decisions.deleted)
-            if review and (copy := self._copy_of_edits(review, ledger, text)):
-                files[copy] = (self.folder / CHANGES_FILE).read_bytes()
-                log.warning("Your edited changes.tsv is saved as %s.", self.folder / copy)
-            files[CHANGES_FILE] = text
-            ledger = ledger._replace(seen={}, written=digest_of(text))
-        ledger = ledger._replace(
-            decisions=after.decisions, learned_from=after.learned_from, applied=after.applied
-        )
-        return files | {_LEDGER: ledger_text(ledger), _APPLIED: None}
-
-    def _copy_of_edits(self, review: Review, ledger: Ledger, replacement: str) -> str | None:
-        """The name for one, if changes.tsv may hold a person's notes."""
-        ours = {ledger.written, digest_of(replacement)}
-        ours.add(digest_of(changes_text(list(review.changes.values()), review.deleted)))
-        if digest_of((self.folder / CHANGES_FILE).read_bytes()) in ours:
-            return None
-        names = (f"changes.edited-{number}.tsv" for number in itertools.count(1))
-        return next(name for name in names if not (self.folder / name).exists())
-
-    def _metrics(self) -> dict:
-        with suppress(OSError, ValueError):
-            metrics = json.loads((self.folder / "metrics.json").read_bytes())
-            if isinstance(metrics, dict) and isinstance(metrics.get("settings", {}), dict):
-                return metrics
-        return {}
-
-    def store_recording(self, key: str, wav: bytes) -> None:
-        """Before the commit that lists it, so that a kill leaves no row that lies."""
-        write_bytes(self.recording_path(key), wav)
-
-    def discard_recording(self, key: str) -> None:
-        """One that no commit has listed."""
-        self.recording_path(key).unlink(missing_ok=True)
-
-    def _write(self, files: Files) -> None:
-        """Only those that differ."""
-        contents = {self.folder / n: _encoded(c) for n, c in files.items() if c is not None}
-        write_together(
-            {p: c for p, c in contents.items() if not p.is_file() or p.read_bytes() != c}
-        )
-        for name in (name for name, content in files.items() if content is None):
-            (self.folder / name).unlink(missing_ok=True)
+        return self.without_missing_audio(edited.with_decisions(edited.decisions.without_orphans()))
 
 
 def read_run_lexicon(path: Path, inventory: Inventory | None) -> Lexicon:
@@ -292,18 +295,28 @@ def read_run_lexicon(path: Path, inventory: Inventory | None) -> Lexicon:
     return dict(sorted((lexicon | skipped).items())) if skipped else lexicon
 
 
+@lru_cache(maxsize=4)
+def _lexicon_at(path: Path, inventory: Inventory, version: object) -> Lexicon:
+    """A user's lexicon may be long, and a server reads the run at each decision."""
+    return read_run_lexicon(path, inventory)
+
+
 def version_of(path: Path | None) -> object:
     with suppress(OSError):
         return path and file_version(path)
     return None
 
 
-def digest_of(content: str | bytes) -> str:
-    return hashlib.sha256(_encoded(content)).hexdigest()
-
-
-def _encoded(content: str | bytes) -> bytes:
-    return content.encode(errors="backslashreplace") if isinstance(content, str) else content
+def _decision_files(
+    before: RunState, after: RunState, ledger: Ledger, review: Review | None, anew: bool
+) -> Files:
+    """A changes.tsv that a person edited stays as it is, for as long as it is up to date."""
+    files, seen = {}, seen_in(review) if review else {}
+    is_the_same = after.decisions.rows == before.decisions.rows
+    if not (review and not anew and is_the_same and _shows(review, after)):
+        files, seen = {CHANGES_FILE: changes_text(after.table, after.decisions.deleted)}, {}
+    ledger = Ledger(after.decisions, seen, after.learned_from, after.applied)
+    return {**files, _LEDGER: ledger_text(ledger), APPLIED_FILE: None}
 
 
 def _shows(review: Review, state: RunState) -> bool:
@@ -319,30 +332,38 @@ def _shows(review: Review, state: RunState) -> bool:
     ) and all(row.mark in standing or row.origin == BASELINE for row in rows)
 
 
-def _state_files(state: RunState, before: RunState, folder: Path) -> Files:
-    """All but the decisions. A file that people may edit is written only if its content changes."""
-    baseline, lexicon, decisions = state.baseline, state.lexicon, state.decisions
+def _lexicon_files(state: RunState) -> dict[str, str | bytes | None]:
     added = {
         word: new
-        for word, entry in lexicon.items()
-        if (new := {p: weight for p, weight in entry.items() if p not in baseline[word]})
+        for word, entry in state.lexicon.items()
+        if (new := {p: weight for p, weight in entry.items() if p not in state.baseline[word]})
     }
+    return {
+        BASELINE_FILE: lines_text(state.baseline, "kaldi-prob"),
+        "learned.txt": lines_text(added, "kaldi-prob"),
+        WEIGHTED_FILE: lines_text(state.lexicon, "kaldi-prob"),
+        "lexicon.txt": lines_text(state.lexicon, "kaldi"),
+    }
+
+
+def _state_files(state: RunState, stored: RunState, folder: Path) -> Files:
+    """All but the decisions. A file that people may edit is written only if its content changes."""
+    decisions = state.decisions
     own = (f"{w}\t{' '.join(p)}\n" for w, entry in state.source_entries.items() for p in entry)
     phones = () if state.inventory == ARPABET else state.inventory.phones
-    files = {
+    files: dict[str, str | bytes | None] = {
         _PHONES: "".join(f"{phone}\n" for phone in phones) or None,
         _SOURCE_ENTRIES: "".join(own) or None,
-        BASELINE_FILE: lines_text(baseline, "kaldi-prob"),
-        "learned.txt": lines_text(added, "kaldi-prob"),
-        WEIGHTED_FILE: lines_text(lexicon, "kaldi-prob"),
-        "lexicon.txt": lines_text(lexicon, "kaldi"),
+        **_lexicon_files(state),
     }
+    if state.own_lexicon != stored.own_lexicon:
+        files[_OWN_LEXICON] = lines_text(state.own_lexicon, "kaldi-prob") or None
     if state.beliefs:
         files[_BELIEFS] = beliefs_text(state.beliefs)
     if any(state.examples) or (folder / _EXAMPLES).exists():
         files[_EXAMPLES] = examples_text(state.examples, folder)
-    if list(decisions.groups.values()) != list(before.decisions.groups.values()):
+    if list(decisions.groups.values()) != list(stored.decisions.groups.values()):
         files[GROUPS_FILE] = groups_text(list(decisions.groups.values()))
-    if decisions.recordings or (folder / _MANIFEST).exists():
+    if decisions.recordings != stored.decisions.recordings:
         files[_MANIFEST] = kept_text(decisions.recordings)
     return files

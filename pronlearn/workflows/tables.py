@@ -3,7 +3,6 @@
 from dataclasses import asdict
 from pathlib import Path
 
-from pronlearn.atomic import write_text
 from pronlearn.console import log
 from pronlearn.core.held_out import Evaluator
 from pronlearn.core.nested import nested_runs
@@ -17,6 +16,7 @@ from pronlearn.phonetics.phones import ARPABET
 from pronlearn.settings import Settings, warn_of_unused
 from pronlearn.workflows.inputs import Inputs, read_inputs
 from pronlearn.workflows.outputs import write_metrics, write_problems
+from pronlearn.written import write_outputs
 
 _TABLES = ("databases", "results", "cost", "truth", "recovery", "paine_phones", "paine_candidates")
 
@@ -66,7 +66,8 @@ def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
     plots.plot_ner(results, f"method={settings.method}, {speech}", out / "ner")
     plots.plot_confusion(task.confusion, out / "confusion")
     figures = ["![NER by grammar size](ner.png)\n", "![The confusion matrix](confusion.png)\n"]
-    write_text(out / "tables.md", "\n".join([table.markdown() for table in everything] + figures))
+    page = "\n".join([table.markdown() for table in everything] + figures)
+    write_outputs(out, {"tables.md": page})
     write_problems(out, materials.warnings)
     sizes = [asdict(each) | {"truth": truth and scored[each.size].as_json()} for each in results]
     write_metrics(

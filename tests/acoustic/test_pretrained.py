@@ -16,6 +16,7 @@ from pronlearn.acoustic.loading import mishearing_of, open_model
 from pronlearn.acoustic.neural.scoring import CALIBRATION
 from pronlearn.acoustic.pretrained.catalogue import WAV2VEC2, WHISPER
 from pronlearn.acoustic.pretrained.weights import find_weights
+from pronlearn.core.setup import Setup
 from pronlearn.errors import InputError
 from pronlearn.formats.audio import read_audio, resampled
 from pronlearn.formats.recordings import read_recordings, write_data_dir
@@ -158,6 +159,32 @@ def test_it_hears_far_fewer_phones_wrong_than_the_network(script, weights, task)
         return float(re.search(r"\| ([\d.]+) \(", table)[1])
 
     assert errors(weights.kind.name) < 0.8 * errors("neural")
+
+
+@pytest.mark.parametrize(
+    ("command", "flag"), [("learn", "--calls"), ("learn", "--data"), ("recognize", "--data")]
+)
+def test_a_recording_that_is_deleted_meanwhile_is_named(
+    pronlearn, said, tmp_path, monkeypatch, command, flag
+):
+    downloaded(WHISPER)
+    (tmp_path / "names.txt").write_text("Aoife Byrne\nLaura Walsh\n")
+    folder = shutil.copytree(
+        said, tmp_path / "in/Aoife Byrne", ignore=shutil.ignore_patterns("[lm]*")
+    )
+    load = Setup.load
+
+    def load_and_delete(*arguments):
+        loaded = load(*arguments)
+        (folder / "aoife-1.wav").unlink(missing_ok=True)
+        return loaded
+
+    monkeypatch.setattr(Setup, "load", load_and_delete)
+    files = "--grammar", tmp_path / "names.txt", flag, tmp_path / "in", "--out", tmp_path / "out"
+    always = "--second-opinion", "whisper", "bayes.min_doubt=0", "second_opinion_below=1"
+    assert pronlearn(command, *files, *always, "nj=1", "folds=0")[0] == 0
+    assert "aoife-1.wav" in (tmp_path / "out/problems.txt").read_text()
+    assert command == "recognize" or "IY F AH" in (tmp_path / "out/learned.txt").read_text()
 
 
 def test_as_a_second_opinion_it_hears_only_doubtful_words(pronlearn, weights, task, tmp_path):

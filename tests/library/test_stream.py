@@ -109,9 +109,24 @@ def test_callers_ask_as_they_like(recognizer, text, extension):
     assert answer.name and (answer.nbest[0].extension, answer.is_tie) == (extension, False)
 
 
-@pytest.mark.parametrize("text", ["David Smith", "David"])
-def test_what_fits_several_people_is_a_tie(recognizer, text):
-    assert recognizer.recognize(on_the_line(0.3, spoken(text), 0.3), RATE).is_tie
+@pytest.mark.parametrize(("text", "people"), [("David Smith", 2), ("David", 3), ("Support", 2)])
+def test_what_fits_several_people_is_a_tie(recognizer, text, people):
+    answer = recognizer.recognize(on_the_line(0.3, spoken(text), 0.3), RATE)
+    assert answer.is_tie and answer.tie_size == people and answer.tie_confidence >= 0.5
+
+
+@pytest.mark.parametrize("nbest", [1, 5])
+def test_a_tie_needs_its_names_to_be_likely_together_however_few_are_listed(tmp_path, nbest):
+    rows = "".join(f"David,Smith,{extension}\n" for extension in range(101, 108))
+    (tmp_path / "staff.csv").write_text(f"First,Last,Ext\n{rows}")
+    recognizer = Recognizer(tmp_path / "staff.csv", settings=[f"nbest={nbest}"])
+    stranger, first_name = (
+        recognizer.recognize(on_the_line(0.3, spoken(text), 0.3), RATE)
+        for text in ("Olivia Johnson", "David")
+    )
+    assert not stranger.is_tie and not stranger.name
+    assert (first_name.is_tie, first_name.tie_size, first_name.name) == (True, 7, None)
+    assert first_name.confidence == pytest.approx(first_name.tie_confidence / 7)
 
 
 def test_a_setting_leaves_only_the_listed_names():

@@ -3,7 +3,7 @@
 Each folder was written by its commit: `run` by `learn` on the synthetic task of conftest.py, and
 `features` by `train features` on one recording of it. `alignments` and `nnet` are from a toy
 language of three phones. `served` is a run of calls in which people labelled, recorded and
-reviewed. No audio is kept.
+reviewed. No audio is kept: `speech.json` says what each file said, and whom other calls reached.
 """
 
 import argparse
@@ -35,6 +35,7 @@ from pronlearn.phonetics.language import load_language
 from pronlearn.phonetics.phones import without_stress
 from pronlearn.settings import Settings
 from tests.cli.test_learn import flags, metrics
+from tests.conftest import say
 from tests.released.scripts import arguments_of
 from tests.web.test_api import open_client
 
@@ -43,6 +44,7 @@ FIRST, NEURAL, SECOND, LIBRARY, THIRD = RELEASES = [
     Path(__file__).with_name(each)
     for each in ("8d7b1b8", "cddd500", "28fa864", "ad9a518", "4cd9a34")
 ]
+FOURTH = Path(__file__).with_name("5408a2f")
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
@@ -204,6 +206,68 @@ def test_a_served_run_that_was_moved_keeps_its_decisions_and_forgets_a_recording
     assert before ^ after == {"Aoife 1.0 IY F AH"}
     assert "veto\tDoyle\tD OY L IY" in (out / "changes.tsv").read_text()
     assert not [each for each in out.glob("*.*") if "IY F AH" in each.read_text()]
+
+
+def test_rows_that_were_applied_from_another_file_stay_in_force(pronlearn, tmp_path):
+    run = shutil.copytree(THIRD / "run", tmp_path / "run")
+    shutil.copytree(THIRD / "applied", run, dirs_exist_ok=True)
+    assert pronlearn("apply", run)[0] == 0 and not (run / "applied.tsv").exists()
+    assert (run / "lexiconp.txt").read_bytes() == (THIRD / "applied/lexiconp.txt").read_bytes()
+
+
+@pytest.fixture
+def fourth(said, tmp_path):
+    """The served run of 5408a2f, with its audio made again."""
+    pytest.importorskip("flask")
+    shutil.copytree(FOURTH / "served", tmp_path / "out")
+    shutil.copy(FOURTH / "staff.csv", tmp_path)
+    for file, how in offered(FOURTH, "speech")["audio"].items():
+        (tmp_path / file).parent.mkdir(parents=True, exist_ok=True)
+        say(tmp_path / file, *how)
+    return tmp_path
+
+
+def reached_in(site, *voices):
+    """By what is said: whom it reached then, and whom it reaches now."""
+    recognizer, pairs = api.Recognizer(site / "staff.csv", lexicon=site / "out"), {}
+    for call in offered(FOURTH, "speech")["calls"]:
+        if call["say"][0] in voices:
+            say(site / "call.wav", *call["say"])
+            pairs[tuple(call["say"])] = (
+                call["reached"],
+                recognizer.recognize(site / "call.wav").name,
+            )
+    return pairs
+
+
+def test_a_run_with_pooled_beliefs_reaches_the_same_people_but_for_a_veto(fourth):
+    as_stored = reached_in(fourth, "slt", "rms", "awb")
+    page = open_client(fourth).get("/api/review").json
+    assert reached_in(fourth, "slt", "rms", "awb") == as_stored
+    assert {pair for pair in as_stored.values() if pair[0] != pair[1]} == {
+        ("Folasade Adebisi", None)
+    }
+    for name in ("lexiconp.txt", "changes.tsv", "groups.tsv", "recordings/manifest.csv"):
+        assert (fourth / "out" / name).read_bytes() == (FOURTH / "served" / name).read_bytes()
+    names = [each["name"] for each in page["recordings"]]
+    assert names == ["Laura Walsh (Department Legal, Extension 104)", "Aoife Kelly"]
+    assert not list(fourth.glob("out/**/*.edited-*"))
+    voices = [*fourth.glob("out/*/*.wav"), fourth / "out/calls", fourth / "out/recordings"]
+    assert not any(each.stat().st_mode & 0o077 for each in voices)
+
+
+def test_such_a_run_knows_its_sources_apart(fourth):
+    client, out = open_client(fourth), fourth / "out"
+    page = client.get("/api/review").json
+    client.put(f"/api/groups/{page['groups'][-1]['id']}", json={"name": ""})
+    client.delete(f"/api/recordings/{page['recordings'][-1]['id']}")
+    (fourth / "week").mkdir()
+    say(fourth / "week/1.wav", "slt", "L AO1 R AH0", "W AO1 L SH")
+    api.learn(grammar=fourth / "staff.csv", calls=fourth / "week", out=out, settings=["nj=1"])
+    assert read_lexicon(out / "learned.txt").keys() == {"Caoimhe", "Laura"}
+    now = {name for _, name in reached_in(fourth, "slt").values()}
+    assert now >= {"Caoimhe Doyle", "Mark Featherstonehaugh"} and "Zoltan Baker" not in now
+    assert "EY F IY" not in "".join(each.read_text() for each in out.glob("[!r]*.*"))
 
 
 def test_stored_training_features_open():

@@ -1,3 +1,4 @@
+import json
 import re
 import shutil
 import subprocess
@@ -51,3 +52,25 @@ def server(site):
     for process in started:
         process.kill()
         process.communicate()
+
+
+@pytest.fixture
+def learn(pronlearn, site):
+    def run(*more, out="out"):
+        flags = "--grammar", site / "staff.csv", "--out", site / out, "folds=0", "nj=1"
+        status, _, errors = pronlearn("learn", *flags, *more)
+        assert status == 0, errors
+
+    return run
+
+
+@pytest.fixture
+def voicemail(site, said):
+    (site / "voicemail/Aoife Byrne").mkdir(parents=True)
+    for file in said.glob("aoife-[23].wav"):
+        shutil.copy(file, site / "voicemail/Aoife Byrne")
+    return site / "voicemail"
+
+
+def token_of(site, role="reviewer"):
+    return json.loads((site / "out/tokens.json").read_text())[role]

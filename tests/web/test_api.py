@@ -1,10 +1,12 @@
 import io
 import json
+import re
 import shutil
 import stat
 import urllib.request
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
@@ -14,20 +16,23 @@ from pronlearn.formats.lexicon import FORMATS, read_lexicon
 from pronlearn.formats.recordings import read_recordings
 from pronlearn.settings import load_settings
 from pronlearn.workflows.inputs import Inputs
+from tests.web.conftest import token_of
 
 EEFA = ("IY", "F", "AH")
 
 
-def open_client(site, tokens=False, url=None, **more):
+def open_client(site, tokens=False, url=None, kept=None, settings=(), **more):
     from pronlearn.web.access import Access, tokens_in
     from pronlearn.web.app import create_app
     from pronlearn.web.server import open_run
 
     inputs = Inputs(site / "staff.csv", more.pop("data", []), **more)
-    live = open_run(inputs, load_settings("folds=0", "nj=1"), site / "out", None)
-    return create_app(
-        live, Access(tokens_in(site / "out") if tokens else {}, url, not tokens)
-    ).test_client()
+    live = open_run(inputs, load_settings("folds=0", "nj=1", *settings), site / "out", None)
+    access = Access(tokens_in(site / "out"), url, not tokens)
+    client = create_app(live, access, kept).test_client()
+    if not tokens:
+        client.environ_base["HTTP_AUTHORIZATION"] = f"Bearer {access.tokens['reviewer']}"
+    return client
 
 
 @pytest.fixture
@@ -247,11 +252,6 @@ def test_a_word_keeps_its_last_pronunciation(client, site):
         {"Origin": "null"},
         {"Sec-Fetch-Site": "cross-site"},
         {"Sec-Fetch-Site": "same-site", "Sec-Fetch-Dest": "iframe"},
-        {"Host": "elsewhere.example", "Origin": "http://elsewhere.example"},
-        {"X-Forwarded-For": "192.0.2.1"},
-        {"X-Real-IP": "192.0.2.1"},
-        {"X-Forwarded-Proto": "https"},
-        {"Via": "1.1 proxy"},
     ],
 )
 def test_requests_from_another_site_are_refused(client, headers):
@@ -292,17 +292,52 @@ def test_a_colleagues_token_records_and_only_the_reviewers_reviews(site):
     }
 
 
-def test_a_colleague_gets_no_extension_nor_does_a_possible_proxy(site, said):
-    def best(client, **how):
-        sound = (said / "laura.wav").read_bytes()
-        return client.post("/api/recognize", data=sound, **how).json["nbest"][0]
+def test_without_a_token_only_a_program_at_this_machine_may_ask_who_is_reached(client, said):
+    del client.environ_base["HTTP_AUTHORIZATION"]
+    for path in ("/", "/review", "/api/me", "/api/names", "/api/lexicon"):
+        assert client.get(path).status_code == 401
+    ask = partial(client.post, "/api/recognize", data=(said / "laura.wav").read_bytes())
+    assert ask().json["nbest"][0]["extension"] == "101"
+    for headers in ({"Host": "elsewhere.example"}, {"X-Forwarded-For": "192.0.2.1"}):
+        assert ask(headers=headers).status_code == 403
 
-    private, plain = open_client(site), {"name", "probability", "details"}
-    assert (best(private)["extension"], best(private)["fields"]) == ("101", {"Ext": "101"})
-    assert best(private, environ_overrides={"SERVER_PROTOCOL": "HTTP/1.0"}).keys() == plain
-    shared = open_client(site, tokens=True)
-    token = json.loads((site / "out/tokens.json").read_text())["colleague"]
-    assert best(shared, headers={"Authorization": f"Bearer {token}"}).keys() == plain
+
+PRIVATE = """Name,Salary,Home phone,Office,Department,Extension
+Laura Walsh,64000,555-0101,Cork,Finance,205
+Laura Walsh,98000,555-0102,Leeds,Legal,311
+Ann Lee,51000,555-0103,Cork,Sales,
+Ann Lee,52000,555-0104,Leeds,Sales,
+"""
+
+
+@pytest.mark.parametrize("role", ["reviewer", "colleague", None])
+def test_no_private_column_leaves_the_server(site, said, role):
+    from pronlearn.web.kept_calls import KeptCalls
+
+    (site / "staff.csv").write_text(PRIVATE)
+    client = open_client(site, kept=KeptCalls(site / "out/calls", load_settings().kept_calls))
+    client.environ_base["HTTP_AUTHORIZATION"] = f"Bearer {token_of(site, role)}" if role else ""
+    answer = client.post("/api/recognize", data=(said / "laura.wav").read_bytes())
+    best = answer.json["nbest"][0]
+    assert best["details"] == "Department Finance, Extension 205"
+    shown = None if role == "colleague" else {"Department": "Finance", "Extension": "205"}
+    assert best.get("fields") == shown
+    texts = [
+        answer.text,
+        client.get("/api/names").text,
+        (site / "out/calls/manifest.csv").read_text(),
+    ]
+    assert not re.search(r"(64|98|51|52)000\b|555-|Cork|Leeds", "".join(texts))
+
+
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [([], ["1 of 2", "2 of 2"]), (["show_columns=[office]"], ["Office Cork", "Office Leeds"])],
+)
+def test_namesakes_are_told_apart_only_by_what_may_be_shown(site, settings, expected):
+    (site / "staff.csv").write_text(PRIVATE)
+    names = open_client(site, settings=settings).get("/api/names?q=ann").json["names"]
+    assert [each["name"] for each in names] == [f"Ann Lee ({each})" for each in expected]
 
 
 def test_a_default_port_and_the_case_of_bearer_make_no_difference(site):
@@ -314,9 +349,10 @@ def test_a_default_port_and_the_case_of_bearer_make_no_difference(site):
     assert client.get("/api/me", headers=headers).status_code == 200
 
 
-def call(url, method, body):
+def call(token, url, method, body):
     is_json = isinstance(body, dict)
     headers = {"Content-Type": "application/json"} if is_json else {}
+    headers["Authorization"] = f"Bearer {token}"
     request = urllib.request.Request(
         url, json.dumps(body).encode() if is_json else body, headers, method=method
     )
@@ -332,15 +368,17 @@ def test_people_at_once_and_a_kill_lose_nothing(server, site, said, pronlearn):
     )
     assert status == 2 and "another `pronlearn serve`" in errors
 
+    ask = partial(call, token_of(site))
+
     def speak(file):
-        heard = call(f"{url}/api/recordings?name=Aoife+Byrne", "POST", (said / file).read_bytes())
-        call(f"{url}/api/recordings/{heard['id']}", "PUT", {"choices": [0, 0]})
+        heard = ask(f"{url}/api/recordings?name=Aoife+Byrne", "POST", (said / file).read_bytes())
+        ask(f"{url}/api/recordings/{heard['id']}", "PUT", {"choices": [0, 0]})
 
     added = [f"L {vowel} R" for vowel in ("AE", "EH", "IY", "OW", "UW", "AY")]
     with ThreadPoolExecutor(8) as pool:
         jobs = [pool.submit(speak, f"aoife-{number}.wav") for number in (1, 2, 3)]
         jobs += [
-            pool.submit(call, f"{url}/api/variants", "POST", {"word": "Laura", "typed": each})
+            pool.submit(ask, f"{url}/api/variants", "POST", {"word": "Laura", "typed": each})
             for each in added
         ]
         [job.result() for job in jobs]

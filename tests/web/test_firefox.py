@@ -6,6 +6,7 @@ import time
 
 import pytest
 
+from tests.web.conftest import token_of
 from tests.web.test_proxy import free_port
 
 pytestmark = pytest.mark.slow
@@ -59,7 +60,7 @@ def firefox(tmp_path, sound_server):
             process.terminate()
 
 
-def test_a_name_is_recorded_and_recognised(firefox, server, said):
+def test_a_name_is_recorded_and_recognised(firefox, server, site, said):
     def see(text):
         page, deadline = "", time.monotonic() + 25
         while text not in page and time.monotonic() < deadline:
@@ -67,7 +68,7 @@ def test_a_name_is_recorded_and_recognised(firefox, server, said):
             page = firefox.find_element("tag name", "main").text
         assert text in page
 
-    firefox.navigate(f"{server()[1]}/try")
+    firefox.navigate(f"{server()[1]}/try?token={token_of(site)}")
     firefox.find_element("id", "record").click()
     see("Say the name")
     time.sleep(2)  # a new sink's first sound is that late

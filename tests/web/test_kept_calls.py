@@ -1,3 +1,6 @@
+import errno
+from datetime import datetime, timedelta, timezone
+
 import numpy as np
 import pytest
 
@@ -50,3 +53,40 @@ def test_someone_elses_folder_is_refused(tmp_path):
     with pytest.raises(InputError, match="other files"):
         kept_in(tmp_path)
     assert (tmp_path / "manifest.csv").read_text() == "audio,text\n"
+
+
+@pytest.mark.parametrize("separator", [",", ";"])
+def test_what_a_person_writes_into_the_manifest_stays(tmp_path, separator):
+    kept, manifest = kept_in(tmp_path, "kept_calls.megabytes=0.05"), tmp_path / "manifest.csv"
+    for _ in range(3):
+        kept.add(SECOND, ANSWER)
+    header, *rows, last = manifest.read_text().splitlines()
+    lines = [f"{header},note", *rows, last.replace("wav,,", "wav,205,") + ",was cross"]
+    manifest.write_text("\n".join(lines).replace(",", separator))
+    kept.add(SECOND, ANSWER)
+    assert len(kept.take_deleted(0)) == 1 and "was cross" in manifest.read_text()
+    assert [each.destination for each in read_recordings(tmp_path).recordings] == [
+        None,
+        "205",
+        None,
+    ]
+
+
+def test_a_full_disk_stops_neither_the_start_nor_the_deleting(tmp_path, monkeypatch):
+    kept_in(tmp_path).add(SECOND, ANSWER)
+
+    def fail(path, content):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(type(tmp_path), "write_bytes", fail)
+    kept_in(tmp_path, "kept_calls.megabytes=0.001").add(SECOND, ANSWER)
+    assert not list(tmp_path.glob("*.wav"))
+
+
+@pytest.mark.parametrize(("settings", "stays"), [([], True), (["kept_calls.days=100"], False)])
+def test_calls_expire_as_they_were_meant_to_when_no_more_are_kept(tmp_path, settings, stays):
+    KeptCalls.at(tmp_path, load_settings("kept_calls.days=365").kept_calls, True)
+    then = datetime.now(timezone.utc) - timedelta(days=200)
+    (call := tmp_path / f"{then:%Y%m%dT%H%M%SZ}-0123abcd.wav").write_bytes(b"RIFF")
+    KeptCalls.at(tmp_path, load_settings(*settings).kept_calls, False)
+    assert call.exists() == stays

@@ -3,11 +3,14 @@
 import json
 import os
 import re
+import shutil
 import time
 
 import pytest
 
 from pronlearn.formats.lexicon import read_lexicon
+from tests.conftest import say
+from tests.web.conftest import token_of
 
 PHONE = {"width": 360, "height": 720}
 
@@ -35,6 +38,19 @@ def page(browser):
     yield page
     page.close()
     assert faults == []
+
+
+@pytest.fixture
+def server(server, site, page):
+    """Without --url, the page has followed the reviewer's link."""
+
+    def start(*more):
+        process, url = server(*more)
+        if "--url" not in more:
+            page.request.get(f"{url}/try?token={token_of(site)}")
+        return process, url
+
+    return start
 
 
 def see(page, text):
@@ -233,7 +249,7 @@ def test_try_answers_the_latest_file_and_calls_a_tie_one(page, server, site, sai
     page.route("**/api/recognize*", lambda route: held.append(route), times=1)
     page.set_input_files("#file", said / "marco-rms.wav")
     page.set_input_files("#file", said / "laura.wav")
-    see(page, "A tie: Laura Walsh (Ext 1) and Laura Walsh (Ext 2) sound alike")
+    see(page, "A tie: Laura Walsh (Ext 1) and Laura Walsh (Ext 2) fit alike")
     with page.expect_response("**/api/recognize*") as slow:
         held[0].continue_()
     slow.value.finished()
@@ -281,3 +297,27 @@ def test_large_text_on_a_phone_breaks_no_word_of_the_navigation(page, server):
         return range.getClientRects().length;
     })"""
     assert page.locator("nav > *").evaluate_all(lines) == [1, 1, 1, 1]
+
+
+def test_a_shared_first_name_is_a_tie_and_a_tried_file_is_not_kept(page, server, site):
+    (site / "staff.csv").write_text("First,Last\nLaura,Walsh\nLaura,Byrne\nSimon,Baker\n")
+    say(site / "laura.wav", "rms", "L AO1 R AH0")
+    page.goto(f"{server('--keep-calls')[1]}/try")
+    page.set_input_files("#file", site / "laura.wav")
+    see(page, "A tie: Laura Walsh and Laura Byrne fit alike")
+    shares = [
+        int(re.sub(r"\D", "", text)) for text in page.locator("#nbest small").all_inner_texts()
+    ]
+    assert shares[0] == shares[1] >= 35
+    assert not list(site.glob("out/calls/*.wav"))
+
+
+def test_review_shows_what_is_not_followed_and_what_goes_with_a_card(page, server, site, said):
+    shutil.copytree(said, site / "mail/Aoife Byrne", ignore=shutil.ignore_patterns("[lm]*"))
+    url = server("--data", site / "mail")[1]
+    (site / "staff.csv").write_text("Ann Lee,9\nName,Ext\nAoife Byrne,1\n王伟,2\n")
+    page.goto(f"{url}/review")
+    see(page, "above the header: line 1")
+    see(page, "can never be recognised")
+    page.get_by_text(re.compile(r"With \d+ near sounds")).first.click()
+    see(page, "Calls use these too")

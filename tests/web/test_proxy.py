@@ -1,7 +1,6 @@
 """Behind a real nginx, on this machine."""
 
 import json
-import os
 import re
 import shutil
 import socket
@@ -63,18 +62,12 @@ def nginx():
             process.wait()
 
 
-@pytest.mark.parametrize("version", ["1.0", "1.1"])
-def test_a_plain_proxy_pass_gives_nobody_a_reviewers_rights(server, nginx, version):
-    if version == "1.1" and os.geteuid():
-        pytest.skip("only root's nginx has workers of another user")
+def test_a_proxy_that_cannot_be_noticed_opens_no_page(server, nginx):
     (process, url), port = server(), free_port()
-    passing = f"proxy_pass {url}; proxy_http_version {version};"
+    passing = f"proxy_pass {url}; proxy_http_version 1.1;"
     nginx(f"server {{ listen 127.0.0.1:{port}; location / {{ {passing} }} }}", port)
     for path in ("/review", "/api/me", "/api/names", "/api/lexicon"):
-        status, text, _ = ask(HTTPConnection("127.0.0.1", port), "GET", path)
-        assert status == 403 and "--url" in text
-    direct = HTTPConnection(url.removeprefix("http://"))
-    assert json.loads(ask(direct, "GET", "/api/me")[1]) == {"may_review": True}
+        assert ask(HTTPConnection("127.0.0.1", port), "GET", path)[0] == 401
     token = process.stdout.readline().split("token=")[1].strip()
     proxied = HTTPConnection("127.0.0.1", port)
     assert ask(proxied, "GET", "/api/me", Authorization=f"Bearer {token}")[0] == 200

@@ -18,24 +18,6 @@ from tests.conftest import say
 from tests.web.test_api import EEFA, entries, open_client, record, variant, wav
 
 
-@pytest.fixture
-def learn(pronlearn, site):
-    def run(*more, out="out"):
-        flags = "--grammar", site / "staff.csv", "--out", site / out, "folds=0", "nj=1"
-        status, _, errors = pronlearn("learn", *flags, *more)
-        assert status == 0, errors
-
-    return run
-
-
-@pytest.fixture
-def voicemail(site, said):
-    (site / "voicemail/Aoife Byrne").mkdir(parents=True)
-    for file in said.glob("aoife-[23].wav"):
-        shutil.copy(file, site / "voicemail/Aoife Byrne")
-    return site / "voicemail"
-
-
 def hear(client, file, name="Aoife Byrne"):
     return client.post("/api/recordings", query_string={"name": name}, data=file.read_bytes()).json
 

@@ -1,4 +1,4 @@
-"""Any sequence of commands and clicks, against a plain record of what people decided."""
+"""Any sequence of commands and clicks, against what people decided and whom calls reach."""
 
 import json
 import re
@@ -38,6 +38,7 @@ class Machine(RuleBasedStateMachine):
         self.speech, self.site = speech, Path(tempfile.mkdtemp(dir=speech))
         self.decided, self.label, self.recordings, self.deleted = {}, "", {}, set()
         self.listed, self.old_page = list(PEOPLE), None
+        self.how = ["folds=0", "nj=1", "report.clips=0", f"cache_dir={speech / 'cache'}"]
         self.write_directory()
         self.learn_from("aoife", calls=True)
         self.client = open_client(self.site)
@@ -61,7 +62,7 @@ class Machine(RuleBasedStateMachine):
             calls=self.speech / "calls" if calls else None,
             lexicon=lexicon,
             out=self.out,
-            settings=["folds=0", "nj=1", "report.clips=0", f"cache_dir={self.speech / 'cache'}"],
+            settings=self.how,
         )
 
     @rule(verdict=verdicts)
@@ -125,10 +126,7 @@ class Machine(RuleBasedStateMachine):
     @precondition(lambda self: "Aoife Byrne" in self.listed)
     @rule(choice=st.sampled_from(["EE-fa", "AY-fa", None]))
     def record(self, choice):
-        sound = (self.speech / "take.wav").read_bytes()
-        key = self.client.post("/api/recordings?name=Aoife Byrne", data=sound).json["id"]
-        answer = self.client.put(f"/api/recordings/{key}", json={"choices": [choice, 0]})
-        assert answer.status_code == 200
+        key = self.confirm("take.wav", choice)["id"]
         self.recordings[key] = {"EE-fa": "IY F AH", "AY-fa": "EY F AH", None: None}[choice]
 
     @precondition(lambda self: self.recordings)
@@ -156,6 +154,61 @@ class Machine(RuleBasedStateMachine):
         if moves:
             self.site = self.site.rename(f"{self.site}-moved")
         self.client = open_client(self.site)
+
+    def answers(self):
+        """Whom each of the calls reaches, and how surely."""
+        calls = (self.speech / "take.wav", *sorted(self.speech.glob("[cl]a*/**/*.wav")))
+        asked = (self.client.post("/api/recognize", data=each.read_bytes()).json for each in calls)
+        return [(each["name"], round(each["confidence"], 6)) for each in asked]
+
+    def learn_only(self, **inputs):
+        pronlearn.learn(grammar=self.site / "staff.csv", out=self.out, settings=self.how, **inputs)
+
+    def confirm(self, file, choice):
+        sound = (self.speech / file).read_bytes()
+        key = self.client.post("/api/recordings?name=Aoife Byrne", data=sound).json["id"]
+        return self.client.put(f"/api/recordings/{key}", json={"choices": [choice, 0]}).json
+
+    @precondition(lambda self: "Aoife Byrne" in self.listed)
+    @rule(choice=st.sampled_from([0, "AY-fee"]), is_lauras=st.booleans())
+    def a_deleted_or_held_take_changes_no_answer(self, choice, is_lauras):
+        if self.recordings:
+            self.learn_only(data=self.out / "recordings")
+        before = self.answers()
+        take = self.confirm("laura/Laura Walsh/laura.wav" if is_lauras else "take.wav", choice)
+        self.learn_only(data=self.out / "recordings")
+        if is_lauras:
+            assert take["held_for"] and self.answers() == before
+        self.client.delete(f"/api/recordings/{take['id']}")
+        self.deleted.add(take["id"])
+        assert self.answers() == before
+
+    @precondition(lambda self: "Zoltan Baker" in self.listed and not self.label)
+    @rule(vetoes=st.booleans())
+    def a_label_that_is_taken_back_or_vetoed_changes_no_answer(self, vetoes):
+        self.learn_only(calls=self.speech / "calls")
+        before, path = self.answers(), f"/api/groups/{self.group}"
+        if self.client.put(path, json={"name": "Zoltan Baker"}).status_code != 200:
+            assert self.decided[MARCO]  # by which the calls were named
+            return
+        self.learn_only(calls=self.speech / "calls")
+        if vetoes:
+            self.label = "Zoltan Baker"
+            self.decide_on_the_page((MARCO, False))
+        else:
+            self.client.put(path, json={"name": ""})
+        assert self.answers() == before
+
+    @invariant()
+    def calls_reach_those_whom_the_decisions_say(self):
+        (aoife, _), *marcos, (laura, _) = self.answers()
+        is_marco = self.decided.get(MARCO, self.label == "Zoltan Baker") and self.is_listed(
+            "Zoltan"
+        )
+        assert {name for name, _ in marcos} == {"Zoltan Baker" if is_marco else None}
+        assert laura == "Laura Walsh"
+        if self.decided.get(EEFA, True):  # whatever else anyone has added
+            assert aoife == ("Aoife Byrne" if self.is_listed("Aoife") else None)
 
     @invariant()
     def every_decision_stands_for_everyone(self):

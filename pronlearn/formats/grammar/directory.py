@@ -1,10 +1,8 @@
 """A directory export: a table with names in one column or several."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
-from pronlearn.errors import some_of
 from pronlearn.formats.grammar.columns import (
     cell,
     chosen_columns,
@@ -12,15 +10,13 @@ from pronlearn.formats.grammar.columns import (
     guessed_columns,
     other_first_names,
 )
-from pronlearn.formats.grammar.extensions import MailboxColumns, extension_columns, extensions_in
+from pronlearn.formats.grammar.details import note_columns
 from pronlearn.formats.grammar.headings import (
     Role,
-    heading_key,
     hiding_values,
-    is_secret,
     phonetic_role,
 )
-from pronlearn.formats.grammar.sentences import Columns, Findings, Sentence, quoted, single_spaced
+from pronlearn.formats.grammar.sentences import Findings, Sentence, quoted, single_spaced
 from pronlearn.formats.grammar.spoken_forms import spoken_forms, surname_of
 from pronlearn.formats.table import Row
 from pronlearn.phonetics.normalise import match_key, script
@@ -28,10 +24,7 @@ from pronlearn.phonetics.normalise import match_key, script
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|NAME\?|VALUE!|DIV/0!|NULL!|NUM!|SPILL!)")
 _PLACEHOLDER = re.compile(r"[\W_]*")
 _SWALLOWED_ROW = re.compile(r"[,;\t]\S.*\n|\n.*[,;\t]\S")
-_DEPARTMENTS = ("department", "dept", "departmentname", "team", "division", "ou")
-_SECRET_SETTING = re.compile(r"(?i)(pass(word|wd)?|secret|pin|token)\s?[=:]")  # among options
 _BETWEEN_NICKNAMES = re.compile(r"[,;/|]| or ")
-_DETAILS = 3  # columns shown, unless it takes more
 _TOTAL = re.compile(r"(grand )?totals?(\W+\d.*|\W*)", re.IGNORECASE)
 
 
@@ -52,7 +45,7 @@ def directory_sentences(
     else:
         ways = guessed_columns(header, body, findings.path)
         _tell_columns(ways[0], header, body, findings)
-    findings.note_lines("skipped as a title", [row.line for row in rows[: index or 0]])
+    findings.skip_lines("as a title, above the header", [row.line for row in rows[: index or 0]])
     nameless, repeated_headers, hidden, named = [], [], [], []
     headings = dict(enumerate(header.cells if header else ()))
     hiding = {at: values for at, text in headings.items() if (values := hiding_values(text))}
@@ -77,12 +70,11 @@ def directory_sentences(
         else:
             nameless.append(row.line)
     findings.note_lines("skipped as repeats of the header", repeated_headers)
-    findings.note_lines("skipped for want of a name", nameless)
+    findings.skip_lines("for want of a name", nameless)
     findings.note_lines("skipped, as the directory hides them", hidden)
     taken = {column for way in ways for column in way}
-    details = _namesakes(named, header, taken, findings)
+    details = note_columns(named, header, taken, findings)
     findings.has_people = len(ways[0]) > 1 or None
-    _note_columns(named, details, header, taken, findings)
     halves = [row.line for name, row in named if len(ways[0]) > 1 and " " not in name]
     findings.note_lines("only one part of the name is given", halves)
     called = [] if name_columns else other_first_names(header)
@@ -94,45 +86,6 @@ def directory_sentences(
         said = spelled if spelled and _is_latin(spelled) and not _is_latin(name) else name
         for text in (said, *_other_names(name, row, ways, called)):
             yield Sentence(text, name, 1.0, row.line, details.get(place, ""))
-
-
-def _note_columns(
-    named: Sequence[tuple[str, Row]],
-    details: Mapping[int, str],
-    header: Row | None,
-    taken: set[int],
-    findings: Findings,
-) -> None:
-    """A column without a heading might hold PINs, so it is no field."""
-    headings = {
-        column: heading
-        for column, heading in enumerate(header.cells if header else ())
-        if heading and column not in taken and not is_secret(heading)
-    }
-    department = next((at for at, h in headings.items() if heading_key(h) in _DEPARTMENTS), None)
-    dialled = extension_columns([row for _, row in named], header)
-    if dialled:
-        titles = (quoted(cell(header, at)) if header else f"column {at + 1}" for at in dialled)
-        findings.note(
-            f"the extensions are taken from {' and '.join(titles)}", header and header.line
-        )
-    mailbox = MailboxColumns.of(header)
-    for place, (name, row) in enumerate(named):
-        numbers = extensions_in(row, dialled)
-        for number in mailbox.names(row, numbers):
-            if name not in (owners := findings.extensions.setdefault(number, [])):
-                owners.append(name)
-        cells = ((heading, cell(row, column)) for column, heading in headings.items())
-        own = Columns(
-            extension=next(iter(numbers), None),
-            department="" if department is None else single_spaced(cell(row, department)),
-            fields={
-                heading: text
-                for heading, text in cells
-                if text and not _SECRET_SETTING.search(text)
-            },
-        )
-        findings.columns.setdefault((name, details.get(place, "")), own)
 
 
 def _name_in(row: Row, ways: Sequence[Sequence[int]]) -> str:
@@ -164,34 +117,6 @@ def _other_names(
         if has_surname_and_more and not only_adds_or_drops_words:
             found[frozenset(words)] = other
     return list(found.values())
-
-
-def _namesakes(
-    named: Sequence[tuple[str, Row]], header: Row | None, taken: set[int], findings: Findings
-) -> dict[int, str]:
-    """For each row whose name another person has too, the cells that tell them apart."""
-    places: dict[str, list[int]] = defaultdict(list)
-    for place, (name, _) in enumerate(named):
-        places[name.casefold()].append(place)
-    details, shared = {}, []
-    for group in (each for each in places.values() if len(each) > 1):
-        rows = [named[place][1] for place in group]
-        columns: list[int] = []
-        kinds = [""] * len(rows)
-        for column in range(max(len(row.cells) for row in rows)):
-            finer = [f"{kind}\t{cell(row, column)}" for kind, row in zip(kinds, rows, strict=True)]
-            differs = len({cell(row, column) for row in rows}) > 1
-            is_wanted = len(columns) < _DETAILS or len(set(finer)) > len(set(kinds))
-            is_private = header and is_secret(cell(header, column))
-            if column not in taken and not is_private and differs and is_wanted:
-                columns, kinds = [*columns, column], finer
-        for place, row in zip(group, rows, strict=True):
-            texts = [(cell(header, c) if header else "", cell(row, c)) for c in columns]
-            details[place] = ", ".join(single_spaced(" ".join(t)) for t in texts if t[1])
-        shared += [quoted(named[group[0]][0])] * bool(columns)
-    if shared:
-        findings.note(f"names of several people, told apart by other columns: {some_of(shared)}")
-    return details
 
 
 def _is_latin(text: str) -> bool:

@@ -19,6 +19,7 @@ _HEADINGS = (
 _NUMBER = re.compile(r"(?i)(?:[a-z0-9]+[:/])?(?:ext(?:ension)?\.? ?|x|#)?(\+?[\d ().-]*\d)(?:@.*)?")
 _AFTER_A_NUMBER = re.compile(r"(?i)(?<=\d)[ ,;]{0,2}(?:ext(?:ension)?[.=:]?|x) ?(\d+)\b")
 _AFTER_A_SWITCHBOARD = re.compile(r"(?i);ext=|(?<=\d{4}), ?ext\.?(?= ?\d)")
+_PERSONAL = re.compile(r"home|privat|personal|emergency")  # such a number is nobody's extension
 _SAMPLE_ROWS = 1000
 
 
@@ -65,7 +66,11 @@ def extension_columns(rows: Sequence[Row], header: Row | None) -> list[int]:
         filled = (row for row in rows if cell(row, column))
         return any(extensions_in(row, [column]) for row in islice(filled, _SAMPLE_ROWS))
 
-    keys = {at: key for at, key in enumerate(map(heading_key, header.cells)) if not is_secret(key)}
+    keys = {
+        at: key
+        for at, key in enumerate(map(heading_key, header.cells))
+        if not is_secret(key) and not _PERSONAL.search(key)
+    }
     by_sign = (
         [at for at, key in keys.items() if re.search(sign, key) and holds_numbers(at)]
         for sign in _HEADINGS

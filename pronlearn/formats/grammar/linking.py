@@ -66,6 +66,7 @@ class _Linker:
     def start(self, rules: list[Rule]) -> Node:
         main = self._main
         calls = [network.call(rule.name, self._rule(rule, main, 0), rule.line) for rule in rules]
+        self._findings.imports = self._resolver.imports
         unused = [
             quoted(rule.name)
             for rule in main.rules.values()

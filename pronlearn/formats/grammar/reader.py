@@ -42,6 +42,7 @@ def read_grammar(
     problems: list[Problem] | None = None,
     spoken_forms: bool = True,
     surname_alone: bool = False,
+    show_columns: Sequence[str] = (),
 ) -> Grammar:
     """The sentences of a list, a directory export, or an SRGS or JSGF grammar.
 
@@ -50,7 +51,7 @@ def read_grammar(
     from that rule, and `staff.xlsx#Staff` reads that sheet. The result's `path` is the file alone.
     """
     path, rule = _split_rule(Path(path))
-    findings = Findings(path, problems)
+    findings = Findings(path, problems, show_columns)
     columns = [str(name).strip() for name in name_columns or ()]
     content = read_bytes(path)
     with _collector_paused():
@@ -84,8 +85,8 @@ def _as_said(
 def read_grammar_with(
     settings: FileSettings, path: Path, problems: list[Problem] | None = None
 ) -> Grammar:
-    forms = settings.spoken_forms, settings.surname_alone
-    return read_grammar(path, settings.encoding, settings.name_columns, problems, *forms)
+    more = settings.spoken_forms, settings.surname_alone, settings.show_columns
+    return read_grammar(path, settings.encoding, settings.name_columns, problems, *more)
 
 
 @contextmanager

@@ -42,6 +42,11 @@ class Resolver:
         self._documents = {os.path.realpath(main.path): main}
         self._found: dict[tuple[int, str, str | None], tuple[Document, Rule]] = {}
 
+    @property
+    def imports(self) -> list[Path]:
+        """The files that were read so far, beside the main one."""
+        return [document.path for document in self._documents.values()][1:]
+
     def resolve(self, reference: Reference, source: Document) -> tuple[Document, Rule]:
         key = (id(source), reference.target, reference.media_type)
         if key not in self._found:

@@ -36,6 +36,7 @@ class Columns(NamedTuple):
     extension: str | None = None
     department: str = ""
     fields: Mapping[str, str] = {}  # by heading
+    shown: Mapping[str, str] = {}  # those of the fields that may leave a server
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,8 @@ class Grammar:
     columns: Mapping[tuple[str, str], Columns] = field(default_factory=dict)  # by entry and details
     # Whether it lists people, whom callers may ask for in other ways. None if it is unknown.
     has_people: bool | None = False
+    imports: tuple[Path, ...] = ()  # the other files that its rules come from
+    skipped: tuple[Problem, ...] = ()  # those of the notes whose rows may have been meant as people
 
 
 @dataclass
@@ -59,10 +62,13 @@ class Findings:
 
     path: Path
     problems: list[Problem] | None = None
+    show_columns: Sequence[str] = ()  # the setting
     notes: list[Problem] = field(default_factory=list)
     extensions: dict[str, list[str]] = field(default_factory=dict)
     columns: dict[tuple[str, str], Columns] = field(default_factory=dict)
     has_people: bool | None = None
+    imports: list[Path] = field(default_factory=list)
+    skipped: list[Problem] = field(default_factory=list)
 
     def note(self, cause: str, line: int | None = None, remedy: str | None = None) -> None:
         self.notes.append(Problem(cause, self.path, line, remedy))
@@ -70,6 +76,10 @@ class Findings:
     def note_lines(self, cause: str, lines: Sequence[int]) -> None:
         if lines:
             self.note(f"{cause}: {'line' if len(lines) == 1 else 'lines'} {some_of(lines)}")
+
+    def skip_lines(self, cause: str, lines: Sequence[int]) -> None:
+        self.note_lines(f"skipped {cause}", lines)
+        self.skipped += self.notes[-1:] if lines else []
 
     def fault(self, cause: str, line: int | None, remedy: str | None = None) -> None:
         report(Problem(cause, self.path, line, remedy), self.problems)
@@ -100,6 +110,8 @@ def gather(sentences: Iterable[Sentence], findings: Findings) -> Grammar:
         notes=tuple(findings.notes),
         extensions=findings.extensions,
         columns=findings.columns,
+        imports=tuple(findings.imports),
+        skipped=tuple(findings.skipped),
     )
 
 

@@ -1,14 +1,13 @@
 """A dict directory for Kaldi's prepare_lang.sh."""
 
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
-from pronlearn import atomic
 from pronlearn.errors import InputError
 from pronlearn.formats.lexicon.lines import lines_text
 from pronlearn.phonetics.phones import PHONE_INDEX, PHONES, Lexicon, Pronunciation, without_stress
+from pronlearn.written import write_outputs
 
 _RESERVED = ("<s>", "</s>", "<eps>", "#0")
 
@@ -46,9 +45,7 @@ def write_kaldi_dict(path: Path, lexicon: Lexicon, model: DictPhones | None = No
         "nonsilence_phones.txt": "".join(" ".join(root) + "\n" for root in roots.values()),
         "extra_questions.txt": "".join(" ".join(phones) + "\n" for phones in questions.values()),
     }
-    with ExitStack() as stack:  # no file is replaced until all are written
-        for name, text in files.items():
-            stack.enter_context(atomic.replacing(path / name)).write_bytes(text.encode())
+    write_outputs(path, files)
 
 
 def _phones_for_training(lexicon: Lexicon) -> list[str]:

@@ -13,7 +13,7 @@ from pronlearn.formats.spreadsheet import delimited, unguarded
 from pronlearn.formats.table import read_rows
 from pronlearn.phonetics.phones import Pronunciation
 
-MANIFEST_FILE = "manifest.csv"
+RECORDINGS_FOLDER, MANIFEST_FILE = "recordings", "manifest.csv"
 
 # The name of a column gives the format's version.
 _HEADER_1 = ["audio", "text", "speaker", "confirmed_v1"]

@@ -14,7 +14,6 @@ _GREETING_OR_MESSAGE = re.compile(r"(unavail|busy|temp|greeting_\d+|msg\d{4}|msg
 _TRAYS = ("INBOX", "Old", "Urgent", "Work", "Family", "Friends")
 # Asterisk saves one recording in several formats. Its .WAV holds GSM, so case matters here.
 _BEST_FIRST = ("flac", "wav16", "sln16", "g722", "wav", "sln", "ulaw", "alaw")
-_DEEPEST = 5  # as in storage/voicemail/default/<domain>/<mailbox>
 
 
 def read_spool(path: Path) -> RecordingList | None:
@@ -40,23 +39,30 @@ def read_spool(path: Path) -> RecordingList | None:
     notes = [Problem(f"a voicemail spool: {len(names):,} recorded names, one a mailbox", path)]
     parents = {each.parent for each in mailboxes if each != root}
     others = {each for parent in parents for each in parent.iterdir() if each.is_dir()}
-    if without := sorted(each.name for each in others.difference(mailboxes)):
+    with_names = set(map(Path.resolve, mailboxes))
+    if without := sorted(each.name for each in others if each.resolve() not in with_names):
         notes.append(Problem(f"mailboxes without a recorded name: {some_of(without)}", path))
     return RecordingList(recordings, [], notes)
 
 
 def _mailboxes(root: Path) -> Iterator[tuple[Path | None, bool]]:
     """Each one's recorded name, and whether it is beyond doubt a mailbox."""
-    for name, folders, files in os.walk(root):
+    seen = set()
+    # Links are followed as `read_folder` follows them, which would else take messages for names.
+    for name, folders, files in os.walk(root, followlinks=True):
         folder, audio = Path(name), list(filter(is_audio_name, files))
+        if (real := folder.resolve()) in seen:
+            folders.clear()
+            continue
+        seen.add(real)
         own = [each for each in audio if Path(each).stem in _NAME_STEMS]
         has_its_files = own or any(_GREETING_OR_MESSAGE.match(each) for each in audio)
         has_messages = any(any(folder.glob(f"{f}/msg*")) for f in _TRAYS if f in folders)
-        is_certain = has_messages or bool(has_its_files and folder.name.isdecimal())
+        is_numbered = folder.name.isdecimal() or real.name.isdecimal()
+        is_certain = has_messages or bool(has_its_files and is_numbered)
         if is_a_mailbox := bool(own) or is_certain:
             yield folder / min(own, key=_rank) if own else None, is_certain
-        is_deepest = len(folder.relative_to(root).parts) == _DEEPEST
-        folders[:] = [] if is_a_mailbox or is_deepest else sorted(f for f in folders if f[0] != ".")
+        folders[:] = [] if is_a_mailbox else sorted(f for f in folders if f[0] != ".")
 
 
 def _rank(file: str) -> tuple[int, str]:

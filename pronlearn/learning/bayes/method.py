@@ -17,7 +17,7 @@ from pronlearn.learning.bayes.words import HeardWord, hear_closely, hear_words
 from pronlearn.learning.neighbours import Neighbourhood
 from pronlearn.learning.task import Belief, Learned, Suspicion, Task, Variant
 from pronlearn.phonetics.phones import Pronunciation
-from pronlearn.settings import Settings
+from pronlearn.settings import BayesSettings, Settings
 
 _NEGLIGIBLE = 0.002  # probability
 _LEAST_WEIGHT = 0.1
@@ -33,13 +33,15 @@ def learn_by_bayes(task: Task, settings: Settings) -> Learned:
     spelling = settings.bayes.spelling
     words = hear_words(task, spelling, constants)
     learned.shares = shares_by_source(words, task.source_of, spelling)
+    lost: list[int] = []
     if task.listen_closely:
         unsettled = {
             key: word
             for key, word in words.items()
             if _doubt(task, key, word, learned.shares, constants) >= settings.bayes.min_doubt
         }
-        words |= hear_closely(task, unsettled, spelling, constants)
+        closely, lost = hear_closely(task, unsettled, spelling, constants)
+        words |= closely
         learned.shares = shares_by_source(words, task.source_of, spelling)
         learned.counts["words_heard_closely"] = len(unsettled)
     screened = [(word.tokens, word.screening) for word in words.values()]
@@ -48,6 +50,7 @@ def learn_by_bayes(task: Task, settings: Settings) -> Learned:
         if (certainty := task.samples[number].certainty) is not None:
             misfiled[number] = Misfiling(1 - certainty, None)
     learned.suspects = _left_out(task, misfiled)
+    learned.suspects |= dict.fromkeys(lost, Suspicion("it could not be heard again", True))
     learned.unreliable = set(learned.suspects)
     silent = (task.samples[each] for each in task.samples_in_use)
     learned.speakers = {s.words[at]: 0 for s in silent if not s.has_speech for at in s.targets}
@@ -66,7 +69,7 @@ def learn_by_bayes(task: Task, settings: Settings) -> Learned:
         learned.beliefs |= {(key, phones): belief for phones, belief in beliefs.items()}
         learned.entry_beliefs |= _entry_beliefs(task, key, weighed, found, misfiled, shares)
 
-        least = settings.bayes.min_probability
+        least = {p: _least_probability(task, own, settings.bayes) for p, own in beliefs.items()}
         accepted = _accepted(beliefs, is_refuted, least) if is_taught else []
         proposed += [(key, phones) for phones in accepted[: settings.K2]]
         refuted += [key] * is_refuted
@@ -226,15 +229,24 @@ def _rank(belief: Belief) -> tuple[float, ...]:
     return round(belief.probability, 2), belief.speakers, belief.probability
 
 
-def _accepted(beliefs: _Beliefs, is_refuted: bool, least: float) -> list[Pronunciation]:
+def _least_probability(task: Task, belief: Belief, settings: BayesSettings) -> float:
+    """Calls are learned from unattended, and their names are only guesses."""
+    if all(task.samples[each].is_unconfirmed for each in belief.samples):
+        return max(settings.min_probability, settings.min_probability_of_calls)
+    return settings.min_probability
+
+
+def _accepted(
+    beliefs: _Beliefs, is_refuted: bool, least: Mapping[Pronunciation, float]
+) -> list[Pronunciation]:
     # The prior alone may favour a variant, but nobody who listens could then agree with it.
     audible = [phones for phones, belief in beliefs.items() if belief.gain > 0]
-    if sure := [phones for phones in audible if beliefs[phones].probability >= least]:
+    if sure := [phones for phones in audible if beliefs[phones].probability >= least[phones]]:
         return sure
     # Where several recordings refute the entry, their best variant beats it even if a phone is off.
     if audible and is_refuted:
         best = beliefs[audible[0]]
-        if len(best.samples) > 1 and best.probability >= least**2:
+        if len(best.samples) > 1 and best.probability >= least[audible[0]] ** 2:
             return audible[:1]
     return []
 

@@ -48,16 +48,24 @@ def hear_words(task: Task, spelling: float, constants: Constants) -> dict[str, H
 
 def hear_closely(
     task: Task, words: Mapping[str, HeardWord], spelling: float, constants: Constants
-) -> dict[str, HeardWord]:
-    """The same words, heard by the costly models too."""
+) -> tuple[dict[str, HeardWord], list[int]]:
+    """The same words, heard by the costly models too, and the samples that those could not hear.
+
+    A word with such a sample, as of a call that was deleted meanwhile, is left out.
+    """
     assert task.listen_closely
     numbers = sorted({token.sample for word in words.values() for token in word.tokens})
     utterances = {
         number: [*task.samples[number].utterances, *more]
         for number, more in zip(numbers, task.listen_closely(numbers), strict=True)
     }
-    asked = {key: (word.tokens, word.question) for key, word in words.items()}
-    return _hear(task, asked, utterances, spelling, constants)
+    lost = [at for at, own in utterances.items() if not all(each.has_speech for each in own)]
+    asked = {
+        key: (word.tokens, word.question)
+        for key, word in words.items()
+        if not any(token.sample in lost for token in word.tokens)
+    }
+    return _hear(task, asked, utterances, spelling, constants), lost
 
 
 def _hear(

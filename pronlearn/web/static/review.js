@@ -18,6 +18,10 @@ function clipButton(text, label, id, count) {
   return count > 0 && button(`▶ ${text}`, label, () => play(`/api/clips/${id}/${played++ % count}`), {className: "hear"});
 }
 
+const nearSounds = sounds => sounds.length > 0 && element("details", {},
+  element("summary", {}, element("small", {}, `With ${sounds.length} near ${sounds.length === 1 ? "sound" : "sounds"}`)),
+  element("small", {}, `Calls use these too, until this is vetoed: ${sounds.join(", ")}.`));
+
 function variantCard(variant) {
   const {id, word, in_use, is_reviewed} = variant, title = `${word} as ${variant.new.respelling}`;
   const decide = accept => async () => {
@@ -39,7 +43,7 @@ function variantCard(variant) {
       button(word, `Show every pronunciation of ${word}`, () => search(word), {className: "word"}),
       bearers !== word && element("small", {}, bearers || "No longer in the directory"),
       element("small", {}, facts.filter(Boolean).join(" · "))),
-    element("div", {className: "sounds"}, fresh, variant.old && variant.old.phones !== variant.new.phones && said("had", variant.old)),
+    element("div", {className: "sounds"}, fresh, variant.old && variant.old.phones !== variant.new.phones && said("had", variant.old), nearSounds(variant.near_sounds)),
     element("div", {className: "row"}, clipButton("Caller", `Hear a recording of ${word}`, id, variant.clips),
       button("Accept", `Accept ${title}`, decide(true), {className: "accept", "aria-pressed": is_reviewed && in_use}),
       button("Veto", `Veto ${title}`, decide(false), {className: "veto", "aria-pressed": is_reviewed && !in_use}),
@@ -121,7 +125,9 @@ function recordingCard({id, name, recorded, asks}) {
 const CARD_OF_LIST = {variants: variantCard, groups: groupCard, recordings: recordingCard};
 const overview = () => api("GET", withQuery("/api/review", {q: $("search").value, limit}));
 
-function showCounts({totals, recordings}) {
+function showCounts({totals, recordings, problems}) {
+  $("problems").hidden = !problems.length;
+  $("problems").querySelector("ul").replaceChildren(...problems.map(each => element("li", {}, each)));
   for (const [list, total] of Object.entries(totals)) {
     const shown = $(list).children.length;
     $(list).parentNode.querySelector("h2 small").textContent = !total && !shown ? EMPTY[list] : shown < total ? `${shown} of ${total}` : shown;

@@ -3,13 +3,14 @@ import {cancelRecording, onRecording} from "./microphone.js";
 
 const label = match => match.details ? `${match.name} (${match.details})` : match.name;
 
-function show({name, confidence, nbest, is_tie}) {
-  const tied = nbest.filter(each => each.probability > 0.999 * nbest[0].probability);
-  const reached = is_tie ? `A tie: ${listed(tied.map(label))} sound alike` : nbest.length && `You reach ${label(nbest[0])}`;
+function show({name, confidence, nbest, is_tie, tie_size, tie_confidence}) {
+  const unnamed = tie_size - nbest.length;
+  const tied = listed([...nbest.slice(0, tie_size).map(label), ...(unnamed > 0 ? [`${unnamed} more`] : [])]);
+  const reached = is_tie ? `A tie: ${tied} fit alike` : name !== null && `You reach ${label(nbest[0])}`;
   // The list's own probabilities assume that one of its names was said, which may not be so.
-  const chance = match => confidence * match.probability / (nbest[0].probability * tied.length);
-  $("name").textContent = name !== null ? reached : nbest.length ? "You reach nobody" : "No speech was heard";
-  $("confidence").textContent = !nbest.length ? "" : `${name === null ? "No name is likely enough. " : ""}How likely it is that you asked for each:`;
+  const chance = match => (is_tie ? tie_confidence / tie_size : confidence) * match.probability / nbest[0].probability;
+  $("name").textContent = reached || (nbest.length ? "You reach nobody" : "No speech was heard");
+  $("confidence").textContent = !nbest.length ? "" : `${reached ? "" : "No name is likely enough. "}How likely it is that you asked for each:`;
   $("nbest").replaceChildren(...nbest.map(each => element("li", {}, label(each), " ", element("small", {}, perCent(chance(each))))));
   $("answer").hidden = false;
   tell("");
