@@ -10,7 +10,8 @@ method: bayes
 
 bayes:
   min_probability: 0.5 # lower adds more variants: fewer errors, but fewer of them true
-  min_probability_of_calls: 0.9 # at least this, if only calls that nobody confirmed say it
+  # At least this, if only unconfirmed calls say it: for CMUdict's words, and for all of kept calls.
+  min_probability_of_calls: 0.9
   spelling: 0.3 # of wrong entries, the share first expected to be another reading of the spelling
   max_harm: 1.0 # errors a variant may be expected to cause if each other name is said once
   verify: true # decode the training set again, and withhold variants that break more than they fix

@@ -59,7 +59,8 @@ def record_as_written(folder: Path, names: Iterable[str]) -> None:
     digests = record | {name: digest_at(folder / name) for name in names}
     if (files := {name: digest for name, digest in digests.items() if digest}) != record:
         with suppress(OSError):  # that costs only a needless copy
-            write_text(folder / RECORD_FILE, json.dumps({"version": _VERSION, "files": files}))
+            text = json.dumps({"version": _VERSION, "files": files})
+            write_text(folder / RECORD_FILE, f"{text}\n")
 
 
 def amend(folder: Path, files: Mapping[str, str]) -> None:

@@ -12,6 +12,7 @@ from pronlearn.core.transcripts import unknown_destinations
 from pronlearn.decoding.names import Names
 from pronlearn.decoding.utterances import Utterance
 from pronlearn.errors import InputError
+from pronlearn.formats.recordings.kept_calls import call_name
 from pronlearn.learning.calls.caution import asking_for_strangers, repeating
 from pronlearn.learning.calls.naming import CallGroup, HeardCall, name_calls
 from pronlearn.learning.task import Learned, Task, Variant
@@ -162,6 +163,7 @@ class CallLog:
             sample._replace(
                 certainty=guesses[at].certainty,
                 is_guessed=True,
+                is_unattended=bool(call_name(self.corpus.utterances[at].recording.audio.path)),
                 is_unconfirmed=self.hints[at] != self.names.entry_of[guesses[at].sentences[0]],
             )
             for at, sample in zip(places, extra.samples, strict=True)

@@ -37,6 +37,8 @@ def learning_summary(metrics: Mapping[str, Any], out: Path) -> str:
         f"from {_count(metrics['training_recordings'], 'recording')} (method={metrics['method']}).",
         how_measured(metrics),
     ]
+    if earlier := counts["earlier_variants"]:
+        lines[0] += f" That includes {earlier:,} from other sources and people's decisions."
     if metrics["estimate"]:
         lines[-1] += " In brackets: 95% intervals."
         lines += _error_rates(metrics)

@@ -36,6 +36,7 @@ class Sample(NamedTuple):
     certainty: float | None = None  # that it says the words, if that has been weighed already
     is_guessed: bool = False  # a call whose name was guessed, even with a certainty of 1
     is_unconfirmed: bool = False  # such a call, whose destination does not bear the guess out
+    is_unattended: bool = False  # a call that a server kept, for the weekly command
 
     @property
     def has_speech(self) -> bool:

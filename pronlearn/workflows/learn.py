@@ -302,7 +302,7 @@ def _metrics(
         "training_recordings": len(task.samples),
         "suspect_recordings": [suspect.recording.id for suspect in _suspects(result)],
         "skipped": skipped | {"unpronounceable_names": len(setup.lang.left_out)},
-        "lexicon": lexicon_counts(task, learned),
+        "lexicon": lexicon_counts(task, learned) | {"earlier_variants": _earlier_variants(result)},
         "truth": scored and scored.as_json(),
         "entry_shares": {
             source: dict(zip(KINDS, shares.round(3).tolist(), strict=True))
@@ -311,6 +311,17 @@ def _metrics(
         "work": learned.counts,
         "settings": {k: v for k, v in asdict(setup.settings).items() if k not in _MACHINE_SETTINGS},
     }
+
+
+def _earlier_variants(result: LearningResult) -> int:
+    """How many of those in use came from other sources, or from a person."""
+    taught = [learned.words for _, learned in result.by_source.values()]
+    return sum(
+        phones not in result.task.lexicon[word]
+        and not any(phones in words.get(word, ()) for words in taught)
+        for word, entry in result.learned.words.items()
+        for phones in entry
+    )
 
 
 def _could_listen_closer(setup: Setup, doubts: Sequence[Doubt]) -> bool:

@@ -28,14 +28,14 @@ from pronlearn.formats.recordings.kept import (
 )
 
 
-class Take(NamedTuple):
+class PageTake(NamedTuple):
     """A recording from the Record page, of this run or of another."""
 
     recording: KeptRecording
     audio: AudioSource
 
 
-def takes_apart(data: Collection, lists: Sequence[Path]) -> tuple[dict[str, Take], Collection]:
+def takes_apart(data: Collection, lists: Sequence[Path]) -> tuple[dict[str, PageTake], Collection]:
     """The takes among the recordings of --data, by key, and the rest."""
     manifests = (path / MANIFEST_FILE if path.is_dir() else path for path in lists)
     found = (read_kept(path) for path in manifests if is_kept_manifest(path))
@@ -43,14 +43,14 @@ def takes_apart(data: Collection, lists: Sequence[Path]) -> tuple[dict[str, Take
     takes, rest = {}, []
     for each in data.listed.recordings:
         if (key := key_of(each.audio.path)) and key in kept:
-            takes[key] = Take(kept[key], each.audio)
+            takes[key] = PageTake(kept[key], each.audio)
         else:
             rest.append(each)
     return takes, data._replace(listed=replace(data.listed, recordings=rest))
 
 
 def lessons_of_takes(
-    takes: Mapping[str, Take], decisions: Decisions, setup: Setup
+    takes: Mapping[str, PageTake], decisions: Decisions, setup: Setup
 ) -> dict[str, Lesson]:
     """Each teaches what its speaker chose. Another run's choices must pass this one's guard."""
     guard = None if takes.keys() <= decisions.recordings.keys() else Guard(setup)

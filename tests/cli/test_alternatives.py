@@ -100,7 +100,7 @@ def test_the_papers_run_believes_only_its_lexicon(pronlearn, run, exported, tmp_
     ("content", "cause"),
     [
         ("{", "damaged"),
-        ('{"version": 2}', "not version 1"),
+        ('{"version": 3}', "not version 2"),
         ('{"version": 1, "plain": 0, "sources": {}, "heard": {"lee": {"Q": 0.5}}}', "damaged"),
     ],
 )

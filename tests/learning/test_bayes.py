@@ -92,6 +92,11 @@ def test_the_spelling_vouches_for_a_pronunciation_far_from_the_entry(learn, way)
     assert added(learn(recordings, "bayes.spelling=0", noise=1.5, **spelling)) != {"wojcik": [said]}
 
 
+def test_a_doubtful_variant_that_is_another_name_is_withheld_too(learn):
+    learned = learn([("rob smith", "R AA B | S M AY TH")] * 4, "bayes.min_probability=1")
+    assert learned.withheld == {("smith", phones("S M AY TH"))} and not learned.doubtful
+
+
 def test_a_variant_that_is_another_name_is_withheld(learn):
     recordings = [("rob smith", "R AA B | S M AY TH")] * 4
     assert learn(recordings).withheld == {("smith", phones("S M AY TH"))}

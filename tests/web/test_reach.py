@@ -56,9 +56,9 @@ class Office:
             shutil.copy(file, self.site / name)
         return self.site / name.partition("/")[0]
 
-    def learn(self, out="out", **inputs):
+    def learn(self, out="out", *settings, **inputs):
         files = {"grammar": self.site / "staff.csv", "out": self.site / out}
-        return pronlearn.learn(**files, **inputs, settings=["folds=0", "nj=1"])
+        return pronlearn.learn(**files, **inputs, settings=["folds=0", "nj=1", *settings])
 
     def answers(self, run="out"):
         lexicon = run and self.site / run
@@ -188,6 +188,17 @@ def test_only_confirmed_calls_give_a_dictionary_word_another_names_sound(office,
     (calls / "manifest.csv").write_text(f"audio,destination\n{rows}")
     office.learn(calls=calls)
     assert word in read_lexicon(office.out / "learned.txt")
+
+
+def test_kept_calls_must_be_surer_than_those_whose_result_a_person_reads(office):
+    office.keep_calls("byrne-rms")
+    office.learn("out", "bayes.min_probability_of_calls=0.999", calls=office.out / "calls")
+    office.learn(
+        "read", "bayes.min_probability_of_calls=0.999", calls=office.folder("log", "byrne-rms")
+    )
+    assert list(read_lexicon(office.site / "read/learned.txt")) == ["Aoife"]
+    assert not read_lexicon(office.out / "learned.txt")
+    assert office.answers()["byrne"][0] == "Aoife Byrne"
 
 
 def test_deleted_calls_leave_the_whole_run_and_nothing_else_does(office):

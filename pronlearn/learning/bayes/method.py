@@ -69,7 +69,7 @@ def learn_by_bayes(task: Task, settings: Settings) -> Learned:
         learned.beliefs |= {(key, phones): belief for phones, belief in beliefs.items()}
         learned.entry_beliefs |= _entry_beliefs(task, key, weighed, found, misfiled, shares)
 
-        least = {p: _least_probability(task, own, settings.bayes) for p, own in beliefs.items()}
+        least = {p: _least(task, key, own, settings.bayes) for p, own in beliefs.items()}
         accepted = _accepted(beliefs, is_refuted, least) if is_taught else []
         proposed += [(key, phones) for phones in accepted[: settings.K2]]
         refuted += [key] * is_refuted
@@ -78,7 +78,10 @@ def learn_by_bayes(task: Task, settings: Settings) -> Learned:
             learned.alternatives[key], heard_in = _alternatives(task, weighed, found, misfiled)
             learned.heard_in |= {(key, phones): own for phones, own in heard_in.items()}
 
-    learned.withheld = _harmful(task, proposed, learned.beliefs, settings.bayes.max_harm)
+    # Calls use a doubtful variant too, so it must pass the same guard.
+    doubts = sorted(each for each in learned.doubtful if each[0] in learned.alternatives)
+    learned.withheld = _harmful(task, proposed, doubts, learned.beliefs, settings.bayes.max_harm)
+    learned.doubtful -= learned.withheld
     for key, phones in (each for each in proposed if each not in learned.withheld):
         entry = learned.words.setdefault(key, dict(task.lexicon[key]))
         entry[phones] = learned.beliefs[key, phones].weight
@@ -88,7 +91,11 @@ def learn_by_bayes(task: Task, settings: Settings) -> Learned:
 
 
 def _harmful(
-    task: Task, proposed: list[Variant], beliefs: Mapping[Variant, Belief], max_harm: float
+    task: Task,
+    proposed: list[Variant],
+    doubts: list[Variant],
+    beliefs: Mapping[Variant, Belief],
+    max_harm: float,
 ) -> set[Variant]:
     """The likeliest is judged first, each against the lexicon with those that passed before it."""
     so_far = {**task.lexicon, **task.standing}
@@ -102,7 +109,7 @@ def _harmful(
             harmful.add((word, phones))
         elif not task.is_vetoed(word, phones):
             so_far[word] = {**so_far[word], phones: 1.0}
-    return harmful
+    return harmful | {each for each in doubts if neighbourhood.harm(*each, so_far) > max_harm}
 
 
 def _alternatives(
@@ -229,9 +236,14 @@ def _rank(belief: Belief) -> tuple[float, ...]:
     return round(belief.probability, 2), belief.speakers, belief.probability
 
 
-def _least_probability(task: Task, belief: Belief, settings: BayesSettings) -> float:
-    """Calls are learned from unattended, and their names are only guesses."""
-    if all(task.samples[each].is_unconfirmed for each in belief.samples):
+def _least(task: Task, word: str, belief: Belief, settings: BayesSettings) -> float:
+    """The probability that a variant needs. Calls that nobody confirmed must be surer to overrule
+    the dictionary, or where nobody will read the result."""
+    samples, is_known = (
+        [task.samples[at] for at in belief.samples],
+        task.source_of(word) == "dictionary",
+    )
+    if all(each.is_unconfirmed and (is_known or each.is_unattended) for each in samples):
         return max(settings.min_probability, settings.min_probability_of_calls)
     return settings.min_probability
 

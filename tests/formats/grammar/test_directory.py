@@ -68,7 +68,7 @@ def test_a_workbook_with_a_title_and_gaps(tmp_path):
     assert [(each.text, each.line) for each in grammar.sentences] == [(NAMES[0], 4), (NAMES[1], 6)]
     assert [note.cause for note in grammar.notes] == [
         "the names are taken from 'First name' and 'Surname'",
-        "skipped as a title: line 1",
+        "skipped as a title, above the header: line 1",
         "skipped for want of a name: line 5",
         "the extensions are taken from 'Ext'",
     ]

@@ -57,8 +57,8 @@ def test_columns_by_number_leave_out_the_header_and_never_give_a_pin(texts):
 
 
 def test_a_password_never_tells_namesakes_apart(read):
-    grammar = read("staff.csv", "Name,Password,PIN,Site\nAnn Lee,a,1,Hull\nAnn Lee,b,2,York\n")
-    assert [each.details for each in grammar.sentences] == ["Site Hull", "Site York"]
+    grammar = read("staff.csv", "Name,Password,PIN,Team\nAnn Lee,a,1,Hull\nAnn Lee,b,2,York\n")
+    assert [each.details for each in grammar.sentences] == ["Team Hull", "Team York"]
     assert not grammar.extensions
 
 
@@ -110,3 +110,11 @@ def test_a_cover_sheet_is_passed_over_and_any_sheet_can_be_asked_for(tmp_path):
 
 def test_an_employees_number_is_no_extension(read):
     assert not read("staff.csv", "Employee Number,Name\n101,Ann Lee\n").extensions
+
+
+@pytest.mark.parametrize(
+    ("column", "cause"), [("Ofice", "no column is 'Ofice'"), ("pin", "never shown")]
+)
+def test_only_a_column_that_is_there_and_no_secret_can_be_shown(read, column, cause):
+    with pytest.raises(InputError, match=cause):
+        read("staff.csv", "Name,Office,PIN\nAnn Lee,Hull,1\n", show_columns=[column])
