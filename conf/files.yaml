@@ -1,7 +1,7 @@
 # @package _global_
 # How to read a user's file where the file itself leaves it open.
 
-# The text encoding, such as cp1252 or cp1250. null: tell it from the file.
+# The encoding of text files that are neither UTF-8 nor marked UTF-16, such as cp1252 or cp1250.
 encoding: null
 # The columns of a table that make up a name, such as [First,Last], by heading or by number from 1.
 # null: tell them from the headings.

@@ -16,6 +16,7 @@ from pathlib import Path
 from pronlearn.config import check_keys, require
 from pronlearn.console import log
 from pronlearn.formats.lexicon import EXPORT_FORMATS
+from pronlearn.formats.text import assuming_encoding
 from pronlearn.settings import AlternativeSettings, load_settings
 from pronlearn.workflows.export import Export, export
 
@@ -63,13 +64,13 @@ def run(args: argparse.Namespace) -> None:
         changed_from=args.changed_from,
         merge_into=args.merge_into,
         model=args.model,
-        encoding=None if encoding == "null" else encoding,
         stress=stress,
         own_phones=bool(own),
         phones_of=args.phones_of,
         alternatives=load_settings(*of_alternatives).alternatives,
     )
-    lexicon = export(job)
+    with assuming_encoding(None if encoding == "null" else encoding):
+        lexicon = export(job)
     count = sum(map(len, lexicon.values()))
     merged = f", merged into {args.merge_into}" if args.merge_into else ""
     log.info("Wrote %s: %d words, %d pronunciations%s", args.out, len(lexicon), count, merged)

@@ -120,8 +120,8 @@ def _cells(change: Change) -> list[object]:
     return [" ".join(v) if isinstance(v, tuple) else "" if v is None else v for v in values]
 
 
-def read_changes(path: Path, encoding: str | None = None, inventory: Inventory = ARPABET) -> Review:
-    rows = read_own_table(path, encoding, "changes", VERSION)
+def read_changes(path: Path, inventory: Inventory = ARPABET) -> Review:
+    rows = read_own_table(path, "changes", VERSION)
     for at, (_, cells) in enumerate(rows):
         columns = {cell.lower(): index for index, cell in enumerate(cells)}
         if all(name in columns for name in _NEEDED):

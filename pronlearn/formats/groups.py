@@ -33,11 +33,11 @@ def groups_text(rows: Sequence[GroupRow]) -> str:
     return f"\ufeff# pronlearn groups {VERSION}\n" + delimited([GroupRow._fields, *cells])
 
 
-def read_groups(path: Path, encoding: str | None = None) -> dict[int, GroupRow]:
+def read_groups(path: Path) -> dict[int, GroupRow]:
     """By line."""
     columns: dict[str, int] = {}
     groups = {}
-    for line, cells in read_own_table(path, encoding, "groups", VERSION):
+    for line, cells in read_own_table(path, "groups", VERSION):
         if columns:
             own = {name: unguarded(cells[at]) for name, at in columns.items() if at < len(cells)}
             name, _, *hints, members = (own.get(each, "") for each in GroupRow._fields)

@@ -1,27 +1,22 @@
-"""The one layer that turns users' files into text, however they were saved."""
+"""The one layer that turns users' files into text."""
 
 import codecs
 import re
 import stat
 import tempfile
 import unicodedata
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
+import webencodings
+
 from pronlearn import limits
 from pronlearn.errors import InputError
-from pronlearn.formats.code_pages import decode_western
 
-# UTF-32 comes first: its little-endian mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 _LINE_ENDS = ("\r\r\n", "\r\n", *"\r\v\f\x1c\x1d\x1e\x85\u2028\u2029")  # as str.splitlines
 # Marks inside joined files, zero-width spaces, soft hyphens, direction marks, DOS's end of file.
 _INVISIBLE = "\ufeff\u200b\u2060\xad\u200e\u200f\u202a\u202c\x1a"
@@ -38,6 +33,8 @@ _BLOCK = 2**20
 _HEADER_LINES = 100  # titles and comments are not entries
 _MAX_XML_DEPTH = 4 * limits.MAX_NESTING  # one level of a grammar takes several elements
 _MAX_XML_ELEMENTS = 4 * limits.MAX_SENTENCES
+
+_encoding: ContextVar[str | None] = ContextVar("encoding", default=None)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -65,38 +62,47 @@ def read_bytes(path: Path) -> bytes:
     raise InputError(f"the file is over the limit of {limits.MAX_FILE_BYTES >> 20} MB", path)
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
-    return decode(read_bytes(path), path, encoding)
+@contextmanager
+def assuming_encoding(name: str | None) -> Iterator[None]:
+    """The setting `encoding`, for the files that this thread reads within the block."""
+    token = _encoding.set(name or _encoding.get())
+    try:
+        yield
+    finally:
+        _encoding.reset(token)
 
 
-def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
-    """`content` in NFC with LF line ends.
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path), path)
 
-    `encoding` applies only to content that has no byte-order mark and is not valid UTF-8.
-    """
-    if encoding:
-        _check_encoding(encoding, path)
+
+def decode(content: bytes, path: Path, declared: str | None = None) -> str:
+    """`content` in NFC with LF line ends. `declared` is the encoding that the file itself names."""
+    return tidy(content.decode(codec_of(content, path, declared)))
+
+
+def codec_of(content: bytes, path: Path, declared: str | None = None) -> str:
+    """UTF-8, or UTF-16 by its mark; only for other content, the declared or assumed encoding."""
     refuse_binary(content, path)
-    text = tidy(_characters(content, path, encoding))
-    if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError("this is binary data, not text", path, line, "Save it as plain text.")
-    return text
-
-
-def codec_of(content: bytes, path: Path, encoding: str | None = None) -> str:
-    """In which it reads as `decode` has it, and is written back byte for byte."""
-    decode(content, path, encoding)
-    for mark, name in _MARKS:
-        if content.startswith(mark):
-            is_little = mark in (codecs.BOM_UTF32_LE, codecs.BOM_UTF16_LE)
-            return name if name == "utf-8" else f"{name}-{'le' if is_little else 'be'}"
-    if wide := _unmarked_wide_encoding(content):
-        return wide
-    with suppress(UnicodeDecodeError):
-        content.decode("utf-8")
-        return "utf-8"
-    return encoding if encoding and codecs.lookup(encoding).name != "iso8859-1" else "cp1252"
+    name = declared or _encoding.get()
+    other = name and _codec_called(name, path)
+    try:
+        text, found = webencodings.decode(content, "utf-8", "strict")
+        if "\0" not in text:
+            return str(found.codec_info.name)
+        before, cause = text.partition("\0")[0], "this is binary data, or text without its mark"
+    except UnicodeDecodeError as error:
+        before = error.object[: error.start].decode(error.encoding, "replace")
+        cause = f"the text is not valid {error.encoding}"
+    if other and not content.startswith(codecs.BOM_UTF8):
+        before, cause = _fault_in(content, other)
+        if not cause:
+            return other
+    remedy = (
+        "Save it as UTF-8, or name its encoding. Windows uses encoding=cp1252 in Western Europe "
+        "and the Americas, and encoding=cp1250 in Central Europe."
+    )
+    raise InputError(cause, path, tidy(before).count("\n") + 1, remedy)
 
 
 def refuse_binary(content: bytes, path: Path) -> None:
@@ -124,59 +130,26 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def _check_encoding(encoding: str, path: Path) -> None:
+def _codec_called(name: str, path: Path) -> str:
     try:
-        b"text".decode(encoding, "replace")
-        if codecs.lookup(encoding).name not in ("punycode", "unicode-escape", "raw-unicode-escape"):
-            return
+        b"text".decode(name, "replace")
+        codec = codecs.lookup(name).name
     except (LookupError, ValueError):
-        pass
-    remedy = "Use a name such as utf-8, cp1252, cp1250 or mac-roman."
-    raise InputError(f"unknown encoding {encoding!r}", path, remedy=remedy)
-
-
-def _characters(content: bytes, path: Path, encoding: str | None) -> str:
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if marked := marked or _unmarked_wide_encoding(content):
-        return _decode_as(marked, content, path, "Save the file again as UTF-8.")
-    try:
-        return content.decode("utf-8")
-    except UnicodeDecodeError:
-        if not encoding and b"\0" in content:
-            return content.decode("utf-8", "replace")  # refused as binary by the caller
-    if not encoding:
-        return decode_western(content, path)
+        codec = ""
+    if codec in ("", "punycode", "unicode-escape", "raw-unicode-escape", "utf-7"):
+        remedy = "Use a name such as utf-8, cp1252, cp1250 or mac-roman."
+        raise InputError(f"unknown encoding {name!r}", path, remedy=remedy)
     # What calls itself Latin-1 is in practice Windows-1252, with its curly quotes.
-    name = "cp1252" if codecs.lookup(encoding).name == "iso8859-1" else encoding
-    return _decode_as(name, content, path, "Save the file as UTF-8, or give its true encoding.")
+    return "cp1252" if codec == "iso8859-1" else codec
 
 
-def _unmarked_wide_encoding(content: bytes) -> str | None:
-    """UTF-16 or UTF-32, told from where the zero bytes of spaces and Latin letters fall."""
-    start = content[:4096]
-    if b"\0" not in start or len(content) % 2:
-        return None
-    zeros = [start[offset::4].count(0) for offset in range(4)]
-    if zeros[3] * 4 == len(start) and zeros[2] > 2 * zeros[0]:
-        return "utf-32-le"
-    if zeros[0] * 4 == len(start) and zeros[1] > 2 * zeros[3]:
-        return "utf-32-be"
-    even, odd = zeros[0] + zeros[2], zeros[1] + zeros[3]
-    if max(even, odd) > max(4 * min(even, odd), len(start) // 50, 1):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
-
-
-def _decode_as(encoding: str, content: bytes, path: Path, remedy: str) -> str:
+def _fault_in(content: bytes, codec: str) -> tuple[str, str]:
+    """The text before the first fault, and its cause, which is empty if there is none."""
     try:
-        text = content.decode(encoding)
-        text.encode("utf-8")  # UTF-7 lets lone surrogates through
+        before, zero, _ = content.decode(codec).partition("\0")
+        return before, zero and "this is binary data, not text"
     except UnicodeDecodeError as error:
-        line = tidy(content[: error.start].decode(encoding, "replace")).count("\n") + 1
-        raise InputError(f"the text is not valid {encoding}", path, line, remedy) from None
-    except UnicodeError:
-        raise InputError(f"the text is not valid {encoding}", path, remedy=remedy) from None
-    return text
+        return content[: error.start].decode(codec, "replace"), f"the text is not valid {codec}"
 
 
 class XmlElement(Element):
@@ -186,19 +159,23 @@ class XmlElement(Element):
     line: int
 
 
-def parse_xml(content: bytes, path: Path, encoding: str | None = None) -> XmlElement:
+def parse_xml(content: bytes, path: Path) -> XmlElement:
     """The root element, with names as `{namespace}name`.
 
     A DOCTYPE is accepted and never fetched. Entities other than XML's own are refused.
     """
-    declared = _XML_ENCODING.match(content)
-    if declared and not declared[1].lower().startswith((b"utf", b"us-ascii")):
-        encoding = declared[1].decode()
-    text = decode(content, path, encoding)
+    text = decode(content, path, declared_in_xml(content))
     if text.count("<") - text.count("</") > _MAX_XML_ELEMENTS:
         raise InputError(f"more XML elements than the limit of {_MAX_XML_ELEMENTS:,}", path)
     body = text.lstrip()  # XML allows nothing before its declaration, but editors do
     return _XmlReader(path, text.count("\n", 0, len(text) - len(body))).parse(body)
+
+
+def declared_in_xml(content: bytes) -> str | None:
+    """A file that says Unicode and is not has been saved again by an editor."""
+    declared = _XML_ENCODING.match(content)
+    is_other = declared and not declared[1].lower().startswith((b"utf", b"us-ascii"))
+    return declared[1].decode() if declared and is_other else None
 
 
 class _XmlReader:

@@ -90,11 +90,9 @@ class Transcript:
             raise InputError(cause, self.path, remedy="Save it as UTF-8.") from None
 
 
-def read_transcript(
-    path: Path, encoding: str | None = None, ids: Collection[str] = ()
-) -> Transcript:
+def read_transcript(path: Path, ids: Collection[str] = ()) -> Transcript:
     """The content decides the format. `ids` are those of the recordings, if they are known."""
-    codec = codec_of(content := read_bytes(path), path, encoding)
+    codec = codec_of(content := read_bytes(path), path)
     raw = content.decode(codec)
     lines = list(_LINE.finditer(raw))
     if path.suffix.lower() == ".json" or re.match(r'[\ufeff\s]*\{\s*"', raw):

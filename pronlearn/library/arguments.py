@@ -15,6 +15,7 @@ from pronlearn.errors import InputError
 from pronlearn.formats.audio_source import AudioSource, Samples
 from pronlearn.formats.grammar import Grammar, grammar_of, read_grammar_with
 from pronlearn.formats.lexicon.arpabet import EntryError, from_arpabet, within_limits
+from pronlearn.formats.text import assuming_encoding
 from pronlearn.phonetics.phones import ARPABET, Inventory, Pronunciation
 from pronlearn.settings import Settings, load_settings
 from pronlearn.workflows.given import Given, read_given
@@ -64,7 +65,8 @@ def given_from(
 ) -> Given:
     path, inventory = path_from(lexicon, "lexicon"), models.main.phones.inventory
     require_lexicon(inventory, model, bool(path))
-    return read_given(path, inventory, settings.alternatives, settings.encoding)
+    with assuming_encoding(settings.encoding):
+        return read_given(path, inventory, settings.alternatives)
 
 
 def phones_from(phones: str | Sequence[str], inventory: Inventory) -> Pronunciation:

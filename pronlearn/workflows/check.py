@@ -26,6 +26,7 @@ from pronlearn.formats.audio import read_audio
 from pronlearn.formats.grammar import Grammar, read_grammar_with
 from pronlearn.formats.grammar.sentences import labelled
 from pronlearn.formats.recordings import Recording, read_recordings
+from pronlearn.formats.text import assuming_encoding
 from pronlearn.learning.neighbours import homophones
 from pronlearn.phonetics.baseline import Pronouncer, pronouncer_for
 from pronlearn.phonetics.phones import ARPABET, Inventory
@@ -51,14 +52,19 @@ class Checked:
 
 
 def check(inputs: Inputs, settings: Settings) -> Checked:
-    found, encoding = Checked(), settings.encoding
+    with assuming_encoding(settings.encoding):
+        return _checked(inputs, settings)
+
+
+def _checked(inputs: Inputs, settings: Settings) -> Checked:
+    found = Checked()
     grammar, lexicon, model = inputs.grammar, inputs.lexicon, inputs.model
     recordings = [*inputs.data, *inputs.test, *inputs.bystanders]
     inventory = ARPABET
     if model and (checked := found.attempt(lambda: _check_model(model, found))):
         inventory = checked
         found.read.append(f"{model}: a usable model, with {len(inventory.phones)} phones")
-    how = inventory, settings.alternatives, encoding, found.problems
+    how = inventory, settings.alternatives, found.problems
     given = found.attempt(lambda: read_given(lexicon, *how))
     pronouncer = given.pronouncer if given else pronouncer_for(inventory, {})
     if pronouncer.given:
@@ -68,7 +74,7 @@ def check(inputs: Inputs, settings: Settings) -> Checked:
     if names:
         lang = found.attempt(lambda: _check_names(names, pronouncer, inventory, found))
     for path in (*recordings, *inputs.calls):
-        read = partial(read_recordings, path, encoding, inputs.allow_commands, settings.channel)
+        read = partial(read_recordings, path, inputs.allow_commands, settings.channel)
         if (listed := found.attempt(read)) is None:
             continue
         if names and lang:

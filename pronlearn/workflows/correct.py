@@ -19,6 +19,7 @@ from pronlearn.formats.audio_source import is_audio_name
 from pronlearn.formats.grammar import read_grammar_with
 from pronlearn.formats.recordings import read_recordings
 from pronlearn.formats.spreadsheet import delimited
+from pronlearn.formats.text import assuming_encoding
 from pronlearn.formats.transcripts import TIMED_SUFFIXES, Passage, Transcript, read_transcript
 from pronlearn.settings import Settings
 from pronlearn.workflows.given import read_given
@@ -42,6 +43,11 @@ class Corrected(NamedTuple):
 
 def correct(inputs: Inputs, transcripts: Path, settings: Settings, out: Path) -> Corrected:
     """A transcript that does not fit its audio is written as it is, and named in problems.txt."""
+    with assuming_encoding(settings.encoding):
+        return _correct(inputs, transcripts, settings, out)
+
+
+def _correct(inputs: Inputs, transcripts: Path, settings: Settings, out: Path) -> Corrected:
     assert inputs.grammar
     files = _files_in(transcripts, out)
     inputs.refuse_to_replace([out / name for name in (*_OWN_FILES, *files)], *files.values())
@@ -49,14 +55,12 @@ def correct(inputs: Inputs, transcripts: Path, settings: Settings, out: Path) ->
         raise InputError("the output must be a directory", out)
     warnings, audio = Warnings(), _audio_by_name(inputs, settings)
     faults: list[Problem] | None = [] if len(files) > 1 else None
-    read = {
-        name: own for name, path in files.items() if (own := _read(path, settings, audio, faults))
-    }
+    read = {name: own for name, path in files.items() if (own := _read(path, audio, faults))}
     warnings(faults or [])
     announce_compiling()
     models = open_for_any_call(inputs.model, [], settings)
-    how = models.main.phones.inventory, settings.alternatives, settings.encoding
-    pronouncer, beliefs = read_given(inputs.lexicon, *how)
+    inventory = models.main.phones.inventory
+    pronouncer, beliefs = read_given(inputs.lexicon, inventory, settings.alternatives)
     setup = Setup.of(
         read_grammar_with(settings, inputs.grammar), pronouncer, models, settings, beliefs
     )
@@ -106,11 +110,9 @@ def _files_in(transcripts: Path, out: Path) -> dict[str, Path]:
     return found
 
 
-def _read(
-    path: Path, settings: Settings, ids: Mapping[str, object], faults: list[Problem] | None
-) -> Transcript | None:
+def _read(path: Path, ids: Mapping[str, object], faults: list[Problem] | None) -> Transcript | None:
     try:
-        return read_transcript(path, settings.encoding, ids.keys())
+        return read_transcript(path, ids.keys())
     except InputError as error:
         report(error.problem, faults)
         return None
@@ -123,8 +125,7 @@ def _audio_by_name(inputs: Inputs, settings: Settings) -> dict[str, list[AudioSo
         if path.is_file() and is_audio_name(path.name):
             found[path.stem][AudioSource(path, default_channel=settings.channel)] = None
             continue
-        how = settings.encoding, inputs.allow_commands, settings.channel
-        for each in read_recordings(path, *how).recordings:
+        for each in read_recordings(path, inputs.allow_commands, settings.channel).recordings:
             found[each.id][each.audio] = None
             if each.audio.path and not each.audio.is_segment:
                 found[each.audio.path.stem][each.audio] = None

@@ -66,7 +66,7 @@ def silence_reports(folder: Path, gone: Set[str]) -> None:
 
 
 def scrubbed_files(
-    folder: Path, gone: Set[str], before: Sequence[RunState], after: RunState, encoding: str | None
+    folder: Path, gone: Set[str], before: Sequence[RunState], after: RunState
 ) -> dict[str, str]:
     """The new content of the files that name this audio, or show what it alone gave."""
     is_gone, lost = _mentioning(gone), _lost_rows(gone, before, after)
@@ -95,7 +95,7 @@ def scrubbed_files(
     files = {}
     for path, is_lost in tests.items():
         with suppress(InputError):  # it is not there, or is no table
-            rows = [list(map(unguarded, row.cells)) for row in read_rows(path, encoding)]
+            rows = [list(map(unguarded, row.cells)) for row in read_rows(path)]
             if any(map(is_lost, rows)):
                 kept = [_without_marks(cells, lost) for cells in rows if not is_lost(cells)]
                 files[path.name] = "\ufeff" + delimited(kept)

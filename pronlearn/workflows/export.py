@@ -31,7 +31,6 @@ class Export:
     changed_from: Path | None = None
     merge_into: Path | None = None
     model: Path | None = None
-    encoding: str | None = None
     stress: bool | None = None  # None supplies it where the format or the model needs it
     own_phones: bool = False
     phones_of: Path | None = None  # a dictionary, in whose symbols to write
@@ -41,7 +40,7 @@ class Export:
 def export(job: Export) -> Lexicon:
     """Returns the entries that were written, or offered to the merge."""
     _refuse_mistakes(job)
-    state = _state_behind(job.lexicon, job.encoding)
+    state = _state_behind(job.lexicon)
     in_its_folder = Run(job.lexicon if job.lexicon.is_dir() else job.lexicon.parent).inventory()
     phones, inventory = _phones_of(job.model) if job.model else (None, in_its_folder)
     if job.phones_of:
@@ -51,7 +50,7 @@ def export(job: Export) -> Lexicon:
     is_english = inventory == ARPABET and not job.own_phones
     if not is_english and is_spoken(job.format):
         raise InputError("only ARPAbet phones can be written as PLS, or for a voice", job.lexicon)
-    read = partial(_read, inventory=None if job.own_phones else inventory, encoding=job.encoding)
+    read = partial(_read, inventory=None if job.own_phones else inventory)
     lexicon = state.lexicon if job.lexicon.is_dir() else read(job.lexicon)
     baseline = read(job.changed_from) if job.changed_from else None
     if baseline is not None:
@@ -66,7 +65,7 @@ def export(job: Export) -> Lexicon:
     stress = True if job.stress is None and is_needed else job.stress
     lexicon = for_reader(lexicon, job.format, state, baseline, stress, is_english)
     if job.phones_of:
-        dictionary = read_own_lexicon(job.phones_of, None, job.encoding, problems=[])
+        dictionary = read_own_lexicon(job.phones_of, None, problems=[])
         lexicon = in_symbols_of(dictionary, job.phones_of, lexicon)
 
     with keeping_edits(job.out.parent, [job.out.name]):
@@ -76,7 +75,7 @@ def export(job: Export) -> Lexicon:
 
 def _write(job: Export, lexicon: Lexicon, phones: DictPhones | None) -> None:
     if job.merge_into:
-        write_bytes(job.out, merged(job.merge_into, lexicon, job.format, job.encoding))
+        write_bytes(job.out, merged(job.merge_into, lexicon, job.format))
     elif phones:
         try:
             fitted = rewritten(lexicon, lambda _, each: phones.fit(each))
@@ -90,19 +89,19 @@ def _write(job: Export, lexicon: Lexicon, phones: DictPhones | None) -> None:
         write_lexicon(job.out, lexicon, job.format)
 
 
-def _state_behind(lexicon: Path, encoding: str | None) -> RunState:
+def _state_behind(lexicon: Path) -> RunState:
     """Empty for a lexicon that is no run's."""
-    if run := Run.behind(lexicon, encoding):
+    if run := Run.behind(lexicon):
         return run.read()
     with suppress(InputError):  # a copy under another name, which may lie in its run
-        if (run := Run(lexicon.parent, encoding)).exists:
+        if (run := Run(lexicon.parent)).exists:
             return run.read()
     return RunState()
 
 
-def _read(path: Path, inventory: Inventory | None, encoding: str | None) -> Lexicon:
-    if not (run := Run.behind(path, encoding)):
-        return read_lexicon_in(path, inventory, encoding)
+def _read(path: Path, inventory: Inventory | None) -> Lexicon:
+    if not (run := Run.behind(path)):
+        return read_lexicon_in(path, inventory)
     return run.read().lexicon if path.is_dir() else read_run_lexicon(path, inventory)
 
 
@@ -139,7 +138,7 @@ def _refuse_mistakes(job: Export) -> None:
 
 
 def _refuse_arpabet(job: Export, state: RunState, inventory: Inventory) -> None:
-    lexicon = state.lexicon or read_own_lexicon(job.lexicon, None, job.encoding, [])
+    lexicon = state.lexicon or read_own_lexicon(job.lexicon, None, [])
     entries = [phones for entry in lexicon.values() for phones in entry]
     if not foreign_share(entries) and not all(
         set(each) <= inventory.index.keys() for each in entries

@@ -28,14 +28,13 @@ def read_given(
     lexicon: Path | None,
     inventory: Inventory,
     alternatives: AlternativeSettings,
-    encoding: str | None = None,
     problems: list[Problem] | None = None,
 ) -> Given:
-    if lexicon and lexicon.is_dir() and (run := Run.behind(lexicon, encoding)):
+    if lexicon and lexicon.is_dir() and (run := Run.behind(lexicon)):
         if (state := run.read()).inventory != inventory:
             raise InputError("this run has other phones than the model", lexicon)
         return learned_by(state, alternatives)
-    entries = read_lexicon_in(lexicon, inventory, encoding, problems) if lexicon else {}
+    entries = read_lexicon_in(lexicon, inventory, problems) if lexicon else {}
     return given_of(entries, inventory, alternatives)
 
 

@@ -18,6 +18,7 @@ from pronlearn.formats.grammar import read_grammar_with
 from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.formats.recordings import RecordingList, read_recordings
 from pronlearn.formats.recordings.recording import joined_lists
+from pronlearn.formats.text import assuming_encoding
 from pronlearn.phonetics.normalise import keyed
 from pronlearn.phonetics.phones import Inventory, Lexicon
 from pronlearn.settings import Settings
@@ -109,8 +110,8 @@ def read_inputs(
     inventory = models.main.phones.inventory
     given, warnings = (known or {}).get(inventory), Warnings()
     require_lexicon(inventory, inputs.model, bool(inputs.lexicon or given))
-    how = settings.alternatives, settings.encoding
-    pronouncer, beliefs = given or read_given(inputs.lexicon, inventory, *how)
+    with assuming_encoding(settings.encoding):
+        pronouncer, beliefs = given or read_given(inputs.lexicon, inventory, settings.alternatives)
     grammar = grammar or unknown_words(listed["data"].recordings, pronouncer, places["data"])
     cache_dir = Path(settings.cache_dir or out / "cache").absolute()
     cache = Cache(cache_dir, Executor(settings.nj, settings.dask))
@@ -134,8 +135,9 @@ def read_inputs(
 
 
 def _read_lists(paths: Sequence[Path], allow_commands: bool, settings: Settings) -> RecordingList:
-    how = settings.encoding, allow_commands, settings.channel
-    return joined_lists({path: read_recordings(path, *how) for path in paths})
+    with assuming_encoding(settings.encoding):
+        lists = {path: read_recordings(path, allow_commands, settings.channel) for path in paths}
+    return joined_lists(lists)
 
 
 def _with_names(listed: RecordingList, setup: Setup) -> RecordingList:

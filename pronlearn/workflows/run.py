@@ -27,7 +27,7 @@ from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.formats.lexicon.lines import lines_text, skipped_as_comments
 from pronlearn.formats.recordings.kept import MANIFEST_FILE, RECORDINGS_FOLDER, kept_text, read_kept
 from pronlearn.formats.recordings.kept_calls import CALLS_FOLDER, calls_in
-from pronlearn.formats.text import read_text
+from pronlearn.formats.text import assuming_encoding, read_text
 from pronlearn.phonetics.phones import ARPABET, Inventory, Lexicon
 from pronlearn.workflows import erasing
 from pronlearn.workflows.ledger import Ledger, ledger_text, read_ledger
@@ -87,7 +87,7 @@ class Run:
 
     def inventory(self) -> Inventory:
         path = self.folder / _PHONES
-        return Inventory.of(read_text(path, "utf-8").split()) if path.is_file() else ARPABET
+        return Inventory.of(read_text(path).split()) if path.is_file() else ARPABET
 
     def version(self) -> list[object]:
         """It differs whenever `read` may, but for a kept call that is deleted by hand."""
@@ -103,7 +103,8 @@ class Run:
         return self._read_stored()[0]
 
     def read_review(self, path: Path, inventory: Inventory) -> Review:
-        return read_changes(path, self._encoding, inventory)
+        with assuming_encoding(self._encoding):
+            return read_changes(path, inventory)
 
     def missing_audio(self, state: RunState) -> set[str]:
         """The keys of its recordings, and the names of its kept calls, whose files are gone."""
@@ -182,7 +183,8 @@ class Run:
             if not heard.isdisjoint(recordings):
                 (self.folder / REPORT_FILE).unlink(missing_ok=True)
             erasing.silence_reports(self.folder, heard)
-        scrubbed = erasing.scrubbed_files(self.folder, gone, before, after, self._encoding)
+        with assuming_encoding(self._encoding):
+            scrubbed = erasing.scrubbed_files(self.folder, gone, before, after)
         written.amend(self.folder, scrubbed)
 
     def _drop_cache(self) -> None:
@@ -254,7 +256,8 @@ class Run:
             return read(name, lambda path: _lexicon_at(path, inventory, version_of(path)), {})
 
         ledger = read(_LEDGER, partial(read_ledger, inventory=inventory), None)
-        groups: dict = read(GROUPS_FILE, partial(read_groups, encoding=self._encoding), {})
+        with assuming_encoding(self._encoding):
+            groups: dict = read(GROUPS_FILE, read_groups, {})
         beliefs, heard = read(_BELIEFS, partial(read_beliefs, inventory=inventory), None) or (
             None,
             {},
@@ -290,8 +293,8 @@ def read_run_lexicon(path: Path, inventory: Inventory | None) -> Lexicon:
     """Earlier releases wrote words that start as a comment does."""
     if not path.stat().st_size:
         return {}
-    lexicon = read_lexicon_in(path, inventory, "utf-8")
-    skipped = skipped_as_comments(read_text(path, "utf-8"), inventory)
+    lexicon = read_lexicon_in(path, inventory)
+    skipped = skipped_as_comments(read_text(path), inventory)
     return dict(sorted((lexicon | skipped).items())) if skipped else lexicon
 
 

@@ -1,3 +1,4 @@
+import re
 import shutil
 from pathlib import Path
 
@@ -26,10 +27,19 @@ def export(lexicon, format, out, *settings):
 def test_the_message_about_a_code_page_gives_the_setting_that_works(lexicon, tmp_path, capsys):
     out = tmp_path / "new" / "names.dict"
     assert export(lexicon, "sphinx", out) == 2
-    assert "'Łukasz' with encoding=cp1250" in capsys.readouterr().err
+    assert re.search(r"lexiconp.txt:1: .* encoding=cp1250", capsys.readouterr().err)
     assert not out.exists()
     assert export(lexicon, "sphinx", out, "encoding=cp1250") == 0
     assert out.read_text("utf-8") == "Łukasz L UW K AH SH\nŁukasz(2) W UW K AA SH\n"
+
+
+def test_the_setting_does_not_garble_a_dictionary_in_utf8(lexicon, tmp_path):
+    (mine := tmp_path / "mine.dict").write_text("Żak ZH AE K\n", "utf-8")
+    more = "--merge-into", mine, "encoding=cp1250"
+    assert export(lexicon, "sphinx", tmp_path / "out", *more) == 0
+    assert {"Żak ZH AE K", "Łukasz L UW K AH SH"} < set(
+        (tmp_path / "out").read_text("utf-8").splitlines()
+    )
 
 
 @pytest.mark.parametrize("format", ["kaldi", "kaldi-dict"])

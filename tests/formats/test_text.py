@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from pronlearn import limits
 from pronlearn.errors import InputError
-from pronlearn.formats.text import decode, parse_xml, read_bytes, read_text
+from pronlearn.formats.text import assuming_encoding, decode, parse_xml, read_bytes, read_text
 
 PATH = Path("names.txt")
 NAMES = "José Núñez\nZoë O’Brien\nJürgen Groß\n"
@@ -20,8 +20,7 @@ NAMES = "José Núñez\nZoë O’Brien\nJürgen Groß\n"
 @pytest.mark.parametrize(
     "content",
     [
-        *(NAMES.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252")),
-        *(NAMES.encode(f"utf-{bits}-{order}") for bits in (16, 32) for order in ("le", "be")),
+        *(NAMES.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16")),
         codecs.BOM_UTF16_BE + NAMES.encode("utf-16-be"),
         *(NAMES.replace("\n", end).encode() for end in ("\r\n", "\r", "\r\r\n", "\u2028", "\x1c")),
         unicodedata.normalize("NFD", NAMES).encode(),
@@ -33,9 +32,21 @@ def test_every_way_of_saving_gives_the_same_text(content):
     assert decode(content, PATH) == NAMES
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-le"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_the_setting_leaves_unicode_files_alone(encoding):
-    assert decode(NAMES.encode(encoding), PATH, "cp1251") == NAMES
+    with assuming_encoding("cp1251"):
+        assert decode(NAMES.encode(encoding), PATH) == NAMES
+
+
+@pytest.mark.parametrize(
+    ("encoding", "line"), [("cp1250", 2), ("iso8859-2", 2), ("utf-16-le", 1), ("utf-32", 1)]
+)
+def test_nothing_else_is_guessed(encoding, line):
+    content = "Ann Lee\nAnna Dębska\n".encode(encoding)
+    with assuming_encoding(encoding):
+        assert decode(content, PATH) == "Ann Lee\nAnna Dębska\n"
+    with pytest.raises(InputError, match=f"names.txt:{line}: .* encoding="):
+        decode(content, PATH)
 
 
 @pytest.mark.parametrize(
@@ -83,7 +94,7 @@ def test_a_named_pipe_is_read(tmp_path):
     assert read_text(pipe) == NAMES
 
 
-@given(st.binary(max_size=40), st.sampled_from([None, "cp1250", "utf-7", "shift_jis", "utf-16"]))
+@given(st.binary(max_size=40), st.sampled_from([None, "cp1250", "shift_jis", "utf-16"]))
 def test_any_bytes_give_clean_text_or_a_message(content, encoding):
     with suppress(InputError):
         text = decode(content, PATH, encoding)
@@ -107,7 +118,6 @@ def test_xml_elements_know_their_lines_and_namespaces():
         ("ISO-8859-1", "cp1252", "O’Néill"),
         ("ISO-8859-1", "utf-8", "José"),
         ("UTF-8", "utf-16", "José"),
-        ("UTF-8", "cp1252", "José"),
         ("UTF-16", "utf-8", "José"),
     ],
 )

@@ -34,10 +34,10 @@ MAX_WORK = 25 * limits.MAX_SENTENCES
 _ZERO_WEIGHT = 1e-10
 
 
-def link(content: bytes, rule: str | None, encoding: str | None, findings: Findings) -> Node:
+def link(content: bytes, rule: str | None, findings: Findings) -> Node:
     """The network from `rule`, else from the root rule, else from all the public rules."""
-    main = parse_document(content, findings.path, encoding)
-    return _Linker(main, encoding, findings).start(_start_rules(main, rule))
+    main = parse_document(content, findings.path)
+    return _Linker(main, findings).start(_start_rules(main, rule))
 
 
 def _start_rules(document: Document, name: str | None) -> list[Rule]:
@@ -56,9 +56,9 @@ def _start_rules(document: Document, name: str | None) -> list[Rule]:
 
 
 class _Linker:
-    def __init__(self, main: Document, encoding: str | None, findings: Findings) -> None:
+    def __init__(self, main: Document, findings: Findings) -> None:
         self._main, self._findings = main, findings
-        self._resolver = Resolver(main, encoding)
+        self._resolver = Resolver(main)
         self._linked: dict[int, Node] = {}
         self._open: dict[int, str] = {}  # the rules being linked, outermost first
         self._told: set[str] = set()

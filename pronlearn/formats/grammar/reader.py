@@ -20,7 +20,14 @@ from pronlearn.formats.table import WORKBOOK, Row, parse_rows, record_reader
 from pronlearn.formats.table.aligned import aligned_rows
 from pronlearn.formats.table.configuration import ini_rows, is_ini, xml_rows
 from pronlearn.formats.table.delimited import is_doubly_quoted
-from pronlearn.formats.text import decode, parse_xml, read_bytes, refuse_binary, split_lines
+from pronlearn.formats.text import (
+    assuming_encoding,
+    decode,
+    parse_xml,
+    read_bytes,
+    refuse_binary,
+    split_lines,
+)
 from pronlearn.settings import FileSettings
 
 _RULE_SUFFIXES = (".grxml", ".srgs", ".xml", ".gram", ".abnf", ".jsgf", ".jgram")
@@ -37,7 +44,6 @@ _GRAMMAR_MARK = re.compile(r"(?i)<(\w+:)?(grammar|rule|lexicon)\b|#\s?(ABNF|JSGF
 
 def read_grammar(
     path: Path,
-    encoding: str | None = None,
     name_columns: Sequence[str] | None = None,
     problems: list[Problem] | None = None,
     spoken_forms: bool = True,
@@ -46,7 +52,7 @@ def read_grammar(
 ) -> Grammar:
     """The sentences of a list, a directory export, or an SRGS or JSGF grammar.
 
-    `encoding` and `name_columns` settle what the file leaves open. With `problems`, faults of
+    `name_columns` settles what the file leaves open. With `problems`, faults of
     single rows are added to it and those rows left out. A path such as `main.grxml#staff` starts
     from that rule, and `staff.xlsx#Staff` reads that sheet. The result's `path` is the file alone.
     """
@@ -56,12 +62,12 @@ def read_grammar(
     content = read_bytes(path)
     with _collector_paused():
         listed: Iterable[Sentence]
-        if rows := _rows_of_other_layouts(content, path, encoding):
+        if rows := _rows_of_other_layouts(content, path):
             listed = directory_sentences(rows, columns, False, findings)
         elif _has_rules(content, path):
-            return _from_rules(content, rule, encoding, findings)
+            return _from_rules(content, rule, findings)
         else:
-            listed = _listed(content, encoding, columns, rule, findings)
+            listed = _listed(content, columns, rule, findings)
         return _as_said(listed, spoken_forms, surname_alone, findings)
 
 
@@ -86,7 +92,8 @@ def read_grammar_with(
     settings: FileSettings, path: Path, problems: list[Problem] | None = None
 ) -> Grammar:
     more = settings.spoken_forms, settings.surname_alone, settings.show_columns
-    return read_grammar(path, settings.encoding, settings.name_columns, problems, *more)
+    with assuming_encoding(settings.encoding):
+        return read_grammar(path, settings.name_columns, problems, *more)
 
 
 @contextmanager
@@ -108,26 +115,24 @@ def _split_rule(path: Path) -> tuple[Path, str | None]:
     return path, None
 
 
-def _from_rules(
-    content: bytes, rule: str | None, encoding: str | None, findings: Findings
-) -> Grammar:
+def _from_rules(content: bytes, rule: str | None, findings: Findings) -> Grammar:
     # Imported on use, to keep start-up short for a plain list.
     from pronlearn.formats.grammar.expansion import rule_sentences
     from pronlearn.formats.grammar.linking import link
     from pronlearn.formats.grammar.network import Order
 
-    network = link(content, rule, encoding, findings)
+    network = link(content, rule, findings)
     grammar, order = gather(rule_sentences(network, findings), findings), network.size.order
     around, within = bool(order & Order.GARBAGE), bool(order & Order.WORD_GARBAGE_WORD)
     return replace(grammar, garbage_around=around, garbage_within=within)
 
 
 def _listed(
-    content: bytes, encoding: str | None, columns: list[str], sheet: str | None, findings: Findings
+    content: bytes, columns: list[str], sheet: str | None, findings: Findings
 ) -> Iterable[Sentence]:
     path, start = findings.path, opening(content)
     if content.startswith(WORKBOOK):
-        rows = parse_rows(content, path, encoding, _lists_people, sheet)
+        rows = parse_rows(content, path, _lists_people, sheet)
         return directory_sentences(rows, columns, False, findings)
     has_cells = bool(record_reader(start))
     is_named_a_table = path.suffix.lower() in _TABLE_SUFFIXES
@@ -135,29 +140,27 @@ def _listed(
         refuse_binary(content, path)
         refuse_foreign(start, path, is_named_a_table)
     if has_cells or columns or is_named_a_table or _looks_like_a_table(start):
-        return directory_sentences(
-            parse_rows(content, path, encoding), columns, not has_cells, findings
-        )
-    return list_sentences(decode(content, path, encoding), findings)
+        return directory_sentences(parse_rows(content, path), columns, not has_cells, findings)
+    return list_sentences(decode(content, path), findings)
 
 
-def _rows_of_other_layouts(content: bytes, path: Path, encoding: str | None) -> list[Row]:
+def _rows_of_other_layouts(content: bytes, path: Path) -> list[Row]:
     """The rows of XML, an INI file or text in columns, if it shows that it lists people."""
     start = opening(content)
     if content.startswith(WORKBOOK) or record_reader(start) or _GRAMMAR_MARK.search(start):
         return []
     if start.lstrip().startswith("<"):
         try:
-            rows = xml_rows(parse_xml(content, path, encoding), path, people_named)
+            rows = xml_rows(parse_xml(content, path), path, people_named)
         except InputError:
             return []  # the reader of grammars says what is wrong
         return rows if names_a_person(rows[:1]) else []
     if is_ini(opening(content, _LONGEST_COMMENTS)):
-        rows = ini_rows(decode(content, path, encoding), path)
+        rows = ini_rows(decode(content, path), path)
         return rows if names_a_person(rows[:1]) else []
     if path.suffix.lower() in _TABLE_SUFFIXES or not aligned_rows(start.split("\n")[:50])[0]:
         return []
-    rows, is_ruled = aligned_rows(split_lines(decode(content, path, encoding), path))
+    rows, is_ruled = aligned_rows(split_lines(decode(content, path), path))
     # Without any such sign, "Ann    Lee" is only a name that was lined up.
     return rows if is_ruled or names_a_person(rows[:1]) or has_people(rows) else []
 

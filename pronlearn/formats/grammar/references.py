@@ -19,26 +19,24 @@ _LOCAL_FILE_SCHEME = re.compile(r"\Afile:(//(localhost)?(?=/))?", re.IGNORECASE)
 _REMOTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:|//|\\\\")
 
 
-def parse_document(content: bytes, path: Path, encoding: str | None) -> Document:
+def parse_document(content: bytes, path: Path) -> Document:
     start = opening(content).lstrip()
     if start.startswith("<") and not re.match(r"<[^<>\s]+>\s*=", start):
-        return parse_srgs_xml(content, path, encoding)
+        return parse_srgs_xml(content, path)
     parse = {"#ABNF": parse_abnf, "#JSGF": parse_jsgf}.get(start[:5].upper())
     if not parse:
         remedy = "Start it with '#ABNF 1.0;' or '#JSGF V1.0;'. Name a plain list .txt."
         raise InputError("the grammar has no ABNF, JSGF or XML header", path, 1, remedy)
     declared = _DECLARED_ENCODING.match(start)
     # A file that says Unicode and is not has been saved again by an editor.
-    if declared and not encoding and not declared[1].lower().startswith(("utf", "us-ascii")):
-        encoding = declared[1]
-    return parse(decode(content, path, encoding), path)
+    is_other = declared and not declared[1].lower().startswith(("utf", "us-ascii"))
+    return parse(decode(content, path, declared[1] if declared and is_other else None), path)
 
 
 class Resolver:
     """Reads each file once, and never anything but an ordinary local file."""
 
-    def __init__(self, main: Document, encoding: str | None) -> None:
-        self._encoding = encoding
+    def __init__(self, main: Document) -> None:
         self._documents = {os.path.realpath(main.path): main}
         self._found: dict[tuple[int, str, str | None], tuple[Document, Rule]] = {}
 
@@ -92,7 +90,7 @@ class Resolver:
     def _load(self, path: Path) -> Document:
         key = os.path.realpath(path)
         if key not in self._documents:
-            self._documents[key] = parse_document(read_bytes(path), path, self._encoding)
+            self._documents[key] = parse_document(read_bytes(path), path)
         return self._documents[key]
 
 

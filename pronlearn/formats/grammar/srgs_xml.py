@@ -28,14 +28,14 @@ _XML = "{http://www.w3.org/XML/1998/namespace}"
 _HEADER_ELEMENTS = ("meta", "metadata", "lexicon", "tag")
 
 
-def parse_srgs_xml(content: bytes, path: Path, encoding: str | None) -> Document:
+def parse_srgs_xml(content: bytes, path: Path) -> Document:
     document = Document(path, Syntax.XML)
     # Counted before parsing, since the tree takes many times the memory of the file.
     if content.count(b"<item") > limits.MAX_SENTENCES:
         raise document.too_many_alternatives()
     if content.count(b"<") + content.count(b"/>") > MAX_SYMBOLS:
         raise document.too_large(None)
-    grammar = parse_xml(content, path, encoding)
+    grammar = parse_xml(content, path)
     _read_attributes(grammar, document)
     for element in _children(grammar, document):
         name = element.tag.removeprefix(_SRGS)

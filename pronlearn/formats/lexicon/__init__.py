@@ -21,10 +21,9 @@ __all__ = [
 def read_lexicon_in(
     path: Path,
     inventory: Inventory | None,
-    encoding: str | None = None,
     problems: list[Problem] | None = None,
 ) -> dict[str, dict[Pronunciation, float]]:
     """In a model's phones; with None, in whatever symbols the file has."""
     if inventory == ARPABET:
-        return read_lexicon(path, encoding, problems)
-    return read_own_lexicon(path, inventory.index if inventory else None, encoding, problems)
+        return read_lexicon(path, problems)
+    return read_own_lexicon(path, inventory.index if inventory else None, problems)

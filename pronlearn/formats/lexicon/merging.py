@@ -1,6 +1,5 @@
 """Adds pronunciations to a user's dictionary, and leaves every other byte of it as it is."""
 
-import codecs
 import re
 from collections import defaultdict
 from collections.abc import Callable
@@ -23,16 +22,14 @@ from pronlearn.formats.lexicon.pls import (
     warn_of_size,
 )
 from pronlearn.formats.lexicon.reading import is_xml, read_lexicon
-from pronlearn.formats.text import read_bytes
+from pronlearn.formats.text import codec_of, declared_in_xml, read_bytes
 from pronlearn.phonetics.normalise import keyed, word_key
 from pronlearn.phonetics.phones import Lexicon, Pronunciation, without_stress
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _HEAD = re.compile(r"(?P<word>.+?)(?:\((?P<number>[0-9]{1,9})\))?")
 _WEIGHT = re.compile(r"[0-9]*\.[0-9]+(e-?[0-9]+)?|1")
-_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _PREFER = re.compile(r"""\sprefer\s*=\s*["']true["']""")
-_WIDE = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 
 
 @dataclass
@@ -45,34 +42,24 @@ class _Word:
     known: dict[Pronunciation, float] = field(default_factory=dict)
 
 
-def merged(path: Path, lexicon: Lexicon, format: str, encoding: str | None) -> bytes:
+def merged(path: Path, lexicon: Lexicon, format: str) -> bytes:
     """The dictionary at `path`, in `format`, with the pronunciations of `lexicon` that it lacks."""
     content = read_bytes(path)
     if content.startswith(b"PK\x03\x04") or path.suffix.lower() == ".csv":
         raise InputError("cannot merge into a table", path, remedy="Export it to a lexicon first.")
     if is_xml(content) != format.startswith("pls"):
         raise InputError(f"this is not a dictionary in the format {format}", path)
-    declared = _DECLARED.match(content)
-    codec = _WIDE.get(content[:2]) or encoding or (declared[1].decode() if declared else "utf-8")
-    # Bytes that are not text in this encoding pass through unchanged.
-    handler = "surrogateescape" if codec == "utf-8" else "strict"
+    codec, is_pls = codec_of(content, path, declared_in_xml(content)), format.startswith("pls")
+    text = content.decode(codec)
+    if is_pls:
+        new = _into_pls(text, path, lexicon, format.removeprefix("pls-"))
+    else:
+        new = _into_lines(text, path, lexicon, format)
     try:
-        text = content.decode(codec, handler)
-        if "\0" in text or (re.search("[\udc80-\udcff]", text) and not "".join(lexicon).isascii()):
-            raise UnicodeError
-        is_pls = format.startswith("pls")
-        new = (
-            _into_pls(text, path, lexicon, encoding, format.removeprefix("pls-"))
-            if is_pls
-            else _into_lines(text, path, lexicon, format)
-        )
-        return new.encode(codec, "xmlcharrefreplace" if is_pls else handler)
+        return new.encode(codec, "xmlcharrefreplace" if is_pls else "strict")
     except UnicodeEncodeError as error:
         cause = f"its encoding, {codec}, cannot hold {error.object[error.start : error.end]!r}"
         raise InputError(cause, path, remedy="Save it as UTF-8.") from None
-    except (UnicodeError, LookupError):
-        remedy = "Give its encoding, as in encoding=cp1252."
-        raise InputError(f"this is not text in {codec}", path, remedy=remedy) from None
 
 
 def _into_lines(text: str, path: Path, lexicon: Lexicon, format: str) -> str:
@@ -152,8 +139,8 @@ def _refuse_other_symbols(lexicon: Lexicon, symbols: set[str], path: Path) -> No
         raise InputError(f"this dictionary has another phone set, without {some_of(unknown)}", path)
 
 
-def _into_pls(text: str, path: Path, lexicon: Lexicon, encoding: str | None, vendor: str) -> str:
-    known = keyed(read_lexicon(path, encoding))
+def _into_pls(text: str, path: Path, lexicon: Lexicon, vendor: str) -> str:
+    known = keyed(read_lexicon(path))
     places, prefix, alphabet = _lexeme_places(text, path)
     style, newline = Style(alphabet, vendor, prefix), "\r\n" if "\r\n" in text else "\n"
     if alphabet not in ("ipa", "x-sampa") and not is_arpabet_alphabet(alphabet):

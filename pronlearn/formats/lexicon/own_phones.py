@@ -18,12 +18,11 @@ _RESERVED = re.compile(rf"#.*|<eps>|{VOID}")
 def read_own_lexicon(
     path: Path,
     phones: Collection[str] | None,
-    encoding: str | None = None,
     problems: list[Problem] | None = None,
 ) -> dict[str, dict[Pronunciation, float]]:
     """With `phones`, any other symbol is a fault. A weight has a decimal point, or is 1."""
     try:
-        lines = split_lines(read_text(path, encoding), path)
+        lines = split_lines(read_text(path), path)
     except InputError as error:
         report(error.problem, problems)
         return {}

@@ -34,7 +34,7 @@ _MAX_PROBLEMS = 10_000
 
 
 def read_lexicon(
-    path: Path, encoding: str | None = None, problems: list[Problem] | None = None
+    path: Path, problems: list[Problem] | None = None
 ) -> dict[str, dict[Pronunciation, float]]:
     """Each word as the file spells it, with its pronunciations and their weights.
 
@@ -43,9 +43,9 @@ def read_lexicon(
     try:
         content = read_bytes(path)
         if is_xml(content):
-            lexicon = read_pls(parse_xml(content, path, encoding), path, problems)
+            lexicon = read_pls(parse_xml(content, path), path, problems)
         else:
-            lexicon = _read_lines(_lines(content, path, encoding), path, problems)
+            lexicon = _read_lines(_lines(content, path), path, problems)
     except InputError as error:
         report(error.problem, problems)
         return {}
@@ -58,9 +58,9 @@ def is_xml(content: bytes) -> bool:
     return bool(_XML_START.match(content[:1000].replace(b"\0", b"")))
 
 
-def _lines(content: bytes, path: Path, encoding: str | None) -> list[str]:
+def _lines(content: bytes, path: Path) -> list[str]:
     if not content.startswith(b"PK\x03\x04"):
-        text = decode(content, path, encoding)
+        text = decode(content, path)
         lines = split_lines(text, path)
         if path.suffix.lower() != ".csv" and not is_table(_sample(lines)):
             return lines

@@ -27,7 +27,6 @@ _MANIFESTS = [
 
 def read_recordings(
     path: Path,
-    encoding: str | None = None,
     allow_commands: bool = False,
     channel: int | None = None,
 ) -> RecordingList:
@@ -38,11 +37,11 @@ def read_recordings(
     if not path.exists():
         raise InputError("no such file or folder", path)
     if path.is_file() and path.name in ("wav.scp", "text", "segments", "utt2spk"):
-        found = read_data_dir(path.parent, encoding, allow_commands)
+        found = read_data_dir(path.parent, allow_commands)
     elif (path / "wav.scp").exists():
-        found = read_data_dir(path, encoding, allow_commands)
+        found = read_data_dir(path, allow_commands)
     elif manifest := next(filter(_is_manifest, (path / name for name in _MANIFESTS)), None):
-        found = read_manifest(manifest, encoding)
+        found = read_manifest(manifest)
         found.notes.append(Problem(f"the recordings are those that {manifest.name} lists", path))
     elif path.suffix == ".scp" or any((path / name).is_file() for name in ("text", "utt2spk")):
         remedy = "Give a folder with a wav.scp, whose lines are an id and an audio file."
@@ -55,11 +54,11 @@ def read_recordings(
     elif spool := read_spool(path):
         found = spool
     elif _is_transcript(path):
-        found = RecordingList([read_transcribed(path, encoding)], [])
+        found = RecordingList([read_transcribed(path)], [])
     elif path.is_dir() or is_audio_name(path.name):
-        found = read_folder(path, encoding)
+        found = read_folder(path)
     else:
-        found = read_manifest(path, encoding)
+        found = read_manifest(path)
     if not found.recordings and not found.problems:
         remedy = "Give a Kaldi data directory, a CSV manifest, or a folder of audio per name."
         cause = "; ".join(["there are no recordings here", *(note.cause for note in found.notes)])

@@ -27,12 +27,12 @@ _ARCHIVE = re.compile(r"(.+):([0-9]{1,18})")
 class _Table:
     """A Kaldi table: each line is a key, then its value. A file that is absent is empty."""
 
-    def __init__(self, path: Path, encoding: str | None) -> None:
+    def __init__(self, path: Path) -> None:
         self.path = path
         self.exists = os.path.lexists(path)
         self.rows: dict[str, tuple[int, str]] = {}
         self._conflicts: dict[str, int] = {}
-        text = read_text(path, encoding) if self.exists else ""
+        text = read_text(path) if self.exists else ""
         for number, line in enumerate(split_lines(text, path), 1):
             if fields := line.split(None, 1):
                 value = fields[1].rstrip() if len(fields) > 1 else ""
@@ -53,11 +53,11 @@ class _Table:
 class _Sources:
     """Each recording's audio, from wav.scp and segments."""
 
-    def __init__(self, directory: Path, encoding: str | None, allow_commands: bool) -> None:
-        self._files = _Table(directory / "wav.scp", encoding)
+    def __init__(self, directory: Path, allow_commands: bool) -> None:
+        self._files = _Table(directory / "wav.scp")
         if not self._files.exists:
             raise InputError("no such file", self._files.path)
-        self._segments = _Table(directory / "segments", encoding)
+        self._segments = _Table(directory / "segments")
         self.index = self._segments if self._segments.rows else self._files
         # A linked directory has two parents: the one it is named under, and its real one.
         parents = (Path(os.path.abspath(directory)).parent, directory.resolve().parent)  # noqa: PTH100
@@ -99,12 +99,12 @@ class _Sources:
         return AudioSource(self._locate(value))
 
 
-def read_data_dir(directory: Path, encoding: str | None, allow_commands: bool) -> RecordingList:
-    sources = _Sources(directory, encoding, allow_commands)
-    texts = _Table(directory / "text", encoding)
-    speakers = _Table(directory / "utt2spk", encoding)
+def read_data_dir(directory: Path, allow_commands: bool) -> RecordingList:
+    sources = _Sources(directory, allow_commands)
+    texts = _Table(directory / "text")
+    speakers = _Table(directory / "utt2spk")
     if not speakers.exists:
-        for speaker, (line, keys) in _Table(directory / "spk2utt", encoding).rows.items():
+        for speaker, (line, keys) in _Table(directory / "spk2utt").rows.items():
             speakers.rows.update(dict.fromkeys(keys.split(), (line, speaker)))
     found = RecordingList([], [])
     for key in sources.index.rows:

@@ -33,7 +33,7 @@ _TIMES = re.compile(r"\A\s*[0-9.]+\t[0-9.]+\t")  # of Audacity's one label
 _Parts = tuple[str, ...]
 
 
-def read_folder(path: Path, encoding: str | None) -> RecordingList:
+def read_folder(path: Path) -> RecordingList:
     """`John_Smith/1.wav` is the recording John_Smith-1 of the name John Smith."""
     found = RecordingList([], [])
     if path.is_dir():
@@ -47,9 +47,9 @@ def read_folder(path: Path, encoding: str | None) -> RecordingList:
     audio = [parts for parts in files if is_audio_name(parts[-1])]
     others = {_key(parts): parts for parts in files if not is_audio_name(parts[-1])}
     grids = {p: grid for p in audio if (grid := others.pop(_beside(p, ".textgrid"), None))}
-    texts, unread = _transcripts(root, audio, others, encoding, found.problems)
+    texts, unread = _transcripts(root, audio, others, found.problems)
     untold = [parts for parts in audio if parts not in texts and parts not in unread]
-    timed = _timed_transcripts(root, untold, others, encoding)
+    timed = _timed_transcripts(root, untold, others)
     texts |= timed
     # Beside transcripts, a folder is a speaker's, unless it is named for what they say.
     names = {p[0] for p, text in texts.items() if match_key(text) == match_key(_name(p) or "")}
@@ -62,7 +62,7 @@ def read_folder(path: Path, encoding: str | None) -> RecordingList:
         text = texts.get(parts, None if is_speaker else _name(parts))
         if parts in grids and parts not in texts:
             files_of_it = root.joinpath(*parts), root.joinpath(*grids[parts])
-            _add_intervals(key, *files_of_it, parts[0] if len(parts) > 1 else key, encoding, found)
+            _add_intervals(key, *files_of_it, parts[0] if len(parts) > 1 else key, found)
         elif parts not in unread:
             source = AudioSource(root.joinpath(*parts))
             speaker = token(parts[0]) if is_speaker else None
@@ -82,7 +82,6 @@ def _transcripts(
     root: Path,
     audio: list[_Parts],
     others: dict[_Parts, _Parts],
-    encoding: str | None,
     problems: list[Problem],
 ) -> tuple[dict[_Parts, str], set[_Parts]]:
     """Each recording's, and the recordings whose own is unreadable. They leave `others`."""
@@ -91,7 +90,7 @@ def _transcripts(
         keys = [_beside(parts, suffix) for suffix in _TRANSCRIPT_SUFFIXES]
         if key := next((each for each in keys if each in others), None):
             try:
-                text = read_text(root.joinpath(*others[key]), encoding)
+                text = read_text(root.joinpath(*others[key]))
             except InputError as error:
                 problems.append(error.problem)
                 unread.add(parts)
@@ -106,24 +105,22 @@ def _transcripts(
 
 
 def _timed_transcripts(
-    root: Path, audio: list[_Parts], others: dict[_Parts, _Parts], encoding: str | None
+    root: Path, audio: list[_Parts], others: dict[_Parts, _Parts]
 ) -> dict[_Parts, str]:
     """They leave `others`. A file that is none, as most JSON is not, stays among those skipped."""
     texts = {}
     for parts, suffix in product(audio if others else (), TIMED_SUFFIXES):
         if (key := _beside(parts, suffix)) in others and parts not in texts:
             with suppress(InputError):
-                texts[parts] = spoken_text(root.joinpath(*others[key]), encoding)
+                texts[parts] = spoken_text(root.joinpath(*others[key]))
                 del others[key]
     return texts
 
 
-def _add_intervals(
-    key: str, audio: Path, grid: Path, speaker: str, encoding: str | None, found: RecordingList
-) -> None:
+def _add_intervals(key: str, audio: Path, grid: Path, speaker: str, found: RecordingList) -> None:
     """A tier is a speaker, as in MFA's corpora. `speaker` is for a tier that names none."""
     try:
-        intervals = read_textgrid(grid, encoding, limits.MAX_SENTENCES - len(found.recordings))
+        intervals = read_textgrid(grid, limits.MAX_SENTENCES - len(found.recordings))
     except InputError as error:
         found.problems.append(error.problem)
         return

@@ -27,9 +27,9 @@ _AUDIO_SUFFIXES = (".wav", ".flac", ".mp3", ".ogg", ".opus")
 _TRANSCRIPT_FILE = re.compile(r"(?i)[^\n]*\S\.(txt|lab)")
 
 
-def read_manifest(path: Path, encoding: str | None) -> RecordingList:
+def read_manifest(path: Path) -> RecordingList:
     _refuse_lhotse(path)
-    rows = read_rows(path, encoding, _names_audio)
+    rows = read_rows(path, _names_audio)
     found = RecordingList([], [])
     if not rows:
         return found
@@ -51,7 +51,7 @@ def read_manifest(path: Path, encoding: str | None) -> RecordingList:
                 cause = "a stray quotation mark joins this row to those after it"
                 raise InputError(cause, remedy="Remove it.")
             cells |= {r: str(_count_in(cells[r]) / n) for r, n in ticks.items() if cells.get(r)}
-            recording = _recording(cells, locate, encoding)
+            recording = _recording(cells, locate)
             line, earlier = kept.setdefault(recording.audio, (row.line, recording))
             if earlier.text != recording.text:
                 disputed.add(recording.audio)
@@ -114,7 +114,7 @@ def _with_ids(recordings: list[Recording]) -> Iterator[Recording]:
     return (replace(each, id=key) for key, each in zip(ids, recordings, strict=True))
 
 
-def _recording(cells: dict[str, str], locate: Locator, encoding: str | None) -> Recording:
+def _recording(cells: dict[str, str], locate: Locator) -> Recording:
     if not cells.get("audio"):
         raise InputError("the row names no audio file")
     file = cells["audio"]
@@ -128,9 +128,9 @@ def _recording(cells: dict[str, str], locate: Locator, encoding: str | None) -> 
         cells.get(role, "") for role in ("first", "middle", "last")
     )
     if _TRANSCRIPT_FILE.fullmatch(text):
-        text = read_text(locate(text), encoding)
+        text = read_text(locate(text))
     if is_checked := text.lower().endswith(TIMED_SUFFIXES):
-        text = spoken_text(locate(text), encoding)
+        text = spoken_text(locate(text))
     speaker = token(cells.get("speaker", ""))
     said, destination = " ".join(text.split()), cells.get("destination")
     return Recording(

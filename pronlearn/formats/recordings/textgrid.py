@@ -27,9 +27,9 @@ class Interval(NamedTuple):
     line: int
 
 
-def read_textgrid(path: Path, encoding: str | None, most: int) -> list[Interval]:
+def read_textgrid(path: Path, most: int) -> list[Interval]:
     """The utterances. Their `tier` is the speaker, or empty where its name tells none."""
-    values = _values(read_text(path, encoding))
+    values = _values(read_text(path))
 
     def take(count: int) -> list[str]:
         return [next(values)[0] for _ in range(count)]

@@ -8,9 +8,9 @@ from pronlearn.formats.recordings.recording import Recording, token
 from pronlearn.formats.transcripts import read_transcript
 
 
-def spoken_text(path: Path, encoding: str | None) -> str:
+def spoken_text(path: Path) -> str:
     """Without times, tags and speakers' labels."""
-    passages = read_transcript(path, encoding, [""]).passages
+    passages = read_transcript(path, [""]).passages
     return " ".join(word for each in passages for word in each.text.split() if word != ".")
 
 
@@ -21,9 +21,9 @@ def audio_beside(transcript: Path) -> Path | None:
     return next((each for each in found if each.stem in stems), None)
 
 
-def read_transcribed(transcript: Path, encoding: str | None) -> Recording:
+def read_transcribed(transcript: Path) -> Recording:
     if not (audio := audio_beside(transcript)):
         remedy = "Put it there, or give a manifest with the columns audio and text."
         raise InputError("no audio of the same name lies beside it", transcript, remedy=remedy)
-    text = spoken_text(transcript, encoding)
+    text = spoken_text(transcript)
     return Recording(token(audio.stem), AudioSource(audio.absolute()), text, is_checked=True)

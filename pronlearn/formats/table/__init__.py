@@ -18,19 +18,17 @@ __all__ = ["WORKBOOK", "Row", "parse_rows", "read_own_table", "read_rows", "reco
 WORKBOOK = b"PK\x03\x04"
 
 
-def read_rows(
-    path: Path, encoding: str | None = None, suits: Callable[[list[Row]], bool] = bool
-) -> list[Row]:
+def read_rows(path: Path, suits: Callable[[list[Row]], bool] = bool) -> list[Row]:
     """The rows that are not blank, with trimmed cells. Rows may differ in length.
 
     `suits` chooses among a workbook's sheets.
     """
-    return parse_rows(read_bytes(path), path, encoding, suits)
+    return parse_rows(read_bytes(path), path, suits)
 
 
-def read_own_table(path: Path, encoding: str | None, kind: str, version: int) -> list[Row]:
+def read_own_table(path: Path, kind: str, version: int) -> list[Row]:
     """A table that pronlearn wrote, whose line `# pronlearn <kind> <version>` may be deleted."""
-    rows, version_line = read_rows(path, encoding), re.compile(rf"#\s*pronlearn {kind} (\d{{1,9}})")
+    rows, version_line = read_rows(path), re.compile(rf"#\s*pronlearn {kind} (\d{{1,9}})")
     for line, cells in rows:
         if (stated := version_line.match(cells[0])) and int(stated[1]) != version:
             cause = f"this is format {stated[1]}, and only {version} can be read"
@@ -41,13 +39,12 @@ def read_own_table(path: Path, encoding: str | None, kind: str, version: int) ->
 def parse_rows(
     content: bytes,
     path: Path,
-    encoding: str | None = None,
     suits: Callable[[list[Row]], bool] = bool,
     sheet: str | None = None,
 ) -> list[Row]:
     if content.startswith(WORKBOOK):
         return with_first_cells_split(workbook_rows(content, path, sheet, suits))
-    text = decode(content, path, encoding or declared_charset(content))
+    text = decode(content, path, declared_charset(content))
     return (record_reader(text) or delimited_rows)(text, path)
 
 

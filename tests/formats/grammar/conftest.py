@@ -1,6 +1,7 @@
 import pytest
 
 from pronlearn.formats.grammar import read_grammar
+from pronlearn.formats.text import assuming_encoding
 
 FRAMES = {
     ".gram": "#ABNF 1.0;\nlanguage en-US; root $main;\n{}",
@@ -27,7 +28,11 @@ def save(tmp_path):
 
 @pytest.fixture
 def read(save):
-    return lambda name, content, **settings: read_grammar(save(name, content), **settings)
+    def read(name, content, encoding=None, **settings):
+        with assuming_encoding(encoding):
+            return read_grammar(save(name, content), **settings)
+
+    return read
 
 
 @pytest.fixture

@@ -50,7 +50,7 @@ def test_formats_with_weights(read, text):
 
 def test_unusual_words_keep_their_spelling(read):
     words = ["#HASH-MARK", ";SEMI-COLON", "(PAREN", '"QUOTE', "3", "van Dyke", "Malcolm B", "Zoë"]
-    assert list(read("".join(f"{word}\tL IY1\n" for word in words), saved="cp1252")) == words
+    assert list(read("".join(f"{word}\tL IY1\n" for word in words))) == words
 
 
 def test_a_workbook(tmp_path):

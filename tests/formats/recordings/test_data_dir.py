@@ -20,7 +20,7 @@ def data(tmp_path):
     return data
 
 
-@pytest.mark.parametrize("saved", ["utf-8", "utf-16", "cp1252"])
+@pytest.mark.parametrize("saved", ["utf-8", "utf-16"])
 def test_a_whole_directory(data, saved):
     directory = data(
         saved,
