@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from pronlearn.correction.text import tokens_of
 from pronlearn.errors import InputError
+from pronlearn.formats.text import assuming_encoding
 from pronlearn.formats.transcripts import read_transcript
 
 SEGMENT = {"start": 1.5, "end": 3.0, "text": " Ask Kiva, José.", "tokens": [1, 2]}
@@ -39,7 +40,8 @@ def test_only_the_spoken_words_are_read_and_all_else_is_written_back(
         return (mark + text.replace("\n", line_end)).encode(codec)
 
     (path := tmp_path / name).write_bytes(saved(FILES[name]))
-    transcript = read_transcript(path)
+    with assuming_encoding("cp1252"):
+        transcript = read_transcript(path)
     changes = []
     for passage in (*transcript.passages, *transcript.copies):
         tokens = tokens_of(passage.text)
