@@ -86,7 +86,8 @@ extra_words:
   allowed: true
   before: [uh, um, er, hi, hello, "yes", yeah, okay, please, call, get me, connect me to,
            transfer me to, put me through to, can I, could I, may I, I'd like to, I want to,
-           I need to, speak to, speak with, talk to, have, I'm looking for, I need, it's]
+           I need to, speak to, speak with, talk to, have, I'm looking for, I need, it's,
+           the]
   after: [please, thanks, thank you, uh, um]
 
 nbest: 5 # names a recording in nbest.tsv

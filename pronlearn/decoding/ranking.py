@@ -24,6 +24,9 @@ from pronlearn.settings import SearchSettings
 
 # Factors of the beam and of max_active, tried in turn while the n-best list is short.
 _WIDER = ((3, 1 / 10), (16, 1 / 3), (16, 2), (math.inf, math.inf))
+# A factor of the beam. A name that starts after other words has paid for them, and must survive
+# until the names that fit those words by chance fall behind. The more alternatives, the more do.
+_AMONG_WORDS = 2
 _SMALL_GRAMMAR = 200  # sentences; searching it exactly costs next to nothing
 
 
@@ -180,9 +183,8 @@ class Rank:
         if scorer.model.digest not in self.graphs:
             self.graphs[scorer.model.digest] = self._compile(scorer.model)
         graph = self.graphs[scorer.model.digest]
-        pruning = Pruning(
-            wider[0] * self.settings.beam, wider[1] * (self.settings.max_active or math.inf)
-        )
+        beam = self.settings.beam * (_AMONG_WORDS if margins else 1)
+        pruning = Pruning(wider[0] * beam, wider[1] * (self.settings.max_active or math.inf))
         if self.as_call and len(self.names.sentences) <= _SMALL_GRAMMAR:
             pruning = EXACT
         if self.settings.decoder == "compiled":
