@@ -9,7 +9,7 @@ The names may stand within transcribed sentences. Without --grammar, it learns t
 transcripts that the dictionaries lack.
 
 Without --test, the gain is estimated by cross-validation. To build on an earlier run, give its
-lexiconp.txt as --lexicon. Its vetoes then hold too.
+folder as --lexicon. Its vetoes then hold too.
 """
 
 import argparse

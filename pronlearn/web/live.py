@@ -15,6 +15,7 @@ from pronlearn.core.setup import Models, Setup
 from pronlearn.errors import InputError
 from pronlearn.formats.beliefs import StoredBeliefs
 from pronlearn.formats.grammar import Grammar, read_grammar_with
+from pronlearn.formats.recordings.kept_calls import CALLS_FOLDER
 from pronlearn.library.arguments import given_from
 from pronlearn.phonetics.baseline import pronouncer_for
 from pronlearn.phonetics.normalise import word_key
@@ -46,6 +47,7 @@ class LiveRun:
         self._lock = threading.RLock()
         self._latest: View | None = None  # to make the next one from; None if the names changed
         self._stored_basis: object = None
+        self._checked_audio: object = None
         self._faults: dict[str, str] = {}  # by what is not followed
         self._takes_live_calls = False
         self._grammar = self._read_grammar()
@@ -81,7 +83,16 @@ class LiveRun:
         """So that a change is ready before the next call comes."""
         while True:
             time.sleep(_POLL_SECONDS)
+            self.erase_what_was_deleted()
             self.view()
+
+    def erase_what_was_deleted(self) -> None:
+        """A call or a recording that was deleted by hand leaves the rest of the run too."""
+        version = version_of(self.run.folder / CALLS_FOLDER), self.run.version()
+        if version != self._checked_audio:
+            self._checked_audio = version
+            with self._lock, self._or_fault("audio"):
+                self.run.erase_audio(self.run.missing_audio(self._stored))
 
     def prepare_for_live_calls(self) -> None:
         self._takes_live_calls = True
@@ -98,7 +109,7 @@ class LiveRun:
         view, labels = self._view, self.run.folder / GROUPS_FILE
         unknown = unknown_labels(view.state.decisions, view.setup.lang, labels)
         left_out = map(str, [*self._grammar.skipped, *view.setup.lang.left_out, *unknown])
-        found = [*self._faults.values(), *left_out]
+        found = [*dict.fromkeys(self._faults.values()), *left_out]
         more = len(found) - _MOST_PROBLEMS
         return found[:_MOST_PROBLEMS] + [f"And {more:,} more: see `pronlearn check`."] * (more > 0)
 

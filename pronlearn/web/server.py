@@ -116,7 +116,7 @@ def _prune_for_good(store: KeptCalls, run: Run) -> None:
 
 def _erase(run: Run, deleted: Set[str]) -> None:
     try:
-        run.erase_calls(deleted)
+        run.erase_audio(deleted)
     except (InputError, OSError) as error:
         log.warning("warning: what deleted calls taught is still in the run: %s", error)
 

@@ -138,5 +138,5 @@ def unknown_labels(decisions: Decisions, lang: Lang, path: Path) -> list[Problem
     names = dict.fromkeys(group.name for group in decisions.groups.values() if group.name)
     unknown = [name for name in names if name.lower() != NOBODY and not lang.meant_by(name)]
     rows = read_groups(path) if unknown and path.exists() else {}
-    lines, remedy = {r.name: line for line, r in rows.items()}, f"Add it there, or write {NOBODY}."
+    lines, remedy = {r.name: line for line, r in rows.items()}, f"Write a listed name, or {NOBODY}."
     return [Problem(f"{n!r} is not in the grammar", path, lines.get(n), remedy) for n in unknown]

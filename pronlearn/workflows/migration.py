@@ -20,7 +20,7 @@ from pronlearn.core.teaching import nearest
 from pronlearn.formats.changes import BASELINE, CONFIRMED, SPEAKER, WITHHELD, Change, Review, mark
 from pronlearn.formats.examples import Clip
 from pronlearn.formats.recordings.kept import RECORDINGS_FOLDER, key_of
-from pronlearn.formats.recordings.kept_calls import CALL_ID, CALLS_FOLDER, call_name
+from pronlearn.formats.recordings.kept_calls import CALL_ID, CALLS_FOLDER, call_name, calls_in
 from pronlearn.phonetics.normalise import word_key
 from pronlearn.phonetics.phones import Lexicon, Pronunciation, without_stress
 from pronlearn.phonetics.sameness import loosely
@@ -49,8 +49,10 @@ def migrated(
     rest = CALLS if is_of_calls(None) and not lessons[DATA].variants else DATA
     for word, weights in heard.items():
         _share_out(word, weights, lessons, state, ledger.pooled, rest)
+    kept = _kept_calls(state, folder)
+    lessons[CALLS] = _resting_on(lessons[CALLS], kept & calls_in(folder / CALLS_FOLDER), state)
     decisions = state.decisions.with_lessons(lessons).without_orphans()
-    learned_from = state.learned_from | _kept_calls(state, folder)
+    learned_from = state.learned_from | kept
     return replace(state, decisions=decisions, learned_from=learned_from), ledger
 
 
@@ -230,3 +232,17 @@ def _kept_calls(state: RunState, folder: Path) -> set[str]:
             text = (folder / "calls.tsv").read_text("utf-8", "replace")
             names |= {f"{each}.wav" for each in re.findall(CALL_ID, text)}
     return names
+
+
+def _resting_on(lesson: Lesson, kept: Set[str], state: RunState) -> Lesson:
+    """Only a row's best call is known, so it lasts as long as any of the kept calls.
+
+    One whose best call had expired before the upgrade stays, as it did then.
+    """
+    clips = state.examples.clips
+    resting = (
+        key
+        for key in lesson.variants
+        if any(call_name(clip.audio.path) in kept for clip in clips.get(key, ()))
+    )
+    return replace(lesson, calls=dict.fromkeys(resting, frozenset(kept)))

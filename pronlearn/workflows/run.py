@@ -140,8 +140,8 @@ class Run:
                 self._erase(gone, [stored, changed], after)
         return after
 
-    def erase_calls(self, names: Set[str]) -> None:
-        """After kept calls were deleted. Their voices go even if the rest cannot be committed."""
+    def erase_audio(self, names: Set[str]) -> None:
+        """After its files were deleted. The voices go even if the rest cannot be committed."""
         if names:
             self._drop_cache()
             with filelock.FileLock(self.folder / ".lock"):

@@ -109,3 +109,18 @@ def test_the_advice_on_a_damaged_file_works(site, pronlearn, learn, voicemail, f
     assert (site / "out/lexiconp.txt").read_text() == before
     learn("--data", voicemail)
     assert (site / "out/lexiconp.txt").read_text() == before
+
+
+def test_a_directory_that_lost_its_header_shows_no_cell(site):
+    client = open_client(site)
+    (site / "staff.csv").write_text("Ann,Lee,201,Sales,PIN990\nLaura,Walsh,202,Legal,PIN991\n")
+    [problem] = client.get("/api/review").json["problems"]
+    assert "5 columns" in problem and "PIN99" not in problem
+
+
+def test_a_column_added_to_the_recordings_manifest_is_no_fault(site, said):
+    record(open_client(site), said / "marco-slt.wav", "Zoltan Baker")
+    manifest = site / "out/recordings/manifest.csv"
+    header, row = manifest.read_text("utf-8-sig").splitlines()
+    manifest.write_text(f"note,{header}\nmine,{row}\n")
+    assert len(open_live(site, "staff.csv").view().state.decisions.recordings) == 1

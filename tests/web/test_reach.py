@@ -214,7 +214,7 @@ def test_deleted_calls_leave_the_whole_run_and_nothing_else_does(office):
     from pronlearn.workflows.run import Run
 
     limits = load_settings("kept_calls.megabytes=0.001").kept_calls
-    Run(office.out).erase_calls(KeptCalls(office.out / "calls", limits).take_deleted(0))
+    Run(office.out).erase_audio(KeptCalls(office.out / "calls", limits).take_deleted(0))
     assert not [each for call in calls for each in files_with(office.out, call.stem)]
     page = (office.out / "report.html").read_text()
     clips = json.loads(page.split('id="data">')[1].split("</script>")[0])["clips"]
@@ -232,3 +232,19 @@ def test_a_label_outlasts_its_calls(office):
         call.unlink()
     office.learn(calls=office.folder("later", "laura"))
     assert office.answers()["marco"][0] == "Zoltan Baker"
+
+
+def test_a_running_server_erases_calls_that_were_deleted_by_hand(office):
+    from tests.web.test_following import open_live
+
+    office.keep_calls("byrne")
+    office.learn(calls=office.out / "calls")
+    live = open_live(office.site, "staff.csv")
+    live.erase_what_was_deleted()
+    assert "Aoife" in read_lexicon(office.out / "learned.txt")
+    for call in office.out.glob("calls/*.wav"):
+        call.unlink()
+    live.erase_what_was_deleted()
+    assert not read_lexicon(office.out / "learned.txt") and not (office.out / "cache").exists()
+    assert "data:audio" not in (office.out / "report.html").read_text()
+    assert not live.view().state.decisions.rows

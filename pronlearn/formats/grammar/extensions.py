@@ -19,7 +19,7 @@ _HEADINGS = (
 _NUMBER = re.compile(r"(?i)(?:[a-z0-9]+[:/])?(?:ext(?:ension)?\.? ?|x|#)?(\+?[\d ().-]*\d)(?:@.*)?")
 _AFTER_A_NUMBER = re.compile(r"(?i)(?<=\d)[ ,;]{0,2}(?:ext(?:ension)?[.=:]?|x) ?(\d+)\b")
 _AFTER_A_SWITCHBOARD = re.compile(r"(?i);ext=|(?<=\d{4}), ?ext\.?(?= ?\d)")
-_PERSONAL = re.compile(r"home|privat|personal|emergency")  # such a number is nobody's extension
+_NOT_DIALLED = re.compile(r"home|privat|personal|emergency|contract|lease|visa|deadline")
 _SAMPLE_ROWS = 1000
 
 
@@ -69,7 +69,7 @@ def extension_columns(rows: Sequence[Row], header: Row | None) -> list[int]:
     keys = {
         at: key
         for at, key in enumerate(map(heading_key, header.cells))
-        if not is_secret(key) and not _PERSONAL.search(key)
+        if not is_secret(key) and not _NOT_DIALLED.search(key)
     }
     by_sign = (
         [at for at, key in keys.items() if re.search(sign, key) and holds_numbers(at)]

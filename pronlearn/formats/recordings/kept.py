@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from pronlearn.errors import InputError
+from pronlearn.errors import InputError, some_of
 from pronlearn.formats.changes import mark
 from pronlearn.formats.recordings.recording import token
 from pronlearn.formats.spreadsheet import delimited, unguarded
@@ -49,18 +49,21 @@ def is_kept_manifest(path: Path) -> bool:
 def read_kept(path: Path) -> dict[str, KeptRecording]:
     """By key, which is the name of the audio file without its suffix."""
     rows = read_rows(path)
-    if not rows or rows[0].cells not in (_HEADER_1, _HEADER_2):
-        remedy = "Move that folder, or choose another --out."
-        raise InputError("this release of `pronlearn serve` did not write this", path, 1, remedy)
-    kept = {}
+    headings = [each.lower() for each in rows[0].cells] if rows else []
+    header = _HEADER_1 if _HEADER_1[-1] in headings else _HEADER_2
+    if missing := [each for each in header if each not in headings]:
+        cause = f"this release of `pronlearn serve` did not write this: it lacks {some_of(missing)}"
+        remedy = "Put those columns back. If the folder is not this run's, choose another --out."
+        raise InputError(cause, path, 1, remedy)
+    kept, columns = {}, list(map(headings.index, header))
     for line, cells in rows[1:]:
         try:
-            file, name, _, chosen, *more = map(unguarded, cells)
+            file, name, _, chosen, *more = (unguarded(cells[at]) for at in columns)
             confirmed = [(word, tuple(phones.split())) for word, phones in json.loads(chosen)]
             if not (key := key_of(Path(file))) or not all(isinstance(w, str) for w, _ in confirmed):
                 raise ValueError
             kept[key] = KeptRecording(name, confirmed, *more)
-        except (AttributeError, TypeError, ValueError):
+        except (AttributeError, IndexError, TypeError, ValueError):
             raise InputError("the row is damaged", path, line, "Delete it.") from None
     return kept
 

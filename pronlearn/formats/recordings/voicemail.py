@@ -47,22 +47,28 @@ def read_spool(path: Path) -> RecordingList | None:
 
 def _mailboxes(root: Path) -> Iterator[tuple[Path | None, bool]]:
     """Each one's recorded name, and whether it is beyond doubt a mailbox."""
-    seen = set()
+    paths: dict[Path, list[Path]] = {}  # all that lead to each real folder
+    found = []
     # Links are followed as `read_folder` follows them, which would else take messages for names.
     for name, folders, files in os.walk(root, followlinks=True):
         folder, audio = Path(name), list(filter(is_audio_name, files))
-        if (real := folder.resolve()) in seen:
+        paths.setdefault(real := folder.resolve(), []).append(folder)
+        if len(paths[real]) > 1:
             folders.clear()
             continue
-        seen.add(real)
         own = [each for each in audio if Path(each).stem in _NAME_STEMS]
         has_its_files = own or any(_GREETING_OR_MESSAGE.match(each) for each in audio)
         has_messages = any(any(folder.glob(f"{f}/msg*")) for f in _TRAYS if f in folders)
         is_numbered = folder.name.isdecimal() or real.name.isdecimal()
         is_certain = has_messages or bool(has_its_files and is_numbered)
         if is_a_mailbox := bool(own) or is_certain:
-            yield folder / min(own, key=_rank) if own else None, is_certain
-        folders[:] = [] if is_a_mailbox else sorted(f for f in folders if f[0] != ".")
+            found.append((real, min(own, key=_rank, default=None), is_certain))
+        visible = (f for f in folders if f[0] != "." and not is_a_mailbox)
+        folders[:] = sorted(visible, key=lambda f: ((folder / f).is_symlink(), f))
+    for real, file, is_certain in found:
+        # A link is an alias of the mailbox, unless it alone has the number.
+        folder = min(paths[real], key=lambda path: (not path.name.isdecimal(), path.is_symlink()))
+        yield folder / file if file else None, is_certain
 
 
 def _rank(file: str) -> tuple[int, str]:

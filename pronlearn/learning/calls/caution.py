@@ -18,14 +18,15 @@ def asking_for_strangers(
     """The unconfirmed calls in which a dictionary's word sounds like another common name.
 
     Whoever says "Barker" more likely wants a Barker than says Baker so. `is_a_name` tells whether
-    a common name lies within so many phones.
+    a common name lies within so many phones. A variant that stays in doubt counts as such a name.
     """
     found = defaultdict(set)
     for (word, phones), samples in _heard(learned):
         calls = [at for at in samples if task.samples[at].is_unconfirmed]
         if calls and task.source_of(word) == "dictionary":
             from_entry = min(phones_apart(phones, each) for each in task.known_entry(word))
-            if from_entry and is_a_name(phones, min(from_entry - 1, 1)):
+            is_in_doubt = (word, phones) in learned.doubtful and word not in learned.words
+            if from_entry and (is_in_doubt or is_a_name(phones, min(from_entry - 1, 1))):
                 found[word].update(calls)
     return found
 
