@@ -64,9 +64,6 @@ greedy:
   alpha: 0.002 # Kaldi's names: the likelihood loss a recording that a variant must prevent ...
   beta: 5.0 # ... and the recordings by which that loss is smoothed
 
-# Offer variants for words without recordings, by rewrite rules drawn from what was learned.
-rules: false
-
 # Folds of the cross-validation that learn runs without --test. 0 skips it.
 folds: 5
 

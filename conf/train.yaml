@@ -36,31 +36,14 @@ nnet:
   cross_entropy: 0.3 # its share of the objective; lattice-free MMI has the rest
   seed: 0
 
-encode: # for wav2vec2
-  examples: 20000 # cuts of one to five words; 5 h of speech, and 3.6 GB
-  layers: [4, 7, 9, 10] # of its 12
-  common: 3 # a word heard more often than this is drawn less often than it occurs,
-  damping: 0.7 # by this power of its count
-  seed: 0
-
-head: # on wav2vec2; the keys are nnet's
-  width: 192
-  blocks: 3
-  rounds: 10 # more only teach it the examples by heart
-  examples: 5120
-  learning_rate: 0.008
-  weight_decay: 0.05
-  cross_entropy: 0.3
-  seed: 0
-
-whisper_encode: # the keys are encode's
-  examples: 92000 # 23 h of speech, and 11 GB
+encode: # sized for Whisper; docs/models.md has the values for wav2vec2
+  examples: 92000 # cuts of one to five words; 23 h of speech, and 11 GB
   layers: [3, 4, 5, 6] # of whisper-base's 6
-  common: 30
-  damping: 0.4
+  common: 30 # a word heard more often than this is drawn less often than it occurs,
+  damping: 0.4 # by this power of its count
   seed: 0
 
-whisper_head: # the keys are nnet's
+head: # the keys are nnet's
   width: 192
   blocks: 3
   rounds: 40

@@ -22,7 +22,6 @@ VARIATIONS = {
     "no protection": ("margin.protection=0",),
     "no weights": ("margin.weights=false",),
     "with verification": ("margin.verify=true",),
-    "with rules": ("rules=true",),
 }
 
 

@@ -17,7 +17,7 @@ _READ_BY = {
     **{method: (method,) for method in ("bayes", "margin", "pmm", "greedy")},
     "alternatives": ("bayes",),
     "edits": ("margin", "pmm", "greedy"),
-    **dict.fromkeys(("replace", "rules"), METHODS[1:]),
+    "replace": METHODS[1:],
 }
 
 
@@ -229,7 +229,6 @@ class Settings(FileSettings):
     margin: MarginSettings
     pmm: PmmSettings
     greedy: GreedySettings
-    rules: bool
     folds: int
     search: SearchSettings
     alternatives: AlternativeSettings

@@ -170,7 +170,6 @@ done
 # No list is empty, since bash before 4.4 would take it for unset.
 jobs="nj=$nj" spread=() learning=()
 mono=("$jobs") tri=("$jobs") lda_mllt=("$jobs") sat=("$jobs") nnet=("$jobs") encode=("$jobs") head=("$jobs")
-whisper_encode=("$jobs") whisper_head=("$jobs")
 for setting in "${settings[@]}"; do
   case $setting in
     mono.*) mono+=("$setting") ;;
@@ -180,8 +179,6 @@ for setting in "${settings[@]}"; do
     nnet.*) nnet+=("$setting") ;;
     encode.*) encode+=("$setting") ;;
     head.*) head+=("$setting") ;;
-    whisper_encode.*) whisper_encode+=("$setting") ;;
-    whisper_head.*) whisper_head+=("$setting") ;;
     nj=* | dask=*) spread+=("$setting") learning+=("$setting") ;;
     *) learning+=("$setting") ;;
   esac

@@ -208,12 +208,13 @@ if stage 16; then
 fi
 
 # Store what wav2vec2 makes of cuts of the training speech. This needs the extra `pretrained`.
-#   pronlearn train encode --from exp/ali --out exp/encodings
+#   pronlearn train encode --encoder wav2vec2 --from exp/ali --out exp/encodings
 encodings=$exp/encodings$band
 if stage 17; then
   "$root/recipe/install.sh" pretrained
   step "$band" --reads "$ali/alignments.json" "$in_force/encode.json" --writes "$encodings/encodings.json" \
-    --run "$pronlearn" train encode --from "$ali" --out "$encodings" "${spread[@]}" "${encode[@]}"
+    --run "$pronlearn" train encode --encoder wav2vec2 --from "$ali" --out "$encodings" "${spread[@]}" \
+    encode.examples=20000 'encode.layers=[4,7,9,10]' encode.common=3 encode.damping=0.7 "${encode[@]}"
 fi
 
 # Train a head that turns those into phone scores, and measure its confusions.
@@ -223,7 +224,7 @@ model=$exp/wav2vec2$band
 if stage 18; then
   "$root/recipe/install.sh" pretrained
   step "$band" --reads "$encodings/encodings.json" "$in_force/head.json" --writes "$model/head.npz" \
-    --run "$pronlearn" train head --from "$encodings" --out "$model" "${head[@]}"
+    --run "$pronlearn" train head --from "$encodings" --out "$model" head.rounds=10 "${head[@]}"
   step "_confusion$band" --reads "$train" "$lexicon" "$model/head.npz" --writes "$model/confusion.txt" \
     --run "$pronlearn" confusion --model "$model" --lexicon "$lexicon" "${acoustic[@]}"
 fi
@@ -233,8 +234,8 @@ fi
 encodings=$exp/whisper_encodings$band
 if stage 19; then
   "$root/recipe/install.sh" whisper
-  step "$band" --reads "$ali/alignments.json" "$in_force/whisper_encode.json" --writes "$encodings/encodings.json" \
-    --run "$pronlearn" train encode --encoder whisper --from "$ali" --out "$encodings" "${spread[@]}" "${whisper_encode[@]}"
+  step "$band" --reads "$ali/alignments.json" "$in_force/encode.json" --writes "$encodings/encodings.json" \
+    --run "$pronlearn" train encode --encoder whisper --from "$ali" --out "$encodings" "${spread[@]}" "${encode[@]}"
 fi
 
 # Train its head, and measure what that confuses and mishears.
@@ -245,8 +246,8 @@ model=$exp/whisper$band
 if stage 20; then
   "$root/recipe/install.sh" whisper
   "$root/recipe/install.sh" train
-  step "$band" --reads "$encodings/encodings.json" "$in_force/whisper_head.json" --writes "$model/head.npz" \
-    --run "$pronlearn" train head --from "$encodings" --out "$model" "${whisper_head[@]}"
+  step "$band" --reads "$encodings/encodings.json" "$in_force/head.json" --writes "$model/head.npz" \
+    --run "$pronlearn" train head --from "$encodings" --out "$model" "${head[@]}"
   step "_confusion$band" --reads "$train" "$lexicon" "$model/head.npz" --writes "$model/confusion.txt" \
     --run "$pronlearn" confusion --model "$model" --lexicon "$lexicon" "${acoustic[@]}"
   step "_mishearing$band" --reads "${speech[@]}" "$model/head.npz" --writes "$model/mishearing.npz" \

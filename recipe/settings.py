@@ -14,17 +14,7 @@ from pronlearn.config import load_config
 from pronlearn.errors import InputError
 from pronlearn.settings import Settings
 
-MODELS = (
-    "mono",
-    "tri",
-    "lda_mllt",
-    "sat",
-    "nnet",
-    "encode",
-    "head",
-    "whisper_encode",
-    "whisper_head",
-)
+MODELS = ("mono", "tri", "lda_mllt", "sat", "nnet", "encode", "head")
 
 
 def write_settings(out: Path, overrides: list[str]) -> None:

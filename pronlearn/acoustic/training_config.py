@@ -73,13 +73,11 @@ class TrainConfig:
     nnet: NetworkConfig
     encode: EncodeConfig
     head: NetworkConfig
-    whisper_encode: EncodeConfig
-    whisper_head: NetworkConfig
 
     def __post_init__(self) -> None:
         require((self.channel or 0) >= 0, "channel", self.channel, "a number from 0")
         require(self.nj >= 0, "nj", self.nj, "0 or more")
-        for step in ("nnet", "encode", "head", "whisper_encode", "whisper_head"):
+        for step in ("nnet", "encode", "head"):
             getattr(self, step).check(step)
         for step in ("mono", "tri", "lda_mllt", "sat"):
             for key, value in vars(getattr(self, step)).items():

@@ -8,7 +8,7 @@ or a head on a pretrained encoder.
   pronlearn train sat      --data D --lexicon L --out exp/sat  --features exp/mfcc --from exp/lda
   pronlearn train align    --data D --lexicon L --out exp/ali  --from exp/lda --data MORE
   pronlearn train nnet                          --out exp/nnet --from exp/ali
-  pronlearn train encode                        --out exp/enc  --from exp/ali --encoder whisper
+  pronlearn train encode                        --out exp/enc  --from exp/ali
   pronlearn train head                          --out exp/head --from exp/enc
 
 Settings (conf/train.yaml): telephone=true trains a GMM on the audio passed through 8 kHz mu-law;
@@ -17,13 +17,12 @@ nj= and dask= spread the work; tri.leaves=, nnet.rounds= and the like size the m
 """
 
 import argparse
-from collections.abc import Sequence
 from pathlib import Path
 
 from pronlearn.acoustic.batches import report_skipped
 from pronlearn.acoustic.directories import shipped_gmm
 from pronlearn.acoustic.loading import shipped_name
-from pronlearn.acoustic.pretrained.catalogue import ENCODERS, WAV2VEC2, Pretrained
+from pronlearn.acoustic.pretrained.catalogue import ENCODERS
 from pronlearn.acoustic.training_config import TrainConfig
 from pronlearn.config import load_config
 from pronlearn.console import log
@@ -58,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--encoder",
         type=Path,
         metavar="MODEL",
-        help="for encode: wav2vec2 (the default), whisper, whisper-tiny, whisper-small or a folder",
+        help="for encode: whisper (the default), whisper-tiny, whisper-small, wav2vec2 or a folder",
     )
     parser.add_argument(
         "--features",
@@ -138,17 +137,16 @@ def _encode(args: argparse.Namespace, config: TrainConfig) -> None:
     from pronlearn.acoustic.neural.training.encodings import store_encodings
     from pronlearn.acoustic.pretrained.weights import find_weights, kind_in
 
-    given = args.encoder or Path(WAV2VEC2.name)
+    given = args.encoder or Path("whisper")
     is_named = str(given) in ENCODERS and not (args.encoder and given.is_dir())
     kind = ENCODERS[str(given)] if is_named else kind_in(given)
-    section = _section_for(kind, "encode", args.settings)
-    getattr(config, section).check(section, kind.depth)
+    config.encode.check("encode", kind.depth)
     alignments = open_alignments(args.previous)
     weights, executor = (
         find_weights(kind, None if is_named else given),
         Executor(config.nj, config.dask),
     )
-    store_encodings(alignments, weights, args.out, getattr(config, section), executor)
+    store_encodings(alignments, weights, args.out, config.encode, executor)
     print(f"Wrote examples as {kind.name} hears them to {args.out}")
 
 
@@ -157,20 +155,8 @@ def _train_head(args: argparse.Namespace, config: TrainConfig) -> None:
     from pronlearn.acoustic.neural.training.encodings import Encodings
     from pronlearn.acoustic.neural.training.run import train_head
 
-    source = Encodings(args.previous)
-    section = _section_for(ENCODERS[source.reads.encoder], "head", args.settings)
-    weights = train_head(source, args.out, getattr(config, section), config.nj)
+    weights = train_head(Encodings(args.previous), args.out, config.head, config.nj)
     print(f"Wrote a head of {weights:,} weights to {args.out}")
-
-
-def _section_for(kind: Pretrained, step: str, overrides: Sequence[str]) -> str:
-    """The settings of a step, of which Whisper has its own."""
-    own, other = (f"whisper_{step}", step) if kind.is_whisper else (step, f"whisper_{step}")
-    for override in overrides:
-        if override.startswith(f"{other}."):
-            remedy = f"Write {own}{override.removeprefix(other)}."
-            raise InputError(f"{override} has no effect with {kind.name}", remedy=remedy)
-    return own
 
 
 def _train_gmm(args: argparse.Namespace, config: TrainConfig) -> None:

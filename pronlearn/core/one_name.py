@@ -37,7 +37,7 @@ def learn_name(setup: Setup, person: int, sources: Sequence[AudioSource]) -> Lea
     alone = replace(
         setup,
         lang=setup.lang.restricted_to(names),
-        settings=replace(setup.settings, method="bayes", replace=False, rules=False),
+        settings=replace(setup.settings, method="bayes", replace=False),
         recogniser=replace(setup.recogniser, runner=Runner()),
         warn=lambda problems: None,
     )

@@ -84,7 +84,7 @@ def _row(
     if phones in task.lexicon[word]:
         origin = BASELINE
     elif phones in entry:
-        origin = "rule" if word in learned.by_rule else "learned"
+        origin = "learned"
     else:
         origin = DOUBTFUL if variant in learned.doubtful else WITHHELD
     effect = audited.effects.get(variant, Effect()) if audited else Effect()

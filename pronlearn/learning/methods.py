@@ -1,12 +1,10 @@
 """The methods, by the names that the `method` setting gives them, and the steps that end each."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from pronlearn.decoding.abilities import Recogniser
 from pronlearn.errors import InputError
 from pronlearn.learning.alternatives.published import spelling_guesses
-from pronlearn.learning.alternatives.rules import variants_by_rule
 from pronlearn.learning.alternatives.selection import learn_by_selection
 from pronlearn.learning.audit import verified
 from pronlearn.learning.bayes.method import learn_by_bayes
@@ -45,9 +43,6 @@ def learn_pronunciations(task: Task, settings: Settings) -> Learned:
     learned = LEARNERS.get(settings.method, learn_by_own_method)(task, settings)
     if settings.method == "spelling":
         return learned
-    if settings.rules:
-        offered = variants_by_rule(task, learned.words)
-        learned = replace(learned, words=learned.words | offered, by_rule=frozenset(offered))
     if settings.replace:
         learned = learned.without_baseline(task.lexicon)
     # Last, so that the lexicon verified is the one written.

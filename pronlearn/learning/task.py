@@ -168,7 +168,6 @@ class Learned:
     words: dict[str, dict[Pronunciation, float]]
     suspects: dict[int, Suspicion] = field(default_factory=dict)  # by sample
     counts: dict[str, int] = field(default_factory=dict)  # of the work done
-    by_rule: frozenset[str] = frozenset()  # words changed without a recording
     beliefs: dict[Variant, Belief] = field(default_factory=dict)  # also of some that are not added
     entry_beliefs: dict[Variant, float] = field(default_factory=dict)  # as probabilities
     # Of each word that its recordings taught: what else a recogniser should allow, without stress.
@@ -228,9 +227,8 @@ class Learned:
         variants = {
             word: scaled_to_one({p: w for p, w in entry.items() if p not in baseline[word]})
             for word, entry in self.words.items()
-            if word not in self.by_rule
         }
-        return replace(self, words=self.words | variants)
+        return replace(self, words=variants)
 
 
 def lexicon_counts(task: Task, learned: Learned) -> dict[str, Any]:

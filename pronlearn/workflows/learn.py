@@ -210,8 +210,7 @@ def _output(
     metrics |= {
         "collisions": count_collisions(collisions),
         "record_next": len(doubts),
-        "second_opinion_may_help": (may_help := _could_listen_closer(setup, doubts)),
-        "wav2vec2_may_help": may_help,  # its older name
+        "second_opinion_may_help": _could_listen_closer(setup, doubts),
     }
     heard = sorted(word for word in task.recorded_words if learned.speakers.get(word, 1))
     contents = Contents(

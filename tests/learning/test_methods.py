@@ -5,13 +5,12 @@ import pytest
 
 from pronlearn.learning.alternatives.pool import Pool
 from pronlearn.learning.alternatives.published import greedy_selection, mixture_model
-from pronlearn.learning.alternatives.rules import learn_rules, rewrite
 from pronlearn.learning.alternatives.score_table import WordScores, score_table
 from pronlearn.learning.audit import audit
 from pronlearn.learning.methods import learn_pronunciations
 from pronlearn.learning.neighbours import homophones
 from pronlearn.learning.task import Learned
-from pronlearn.phonetics.phones import ARPABET, VOWELS
+from pronlearn.phonetics.phones import ARPABET
 from pronlearn.settings import GreedySettings, PmmSettings, load_settings
 from tests.model_speech import make_task, phones, right_with
 
@@ -121,20 +120,6 @@ def test_the_published_methods_on_a_mixture_of_known_proportions():
     assert mixture_model(entry, PmmSettings(0.1, 1), 5) == pytest.approx(expected, abs=1e-3)
     assert greedy_selection(entry, GreedySettings(0.02, 5), 5) == dict.fromkeys("ABC", 1.0)
     assert list(greedy_selection(entry, GreedySettings(0.4, 5), 5)) == ["A", "B"]
-
-
-def test_a_rule_generalises_within_its_context_only():
-    rules = learn_rules(
-        {
-            phones("W AA G N ER"): [phones("V AA G N ER")],
-            phones("W EH B ER"): [phones("V EH B ER")],
-            phones("W UH L F"): [phones("V UH L F")],
-            phones("S W IH F T"): [],
-        },
-        VOWELS,
-    )
-    assert rewrite(phones("W AY S"), rules, VOWELS) == (phones("V AY S"), pytest.approx(0.6))
-    assert rewrite(phones("S W AA N"), rules, VOWELS) is None
 
 
 @pytest.mark.parametrize(

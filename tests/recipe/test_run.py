@@ -125,14 +125,12 @@ def test_a_stage_is_redone_only_when_its_inputs_or_settings_change(recipe):
     assert recipe.run("--stop-stage", "4") == ["mono"]
 
 
-def test_whispers_head_has_its_own_stages_and_settings(recipe):
+def test_whispers_head_has_its_own_stages(recipe):
     recipe.run()
-    steps = recipe.run("--stage", "whisper_encode", "whisper_head.rounds=2", "head.rounds=3")
+    steps = recipe.run("--stage", "whisper_encode", "head.rounds=2")
     assert steps == ["encode", "head", "confusion", "count_mishearings"]
     assert "whisper" in recipe.arguments["encode"]
-    assert [word for word in recipe.arguments["head"] if "rounds" in word] == [
-        "whisper_head.rounds=2"
-    ]
+    assert [word for word in recipe.arguments["head"] if "rounds" in word] == ["head.rounds=2"]
 
 
 def test_the_head_is_trained_only_when_asked_for(recipe):

@@ -190,7 +190,7 @@ def test_an_edit_by_hand_is_not_overwritten(client, site):
 
 @pytest.mark.parametrize("release", ["8d7b1b8", "28fa864"])
 def test_a_released_run_opens_unchanged(site, small_task, release):
-    from tests.released.test_promises import FIRST
+    from tests.released.test_stored import FIRST
 
     stored = FIRST.with_name(release) / "run"
     shutil.copytree(stored, site / "out")

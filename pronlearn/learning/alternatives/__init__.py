@@ -1,1 +1,1 @@
-"""Methods kept for comparison, and the rewrite rules. The default needs nothing here."""
+"""Methods kept for comparison. The default needs nothing here."""

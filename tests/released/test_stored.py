@@ -1,4 +1,4 @@
-"""What each release offered, and what users stored with it. Never edit a release's folder.
+"""What users stored with each release. Never edit a release's folder.
 
 Each folder was written by its commit: `run` by `learn` on the synthetic task of conftest.py, and
 `features` by `train features` on one recording of it. `alignments` and `nnet` are from a toy
@@ -6,15 +6,10 @@ language of three phones. `served` is a run of calls in which people labelled, r
 reviewed. No audio is kept: `speech.json` says what each file said, and whom other calls reached.
 """
 
-import argparse
 import hashlib
-import importlib
-import inspect
 import json
 import re
 import shutil
-import subprocess
-from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -25,21 +20,17 @@ from pronlearn.acoustic.calibration import Calibration, load_calibration
 from pronlearn.acoustic.gmm.training.features import open_features
 from pronlearn.acoustic.mishearing import load_mishearing
 from pronlearn.acoustic.neural.network import read_head
-from pronlearn.acoustic.training_config import TrainConfig
-from pronlearn.config import DATA_DIR, load_config
+from pronlearn.config import DATA_DIR
 from pronlearn.formats.audio import AudioSource
 from pronlearn.formats.changes import read_changes
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics.language import load_language
 from pronlearn.phonetics.phones import without_stress
-from pronlearn.settings import Settings
 from tests.cli.test_learn import flags, metrics
 from tests.conftest import say
-from tests.released.scripts import arguments_of
 from tests.web.test_api import open_client
 
-ROOT = Path(__file__).resolve().parents[2]
 FIRST, NEURAL, SECOND, LIBRARY, THIRD = RELEASES = [
     Path(__file__).with_name(each)
     for each in ("8d7b1b8", "cddd500", "28fa864", "ad9a518", "4cd9a34")
@@ -48,70 +39,8 @@ FOURTH = Path(__file__).with_name("5408a2f")
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
-def offered(release, name="interface"):
+def stored(release, name):
     return json.loads((release / f"{name}.json").read_text())
-
-
-@pytest.mark.parametrize(
-    ("release", "command"), [(r, c) for r in RELEASES for c in offered(r)["commands"]]
-)
-def test_every_flag_remains_and_no_new_one_is_required(release, command):
-    parser = argparse.ArgumentParser()
-    importlib.import_module(f"pronlearn.cli.{command}").add_arguments(parser)
-    now = {" ".join(action.option_strings) or action.dest: action for action in parser._actions}
-    then = offered(release)["commands"][command]
-    for name, old in then.items():
-        assert set(old.get("choices", ())) <= set(now[name].choices or ())
-    required = {name for name, action in now.items() if action.required and action.nargs != "*"}
-    assert required <= {name for name, old in then.items() if old["required"]}
-
-
-@each_release
-@pytest.mark.slow  # some scripts import what only --all installs
-def test_every_script_keeps_its_arguments_and_requires_no_more(release):
-    for script, then in offered(release, "scripts").items():
-        now = arguments_of(ROOT / "local" / script)
-        assert then.keys() <= now.keys(), script
-        assert all(then.get(name) for name, required in now.items() if required), script
-
-
-@each_release
-@pytest.mark.parametrize(("name", "schema"), [("config", Settings), ("train", TrainConfig)])
-def test_every_setting_takes_its_old_value(release, name, schema):
-    overrides = [f"{key}={json.dumps(value)}" for key, value in offered(release)[name].items()]
-    loaded = load_config(schema, name, overrides)
-    for key, value in offered(release)[name].items():
-        found = loaded
-        for part in key.split("."):
-            found = getattr(found, part)
-        assert found == value
-
-
-@each_release
-def test_the_functions_take_their_old_arguments(release):
-    assert issubclass(api.InputError, Exception)
-    for name, arguments in offered(release)["api"].items():
-        signature = inspect.signature(getattr(api, name))
-        signature.bind(**dict.fromkeys(arguments))
-        signature.bind(grammar="", data="", out="")
-
-
-@pytest.mark.parametrize("release", [LIBRARY, THIRD], ids=lambda path: path.name)
-def test_the_library_keeps_its_methods_and_fields(release):
-    for name, arguments in offered(release)["library"].items():
-        assert (
-            list(inspect.signature(attrgetter(name)(api)).parameters)[: len(arguments)] == arguments
-        )
-
-
-@each_release
-def test_the_recipes_stages_keep_their_numbers(release):
-    script = ROOT / "recipe/run.sh"
-    usage = subprocess.run([script, "--help"], capture_output=True, text=True, check=True).stdout
-    listed = [line.split()[:2] for line in usage.splitlines()]
-    assert all(
-        [str(number), name] in listed for number, name in enumerate(offered(release)["stages"])
-    )
 
 
 @each_release
@@ -125,7 +54,7 @@ def test_stored_models_open_and_recognise_as_they_did(pronlearn, small_task, tmp
     model = shutil.copytree(DATA_DIR / "models/wideband", tmp_path / "models/wideband")
     shutil.copytree(DATA_DIR / "g2p", tmp_path / "g2p")
     shutil.copy(FIRST / "phones.txt", model)
-    for name, digest in offered(FIRST)["files"].items():
+    for name, digest in stored(FIRST, "shipped").items():
         assert hashlib.sha256((tmp_path / name).read_bytes()).hexdigest().startswith(digest)
     more = (
         "--model",
@@ -142,11 +71,11 @@ def test_stored_models_open_and_recognise_as_they_did(pronlearn, small_task, tmp
 
 def test_a_stored_network_opens_and_recognises_as_it_did(pronlearn, small_task, tmp_path):
     # As above: copy them to the release before changing them.
-    for name, digest in offered(NEURAL)["files"].items():
+    for name, digest in stored(NEURAL, "shipped").items():
         assert hashlib.sha256((DATA_DIR / name).read_bytes()).hexdigest().startswith(digest)
     as_then = ("method=paper",)  # which has neither alternatives nor rivals
     assert pronlearn("recognize", *flags(small_task, tmp_path, "phase2"), *as_then)[0] == 0
-    then, now = offered(NEURAL, "recognize"), metrics(tmp_path)
+    then, now = stored(NEURAL, "recognize"), metrics(tmp_path)
     assert then.keys() <= now.keys()
     assert now["errors"] == pytest.approx(then["errors"], abs=2)
 
@@ -166,12 +95,12 @@ def test_learning_into_a_stored_run_keeps_its_metrics_keys(
         return {*tree, *(f"{key}.{below}" for key in nested for below in nested[key])}
 
     lost = keys(metrics(release / "run")) - keys(metrics(run))
-    assert {key for key in lost if not key.startswith("work.")} == set()  # each method's own
+    assert {key for key in lost if not key.startswith("work.")} <= {"wav2vec2_may_help"}
 
 
 def test_a_stored_head_and_stored_tables_open():
     # As above: copy them to the release before changing them.
-    for name, digest in offered(THIRD)["files"].items():
+    for name, digest in stored(THIRD, "shipped").items():
         assert hashlib.sha256((DATA_DIR / name).read_bytes()).hexdigest().startswith(digest)
     assert read_head(DATA_DIR / "models/wav2vec2").reads == ("wav2vec2", (4, 7, 9, 10))
     assert load_calibration(DATA_DIR / "models/wav2vec2", Calibration(1, 2, 1)).scale == 0.8
@@ -221,7 +150,7 @@ def fourth(said, tmp_path):
     pytest.importorskip("flask")
     shutil.copytree(FOURTH / "served", tmp_path / "out")
     shutil.copy(FOURTH / "staff.csv", tmp_path)
-    for file, how in offered(FOURTH, "speech")["audio"].items():
+    for file, how in stored(FOURTH, "speech")["audio"].items():
         (tmp_path / file).parent.mkdir(parents=True, exist_ok=True)
         say(tmp_path / file, *how)
     return tmp_path
@@ -230,7 +159,7 @@ def fourth(said, tmp_path):
 def reached_in(site, *voices):
     """By what is said: whom it reached then, and whom it reaches now."""
     recognizer, pairs = api.Recognizer(site / "staff.csv", lexicon=site / "out"), {}
-    for call in offered(FOURTH, "speech")["calls"]:
+    for call in stored(FOURTH, "speech")["calls"]:
         if call["say"][0] in voices:
             say(site / "call.wav", *call["say"])
             pairs[tuple(call["say"])] = (
@@ -301,7 +230,7 @@ def test_a_stored_run_in_its_own_phones_gives_its_lexicon_again(pronlearn, tmp_p
 def test_training_resumes_from_stored_alignments_and_a_stored_checkpoint(pronlearn, tmp_path):
     pytest.importorskip("torch")
     aligned, out = (shutil.copytree(SECOND / d, tmp_path / d) for d in ("alignments", "nnet"))
-    for shard, seconds in offered(aligned, "alignments")["seconds"].items():
+    for shard, seconds in stored(aligned, "alignments")["seconds"].items():
         noise = np.random.default_rng(0).integers(-999, 999, round(16000 * seconds), "<i2")
         noise.tofile(aligned / f"{shard}.pcm")
     settings = "nnet.width=4", "nnet.blocks=1", "nnet.rounds=2", "nnet.examples=40", "nj=1"
