@@ -25,7 +25,8 @@ from pronlearn.cli.parser import Parser
 from pronlearn.corpora.command import at_least, run_script
 from pronlearn.errors import InputError
 from pronlearn.evaluation.truthfulness import share
-from pronlearn.formats.audio import read_audio, through_landline
+from pronlearn.formats.audio import read_audio
+from pronlearn.formats.audio_line import through_landline
 from pronlearn.formats.recordings import Recording, read_recordings
 
 RATE, BLOCK = 8000, 1600

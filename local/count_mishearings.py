@@ -27,7 +27,8 @@ from pronlearn.corpora.command import at_least, run_script
 from pronlearn.corpora.cutting import plain_lexicon
 from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.executor import Executor
-from pronlearn.formats.audio import Audio, read_audio, through_landline
+from pronlearn.formats.audio import Audio, read_audio
+from pronlearn.formats.audio_line import through_landline
 from pronlearn.formats.recordings import Recording
 from pronlearn.learning.bayes.tokens import GARBAGE, TRIGRAM_WEIGHT
 from pronlearn.phonetics import cmudict

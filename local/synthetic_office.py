@@ -14,7 +14,8 @@ import numpy as np
 
 from pronlearn.corpora import census, channel, flite
 from pronlearn.corpora.takes import Speaker, Take
-from pronlearn.formats.audio import Audio, through_landline
+from pronlearn.formats.audio import Audio
+from pronlearn.formats.audio_line import through_landline
 from pronlearn.formats.spreadsheet import delimited
 from pronlearn.phonetics import cmudict
 from pronlearn.phonetics.baseline import Pronouncer

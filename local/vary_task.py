@@ -15,7 +15,8 @@ from pronlearn.atomic import write_bytes
 from pronlearn.cli.parser import Parser
 from pronlearn.corpora.command import at_least, run_script
 from pronlearn.corpora.task import claim, write_flac, write_task
-from pronlearn.formats.audio import AudioSource, read_audio, through_landline
+from pronlearn.formats.audio import AudioSource, read_audio
+from pronlearn.formats.audio_line import through_landline
 from pronlearn.formats.lexicon import read_lexicon, write_lexicon
 from pronlearn.formats.recordings import Recording, read_recordings
 from pronlearn.formats.text import read_text

@@ -7,7 +7,8 @@ import numpy as np
 
 from pronlearn.console import log
 from pronlearn.errors import InputError, Problem
-from pronlearn.formats.audio import Audio, read_audio, through_telephone
+from pronlearn.formats.audio import Audio, read_audio
+from pronlearn.formats.audio_line import through_telephone
 from pronlearn.formats.recordings import Recording
 from pronlearn.formats.telephone import RATE
 from pronlearn.phonetics.normalise import split_words, word_key

@@ -12,7 +12,8 @@ import numpy as np
 
 from pronlearn.corpora.task import claim, write_flac, write_task
 from pronlearn.executor import Executor
-from pronlearn.formats.audio import AudioSource, read_audio, through_telephone
+from pronlearn.formats.audio import AudioSource, read_audio
+from pronlearn.formats.audio_line import through_telephone
 from pronlearn.formats.lexicon import write_lexicon
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics.baseline import Pronouncer, UnpronounceableError

@@ -13,7 +13,8 @@ from pronlearn.acoustic.interface import AcousticModel, Costly, mapped
 from pronlearn.acoustic.voices import voice_of
 from pronlearn.cache import CHUNK, fingerprint
 from pronlearn.errors import InputError, Problem
-from pronlearn.formats.audio import AudioSource, content_digest, read_audio
+from pronlearn.formats.audio import AudioSource, read_audio
+from pronlearn.formats.audio_digest import content_digest
 from pronlearn.formats.recordings import Recording
 from pronlearn.runner import Runner, Stored
 

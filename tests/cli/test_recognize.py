@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from pronlearn.formats.audio import read_audio, through_telephone
+from pronlearn.formats.audio import read_audio
+from pronlearn.formats.audio_line import through_telephone
 from pronlearn.formats.recordings import read_recordings, write_data_dir
 from tests.cli.test_learn import metrics, rows
 

@@ -14,14 +14,9 @@ import soxr
 
 from pronlearn.errors import InputError
 from pronlearn.formats import audio_streams
-from pronlearn.formats.audio import (
-    Audio,
-    AudioSource,
-    content_digest,
-    is_telephone_band,
-    read_audio,
-    through_telephone,
-)
+from pronlearn.formats.audio import Audio, AudioSource, is_telephone_band, read_audio
+from pronlearn.formats.audio_digest import content_digest
+from pronlearn.formats.audio_line import through_telephone
 from pronlearn.formats.recordings import read_recordings
 
 RATE = 16000

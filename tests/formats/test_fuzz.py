@@ -17,7 +17,8 @@ import pytest
 import soundfile
 
 from pronlearn.errors import InputError
-from pronlearn.formats.audio import AudioSource, content_digest, is_telephone_band, read_audio
+from pronlearn.formats.audio import AudioSource, is_telephone_band, read_audio
+from pronlearn.formats.audio_digest import content_digest
 from pronlearn.formats.lexicon import read_lexicon, write_lexicon
 from pronlearn.formats.recordings import read_recordings
 from pronlearn.formats.table import read_rows

@@ -10,7 +10,8 @@ import soundfile
 from scipy.signal import lfilter
 
 from pronlearn.acoustic.voicing import is_like_speech
-from pronlearn.formats.audio import AudioSource, read_audio, through_telephone
+from pronlearn.formats.audio import AudioSource, read_audio
+from pronlearn.formats.audio_line import through_telephone
 from pronlearn.formats.changes import mark
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.formats.recordings import read_recordings

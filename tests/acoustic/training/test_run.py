@@ -8,7 +8,8 @@ import pytest
 from pronlearn.acoustic.gmm.model import load_model
 from pronlearn.acoustic.gmm.transitions import kaldi_topology
 from pronlearn.cli.main import main
-from pronlearn.formats.audio import Audio, through_telephone
+from pronlearn.formats.audio import Audio
+from pronlearn.formats.audio_line import through_telephone
 from tests.acoustic.model_builders import build_model
 from tests.acoustic.tone_speech import SMALL, write_corpus
 
