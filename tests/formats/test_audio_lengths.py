@@ -8,7 +8,7 @@ import soundfile
 import soxr
 
 from pronlearn.errors import InputError
-from pronlearn.formats import audio
+from pronlearn.formats import audio_opening
 from pronlearn.formats.audio import AudioSource, read_audio
 from tests.formats.test_audio import RATE, SWEEP, error_ratio, run, sweep
 
@@ -108,7 +108,7 @@ def test_reading_needs_nothing_that_windows_lacks(encode, monkeypatch):
     paths = [encode("a.wav"), encode("a.m4a"), encode("a.mp3", "-q:a 0 -f mp3", piped=True)]
     for name in ("pread", "killpg", "getuid"):
         monkeypatch.delattr(os, name)
-    monkeypatch.setattr(audio, "_SHARES_DESCRIPTORS", False)
+    monkeypatch.setattr(audio_opening, "_SHARES_DESCRIPTORS", False)
     assert all(3.5 <= read_audio(AudioSource(path)).seconds < 3.8 for path in paths)
 
 
