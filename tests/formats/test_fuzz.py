@@ -17,7 +17,7 @@ import pytest
 import soundfile
 
 from pronlearn.errors import InputError
-from pronlearn.formats.audio import AudioSource, is_telephone_band, read_audio
+from pronlearn.formats.audio import AudioSource, is_telephone_band, read_audio, resampled
 from pronlearn.formats.audio_digest import content_digest
 from pronlearn.formats.lexicon import read_lexicon, write_lexicon
 from pronlearn.formats.recordings import read_recordings
@@ -125,8 +125,8 @@ def test_lists_of_recordings(tmp_path, name):
 def test_audio(tmp_path, monkeypatch, layout):
     monkeypatch.setenv("PATH", "")  # ffmpeg is not under test
     format, _, subtype = layout.partition(" ")
-    tone = 0.3 * np.sin(np.arange(16000) / 5)
-    soundfile.write(buffer := io.BytesIO(), tone, 16000, subtype or None, format=format)
+    noise = np.random.default_rng(0).normal(0, 0.1, 16000)
+    soundfile.write(buffer := io.BytesIO(), noise, 16000, subtype or None, format=format)
     parts = random.Random(0)
 
     def read(path):
@@ -134,10 +134,14 @@ def test_audio(tmp_path, monkeypatch, layout):
         content_digest(source)
         return read_audio(source)
 
-    for audio in results(read, tmp_path / "audio", buffer.getvalue()):
+    intact, *others = results(read, tmp_path / "audio", buffer.getvalue())
+    assert not is_telephone_band(intact)
+    assert is_telephone_band(resampled(resampled(intact, 8000), 16000))
+    for audio in (intact, *others):
         assert audio.rate >= 8000 and 0 < audio.seconds <= 120
         assert np.isfinite(audio.samples).all()
-        assert is_telephone_band(audio) or audio.rate > 8000
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            is_telephone_band(audio)
 
 
 def sparse(path):
