@@ -8,6 +8,7 @@ import soundfile
 from numpy.typing import NDArray
 
 from pronlearn import limits
+from pronlearn.console import log
 from pronlearn.errors import InputError
 from pronlearn.formats.audio_lengths import CUT_SHORT
 from pronlearn.formats.audio_opening import name_errors, open_sound
@@ -37,7 +38,10 @@ def read_frames(source: AudioSource) -> tuple[Samples, str | None]:
 
 
 def stream_frames(source: AudioSource, seconds: float) -> Iterator[tuple[Samples, float]]:
-    """Blocks of `seconds`, each with the recording's stated length in seconds."""
+    """Blocks of `seconds`, each with the recording's stated length in seconds.
+
+    What is amiss with the file is logged after the last.
+    """
     with name_errors(source):
         if isinstance(source.held, Samples):
             whole, rate = source.held
@@ -46,18 +50,18 @@ def stream_frames(source: AudioSource, seconds: float) -> Iterator[tuple[Samples
             for at in range(0, len(whole), size):
                 yield Samples(whole[at : at + size, columns], rate), len(whole) / rate
             return
-        with open_sound(source) as (sound, _):
+        with open_sound(source) as (sound, note):
             _check_rates(rate := sound.samplerate)
             first, columns = _skip_to_start(sound, source), _select_channels(source, sound.channels)
-            left = sound.frames - first if source.end is None else round(source.end * rate) - first
-            length = left / rate
-            while left > 0 and (
-                blocks := list(_read_up_to(sound, min(round(seconds * rate), left)))
-            ):
+            count = sound.frames - first if source.end is None else round(source.end * rate) - first
+            size, done = round(seconds * rate), 0
+            while blocks := list(_read_up_to(sound, min(size, count - done))):
                 if not len(block := np.concatenate(blocks)):
-                    return
-                left -= len(block)
-                yield Samples(block[:, columns], rate), length
+                    break
+                done += len(block)
+                yield Samples(block[:, columns], rate), count / rate
+            if note := note or (None if source.is_segment else _find_shortfall(sound, done)):
+                log.warning("warning: %s: %s", source, note)
 
 
 def _read_part(sound: soundfile.SoundFile, source: AudioSource) -> NDArray[np.float32]:

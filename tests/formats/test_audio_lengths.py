@@ -9,7 +9,7 @@ import soxr
 
 from pronlearn.errors import InputError
 from pronlearn.formats import audio_opening
-from pronlearn.formats.audio import AudioSource, read_audio
+from pronlearn.formats.audio import AudioSource, read_audio, read_blocks
 from tests.formats.test_audio import RATE, SWEEP, error_ratio, run, sweep
 
 # Noise, then a tone: the first frames of a variable bit rate are then far larger than the rest.
@@ -68,6 +68,17 @@ def test_a_whole_file_has_no_note_and_a_cut_one_has(encode, kind, odd):
 def test_a_whole_file_written_to_a_pipe_has_no_note(encode, kind):
     found = read_audio(AudioSource(encode(f"a.{kind}", f"-f {kind}", piped=True)))
     assert abs(found.seconds - 3.5) < 0.15 and found.note is None
+
+
+@pytest.mark.parametrize("kind", ["wav", "aiff", "mp3"])
+def test_a_cut_file_that_is_read_in_blocks_gets_a_warning(encode, kind, caplog):
+    def read_seconds():
+        return sum(block.seconds for block in read_blocks(AudioSource(path), 1)[1])
+
+    path = encode(f"a.{kind}")
+    assert abs(read_seconds() - 3.5) < 0.15 and not caplog.text
+    os.truncate(path, path.stat().st_size * 2 // 3)
+    assert read_seconds() < 3 and f"{path}: the file is cut short" in caplog.text
 
 
 def test_a_cut_sphere_file_has_a_note(tmp_path):
