@@ -1,22 +1,16 @@
 """A table of results, as Markdown, CSV and LaTeX."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from pronlearn.formats.spreadsheet import delimited
 from pronlearn.written import write_outputs
 
-_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-}
+# Beside tabulate's rules. After the end of a row, LaTeX takes [ and * for options.
+_LATEX = {"|": r"\textbar{}", "[": "{[}", "*": "{*}"}
 # Of the cells that hold several numbers, each of which is N.
 _SHAPES = (
     r"(?P<value>N) \((?P<low>N) to (?P<high>N)\)(, (?P<count>N)/(?P<total>N))?",
@@ -34,20 +28,21 @@ class Table:
 
     def markdown(self) -> str:
         """Padded, so that it also reads well on a terminal."""
-        cells = [[_in_markdown(cell) for cell in row] for row in (self.header, *self.rows)]
-        widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
-        cells.insert(1, ["-" * width for width in widths])
-        lines = ["| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in cells]
-        return "\n".join([_in_markdown(self.caption), "", *lines, ""])
+        return f"{_in_markdown(self.caption)}\n\n{self._tabulate('github', _in_markdown)}\n"
 
     def latex(self) -> str:
-        header, *rows = (
-            " & ".join(map(_in_latex, row)) + r" \\" for row in (self.header, *self.rows)
-        )
-        columns = "l" + "r" * (len(self.header) - 1)
         opening = [r"\begin{table}", r"\centering", rf"\caption{{{_in_latex(self.caption)}}}"]
-        body = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
-        return "\n".join([*opening, *body, r"\end{tabular}", r"\end{table}", ""])
+        body = self._tabulate("latex_raw", _in_latex, stralign="right", colalign=["left"])
+        return "\n".join([*opening, body, r"\end{table}", ""])
+
+    def _tabulate(self, format: str, escape: Callable[[object], str], **alignment: Any) -> str:
+        from tabulate import tabulate
+
+        rows = self.rows or [[""] * len(self.header)]  # or LaTeX's table would have no columns
+        header, *cells = (
+            [escape(cell).replace("\n", " ") for cell in row] for row in (self.header, *rows)
+        )
+        return tabulate(cells, header, format, disable_numparse=True, **alignment)
 
     def with_numbers(self) -> list[list[object]]:
         """The header and the rows. A cell of several numbers adds a column for each, at the end."""
@@ -82,8 +77,10 @@ def _numbers_in(cell: str, heading: str) -> dict[str, str]:
 
 
 def _in_markdown(cell: object) -> str:
-    return re.sub(r"([\\|<*`\[])", r"\\\1", str(cell))
+    return re.sub(r"[\\|<*`\[~]|&(?=#?\w+;)|(?<![^\W_])_", r"\\\g<0>", str(cell))
 
 
 def _in_latex(cell: object) -> str:
-    return "".join(_LATEX.get(character, character) for character in str(cell))
+    from tabulate import LATEX_ESCAPE_RULES
+
+    return str(cell).translate(str.maketrans(LATEX_ESCAPE_RULES | _LATEX))

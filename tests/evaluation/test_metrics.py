@@ -1,5 +1,8 @@
+import html
+
 import numpy as np
 import pytest
+from markdown_it import MarkdownIt
 from scipy.stats import binomtest
 
 from pronlearn.evaluation import quoted
@@ -43,7 +46,17 @@ def test_text_stays_text_in_every_form_of_a_table(tmp_path):
     assert r"=A1\|\<b>&" in (tmp_path / "t.md").read_text()
     latex = (tmp_path / "t.tex").read_text()
     assert r"50\% of a\_b" in latex
-    assert r"=A1\textbar{}\textless{}b\textgreater{}\& & " in latex
+    assert r"=A1\textbar{}\ensuremath{<}b\ensuremath{>}\& & " in latex
+
+
+@pytest.mark.parametrize("text", ["007", "1.50", "__a__ b_c", "*a* `b` ~~c~~", "[a](b)\\|&amp;"])
+def test_a_cell_stays_text_in_markdown(text):
+    page = MarkdownIt("js-default").render(Table("t", "", ["Name"], [[text]]).markdown())
+    assert f"<td>{html.escape(text)}</td>" in page
+
+
+def test_a_table_without_rows_keeps_its_columns_in_latex():
+    assert r"\begin{tabular}{lr}" in Table("t", "", ["Name", "ERR"], []).latex()
 
 
 @pytest.mark.parametrize("after", [0, 1])
