@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
+from typing import cast
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
@@ -29,6 +30,10 @@ _BINARY = (
     (b"\x1f\x8b", "compressed with gzip"),
 )
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,200}?encoding\s*=\s*["']([\w.:-]+)["']""")
+_XML_DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")  # editors put blank lines before it
+# Unless told that no DTD is needed, expat silently drops an unknown entity from an attribute.
+_STANDALONE = '<?xml version="1.0" standalone="yes"?>'
+_CUSTOM_ENTITY = re.compile(rb"[&%](?!(?:amp|lt|gt|quot|apos);)([^\s#&%;]+);")
 _BLOCK = 2**20
 _HEADER_LINES = 100  # titles and comments are not entries
 _MAX_XML_DEPTH = 4 * limits.MAX_NESTING  # one level of a grammar takes several elements
@@ -167,8 +172,9 @@ def parse_xml(content: bytes, path: Path) -> XmlElement:
     text = decode(content, path, declared_in_xml(content))
     if text.count("<") - text.count("</") > _MAX_XML_ELEMENTS:
         raise InputError(f"more XML elements than the limit of {_MAX_XML_ELEMENTS:,}", path)
-    body = text.lstrip()  # XML allows nothing before its declaration, but editors do
-    return _XmlReader(path, text.count("\n", 0, len(text) - len(body))).parse(body)
+    if declaration := _XML_DECLARATION.match(text):
+        text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
+    return _build_tree((_STANDALONE + text).encode(), path)
 
 
 def declared_in_xml(content: bytes) -> str | None:
@@ -178,49 +184,39 @@ def declared_in_xml(content: bytes) -> str | None:
     return declared[1].decode() if declared and is_other else None
 
 
-class _XmlReader:
-    def __init__(self, path: Path, lines_skipped: int) -> None:
-        self._path, self._lines_skipped, self._depth = path, lines_skipped, 0
-        self._builder = TreeBuilder(element_factory=XmlElement)
-        self._parser = parser = expat.ParserCreate("utf-8", "}")
-        parser.buffer_text = True
-        parser.specified_attributes = True
-        parser.StartElementHandler = self._start
-        parser.EndElementHandler = self._end
-        parser.CharacterDataHandler = self._builder.data
-        parser.EntityDeclHandler = parser.SkippedEntityHandler = self._refuse_entity
+def _build_tree(content: bytes, path: Path) -> XmlElement:
+    # Not lxml, whose elements have the wrong line from line 65,535 on.
+    builder, parser, depth = TreeBuilder(XmlElement), expat.ParserCreate("utf-8", "}"), 0
 
-    def parse(self, text: str) -> XmlElement:
-        try:
-            self._parser.Parse(text.encode("utf-8"), True)
-        except expat.ExpatError as error:
-            cause = f"the XML is not well formed: {expat.ErrorString(error.code)}"
-            raise InputError(cause, self._path, error.lineno + self._lines_skipped) from None
-        root = self._builder.close()
-        assert isinstance(root, XmlElement)
-        return root
-
-    @property
-    def _line(self) -> int:
-        return self._parser.CurrentLineNumber + self._lines_skipped
-
-    def _start(self, name: str, attributes: dict[str, str]) -> None:
-        self._depth += 1
-        if self._depth > _MAX_XML_DEPTH:
+    def start(name: str, attributes: dict[str, str]) -> None:
+        nonlocal depth
+        if (depth := depth + 1) > _MAX_XML_DEPTH:
             cause = f"elements are nested past the limit of {_MAX_XML_DEPTH} levels"
-            raise InputError(cause, self._path, self._line)
-        attributes = {_qualified(key): value for key, value in attributes.items()}
-        element = self._builder.start(_qualified(name), attributes)
-        assert isinstance(element, XmlElement)
-        element.line = self._line
+            raise InputError(cause, path, parser.CurrentLineNumber)
+        element = builder.start(_qualified(name), {_qualified(k): v for k, v in attributes.items()})
+        cast(XmlElement, element).line = parser.CurrentLineNumber
 
-    def _end(self, name: str) -> None:
-        self._depth -= 1
-        self._builder.end(_qualified(name))
+    def end(name: str) -> None:
+        nonlocal depth
+        depth -= 1
+        builder.end(_qualified(name))
 
-    def _refuse_entity(self, name: str, *_: object) -> None:
+    def refuse_entity(name: str, *_: object) -> None:
         cause = f"the XML entity {name!r} is not supported"
-        raise InputError(cause, self._path, self._line, "Write its text in its place.")
+        raise InputError(cause, path, parser.CurrentLineNumber, "Write its text in its place.")
+
+    parser.buffer_text = parser.specified_attributes = True
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler, parser.EntityDeclHandler = builder.data, refuse_entity
+    try:
+        parser.Parse(content, True)
+    except expat.ExpatError as error:
+        cause = expat.ErrorString(error.code)
+        is_undefined = cause == expat.errors.XML_ERROR_UNDEFINED_ENTITY
+        if is_undefined and (entity := _CUSTOM_ENTITY.search(content, parser.ErrorByteIndex)):
+            refuse_entity(entity[1].decode())
+        raise InputError(f"the XML is not well formed: {cause}", path, error.lineno) from None
+    return cast(XmlElement, builder.close())
 
 
 def _qualified(name: str) -> str:

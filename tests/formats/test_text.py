@@ -140,6 +140,8 @@ def test_a_doctype_is_accepted_and_its_file_is_not_read(tmp_path):
     [
         (b'<!DOCTYPE a [\n<!ENTITY x "y">]><a>&x;</a>', ":2: the XML entity 'x'"),
         (b'<!DOCTYPE a [<!ENTITY x SYSTEM "other.txt">]><a>&x;</a>', "entity 'x'"),
+        (b'<!DOCTYPE a SYSTEM "a">\n<a b="&amp; Jos&eacute;"/>', ":2: the XML entity 'eacute'"),
+        (b"<a>\n&nbsp;</a>", ":2: the XML entity 'nbsp'"),
         (b"\n<a>\n<b></a>", ":3: the XML is not well formed: mismatched tag"),
         (b"<a>" * 1000 + b"</a>" * 1000, "nested past the limit"),
         (b"", "no element found"),
