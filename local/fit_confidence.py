@@ -10,6 +10,7 @@ import json
 import random
 import sys
 from collections.abc import Iterator, Sequence
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,7 +23,7 @@ from pronlearn.cli.parser import Parser
 from pronlearn.core.directory import Directory
 from pronlearn.core.setup import Setup
 from pronlearn.corpora.command import run_script
-from pronlearn.decoding.confidence import SHIPPED_ODDS, Odds, load_odds
+from pronlearn.decoding.confidence import OWN_PHONES, SHIPPED_ODDS, Odds, load_odds
 from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.decoding.utterances import encode_alone
 from pronlearn.formats.audio import read_audio
@@ -32,8 +33,10 @@ from pronlearn.library.arguments import given_from
 from pronlearn.settings import load_settings
 from pronlearn.workflows.models import open_for_any_call
 
-# The shares of a directory's calls that are assumed to be of each kind.
-SHARES = {"listed": 0.75, "stranger": 0.125, "ordinary": 0.125}
+# By the kind of model: the share of calls that are assumed to ask for a listed name. Half the rest
+# are for strangers. A model that tells those apart less well must expect fewer, or it would refuse
+# over a tenth of its right answers.
+LISTED = {"network": 0.75, "gmm": 0.9, OWN_PHONES: 0.95}
 TAKEN_OFF, MOST_ORDINARY = 0.25, 200
 
 
@@ -43,7 +46,9 @@ class Calls(NamedTuple):
     weights: np.ndarray  # they sum to 1
 
 
-def calls_to(task: Sequence[str], ordinary: Sequence[Recording], model: Path | None) -> Calls:
+def calls_to(
+    task: Sequence[str], ordinary: Sequence[Recording], model: Path | None, kind: str
+) -> Calls:
     names, lexicon, *data = task
     recordings = [each for path in data for each in read_recordings(Path(path)).recordings]
     said = sorted({each.text for each in recordings if each.text})
@@ -54,20 +59,24 @@ def calls_to(task: Sequence[str], ordinary: Sequence[Recording], model: Path | N
     pronouncer, beliefs = given_from(None if lexicon == "-" else lexicon, model, models, settings)
     setup = Setup.of(grammar_of(listed, settings), pronouncer, models, settings, beliefs)
     directory = Directory.of(setup)
-    found = [*heard(directory, recordings, "stranger"), *heard(directory, ordinary, "ordinary")]
+    found = [*heard(directory, recordings, "stranger", kind)]
+    found += heard(directory, ordinary, "ordinary", kind)
     kinds, contests, is_right = zip(*found, strict=True)
-    weights = np.array([SHARES[kind] / kinds.count(kind) for kind in kinds])
+    shares = [LISTED[kind] if each == "listed" else (1 - LISTED[kind]) / 2 for each in kinds]
+    weights = np.divide(shares, list(map(kinds.count, kinds)))
     return Calls(np.array(contests), np.array(is_right), weights / weights.sum())
 
 
 def heard(
-    directory: Directory, recordings: Sequence[Recording], unlisted_kind: str
+    directory: Directory, recordings: Sequence[Recording], unlisted_kind: str, kind: str
 ) -> Iterator[tuple[str, list[float], bool]]:
     lang, model = directory.setup.lang, directory.setup.models.main
     for recording in recordings:
         speech = find_speech(read_audio(recording.audio))
         encoded = encode_alone(model, speech) if speech else None
-        if encoded is None or not (found := directory.ranker.contest(HmmScorer(model, encoded, 0))):
+        if encoded is None or not (
+            found := directory.ranker.contest(HmmScorer(model, encoded, 0), kind)
+        ):
             continue
         (ranking, contest), meant = found, lang.meant_by(recording.text or "")
         # Names that sound exactly alike count as one.
@@ -81,17 +90,28 @@ def log_loss(calls: Calls, odds: Odds) -> float:
     return float(calls.weights @ np.logaddexp(0, np.where(calls.is_right, against, -against)))
 
 
+def fitted(tasks: Sequence[Calls], kind: str) -> Odds:
+    bounds = [(None, 0) if name.endswith("_prior") else (0, None) for name in Odds._fields]
+    if kind == OWN_PHONES:  # it has no ordinary words
+        bounds[2:4] = (0, 0), (1, 1)
+
+    def loss(values: np.ndarray) -> float:
+        return sum(log_loss(own, Odds(*values)) for own in tasks)
+
+    return Odds(*minimize(loss, load_odds()["network"], bounds=bounds).x.round(2).tolist())
+
+
 def build(args: argparse.Namespace) -> None:
     ordinary = read_recordings(args.ordinary).recordings
     ordinary = random.Random(0).sample(ordinary, min(len(ordinary), MOST_ORDINARY))
-    tasks = [calls_to(task, ordinary, args.model) for task in args.task]
-    before = load_odds()
-    found = minimize(lambda values: sum(log_loss(own, Odds(*values)) for own in tasks), before)
-    after = Odds(*found.x.round(2).tolist())
-    for task, own in zip(args.task, tasks, strict=True):
+    pairs = list(product(args.task, args.model or [None]))
+    tasks = [calls_to(task, ordinary, model, args.kind) for task, model in pairs]
+    before, after = load_odds()[args.kind], fitted(tasks, args.kind)
+    for (task, _), own in zip(pairs, tasks, strict=True):
         losses = f"{log_loss(own, before):.3f} to {log_loss(own, after):.3f}"
         print(f"{task[0]}: {len(own.weights):,} calls, log loss from {losses}")
-    write_text(args.out, json.dumps(after._asdict(), indent=1) + "\n")
+    every = {kind: odds._asdict() for kind, odds in (load_odds() | {args.kind: after}).items()}
+    write_text(args.out, json.dumps(every, indent=1) + "\n")
     print(f"{args.out}: {after}")
 
 
@@ -100,6 +120,7 @@ if __name__ == "__main__":
     add = parser.add_argument
     add("--task", nargs="+", action="append", required=True, metavar="PATH", help="may be repeated")
     add("--ordinary", type=Path, required=True, metavar="DIR", help="recordings of ordinary words")
-    add("--model", type=Path, metavar="MODEL", help="default: the shipped network")
+    add("--model", type=Path, action="append", help="may be repeated; default: the network")
+    add("--kind", choices=LISTED, default="network", help="whose constants to fit")
     add("--out", type=Path, default=SHIPPED_ODDS, metavar="FILE")
     sys.exit(run_script(parser, build))

@@ -49,6 +49,10 @@ class AcousticModel(Protocol):
         """Equal for models that give equal scores."""
 
     @property
+    def kind(self) -> str:
+        """ "network" or "gmm", whose confidences have different constants."""
+
+    @property
     def frame_seconds(self) -> float:
         """From one frame of scores to the next."""
 

@@ -1,4 +1,4 @@
-"""Guesses which recordings of a word share a speaker and a line, and which line it is."""
+"""Guesses which recordings of a word share a speaker and a line."""
 
 from collections.abc import Sequence
 
@@ -9,8 +9,6 @@ from pronlearn.formats.audio import Audio
 
 # Between read words, two thirds of one speaker's pairs are nearer, and 2% of different speakers'.
 _SAME_VOICE = 0.28
-_BELOW_4_KHZ, _ABOVE_4_KHZ = slice(22, 28), slice(33, 38)  # mel bands
-_LEAST_DROP = 2.0  # in the features' units; about 26 dB
 
 
 def voice_of(audio: Audio) -> np.ndarray:
@@ -21,11 +19,6 @@ def voice_in(bands: np.ndarray, loud: np.ndarray) -> np.ndarray:
     """The shape of the speech's mean spectrum."""
     mean = bands[loud].mean(axis=0)
     return np.asarray(mean - mean.mean())
-
-
-def is_telephone(voice: np.ndarray) -> bool:
-    """Whether it has next to nothing above 4 kHz."""
-    return bool(voice[_BELOW_4_KHZ].mean() - voice[_ABOVE_4_KHZ].mean() > _LEAST_DROP)
 
 
 def group_voices(voices: Sequence[np.ndarray]) -> list[int]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from pronlearn.core.common_names import is_near_a_common_name
 from pronlearn.core.corpus import Collection, Corpus, UnusableRecordingsError, hear_corpus
+from pronlearn.core.engine import ranker_of
 from pronlearn.core.setup import Setup
 from pronlearn.core.tasks import make_task, names_alone
 from pronlearn.core.transcripts import unknown_destinations
@@ -130,17 +131,17 @@ class CallLog:
     @property
     def names(self) -> Names:
         """With the other ways to ask, whose sentences come after the listed ones."""
-        return self.setup.for_calls.lang.names
+        return self.setup.call_lang.names
 
     def _name(
         self, task: Task, lexicon: Lexicon, places: Sequence[int], taken: Set[int]
     ) -> list[CallGroup]:
-        utterances, setup = self.corpus.subset(places).utterances, self.setup.for_calls
+        utterances, setup = self.corpus.subset(places).utterances, self.setup
+        setup = replace(setup, lang=setup.call_lang)
         task = replace(task, names=self.names, lexicon=setup.lang.lexicon)
         lexicon = {**task.lexicon, **lexicon}
-        rankings = self.setup.plain().recogniser.recognise(
-            utterances, task.names, lexicon, _RESEMBLED, "Recognising the calls", as_call=True
-        )
+        ranker, alone_each = ranker_of(setup, lexicon, _RESEMBLED), [[each] for each in utterances]
+        rankings = setup.recogniser.answer(ranker, alone_each, "Recognising the calls")
         resembled = [ranking.sentences or [0] for ranking in rankings]
         alone = names_alone(setup, utterances, resembled)[0]
         confidences, hints = (r.confidence for r in rankings), (self.hints[at] for at in places)

@@ -7,8 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from pronlearn.acoustic.interface import AcousticModel
+from pronlearn.core.engine import channel_merit, ranker_of
 from pronlearn.core.setup import Setup
-from pronlearn.decoding.calls import FindName
+from pronlearn.decoding.name_span import FindName
 from pronlearn.decoding.recogniser import HmmRecogniser
 from pronlearn.decoding.utterances import Utterance, load_utterances
 from pronlearn.errors import Problem, some_of
@@ -41,8 +42,10 @@ def with_channels(
         (each, -fit[2] if fit else -math.inf) for each, fit in zip(told, fits, strict=True)
     ]
     # A model's own confidence, also where PocketSphinx is the recogniser.
-    rankings = HmmRecogniser.recognise(recogniser, untold, lang.names, lang.lexicon, 1, "", True)
-    merits += [(each, ranking.confidence) for each, ranking in zip(untold, rankings, strict=True)]
+    if untold:
+        ranker = ranker_of(setup, setup.believed(lang.lexicon), 1)
+        rankings = HmmRecogniser.answer(recogniser, ranker, [[each] for each in untold], "")
+        merits += zip(untold, map(channel_merit, rankings), strict=True)
     best = {
         each.recording.id: each.recording.audio for each, _ in sorted(merits, key=lambda p: p[1])
     }

@@ -10,23 +10,21 @@ from pronlearn.acoustic.endpoints import Speech, find_speech
 from pronlearn.acoustic.interface import AcousticModel, Costly
 from pronlearn.core.beliefs import Beliefs
 from pronlearn.core.correcting import corrector_of
+from pronlearn.core.engine import ranker_of, reconsidered
 from pronlearn.core.lang import Lang, prepare_lang
 from pronlearn.core.setup import Setup
 from pronlearn.core.ways import with_other_ways
 from pronlearn.correction.corrector import Corrector
-from pronlearn.decoding.abilities import Entry, Ranking
+from pronlearn.decoding.abilities import NO_SPEECH, Entry, Ranking
+from pronlearn.decoding.answering import RankCall
 from pronlearn.decoding.beginnings import Beginnings
 from pronlearn.decoding.name_graph import RETIRED, NameGraph
-from pronlearn.decoding.pooling import pooled
-from pronlearn.decoding.ranking import Rank
-from pronlearn.decoding.rivals import prepare_rivals
+from pronlearn.decoding.rivals import hears_english, prepare_rivals
 from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.decoding.utterances import encode_alone
 from pronlearn.formats.audio import Audio, is_telephone_band
 from pronlearn.formats.grammar import Grammar
 from pronlearn.phonetics.phones import Lexicon
-
-_NOTHING = Ranking([], [], 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +36,12 @@ class Directory:
 
     @classmethod
     def of(cls, setup: Setup) -> "Directory":
-        listed, setup = setup.believed(setup.lang.lexicon), setup.for_calls
+        listed, setup = setup.believed(setup.lang.lexicon), replace(setup, lang=setup.call_lang)
         believed, models = {**setup.lang.lexicon, **listed}, setup.recogniser.models
         # An opinion that is pooled with the first model is searched in that model's graph.
         searched = [setup.models.main, *setup.models.others]
         graphs = {each.digest: NameGraph.of(setup.lang.names, believed, each) for each in searched}
-        for model in searched if setup.recogniser.with_rivals else ():
+        for model in filter(hears_english, searched):
             prepare_rivals(model, setup.recogniser.extra_words)
         for model in models:
             if isinstance(model, Costly):
@@ -52,12 +50,12 @@ class Directory:
 
     def rank(self, audio: Audio) -> Ranking:
         heard = self._hear(audio)
-        return self._with_opinions(*heard) if heard else _NOTHING
+        return self._with_opinions(*heard) if heard else NO_SPEECH
 
     def rank_if_complete(self, audio: Audio) -> Ranking | None:
         """None if the caller may only be pausing, as after a first name or "can I speak to"."""
         if not (heard := self._hear(audio)):
-            return _NOTHING
+            return NO_SPEECH
         _, scorer, ranking = heard
         if ranking.sentences and self.beginnings.may_be_one(scorer, ranking):
             return None
@@ -67,14 +65,17 @@ class Directory:
         speech = find_speech(audio)
         if speech is None or (first := self._scorer(self._model_for(audio), speech)) is None:
             return None
-        return speech, first, self.ranker(first, None) or _NOTHING
+        return speech, first, self.ranker([first])
 
     def _with_opinions(self, speech: Speech, first: HmmScorer, ranking: Ranking) -> Ranking:
-        if self.setup.is_in_doubt(ranking):
+        def opinions_on(_: object) -> list[list[HmmScorer]]:
             asked = (self._scorer(model, speech) for model in self.setup.models.close_listeners)
-            if opinions := [each for each in asked if each]:
-                return self.ranker(pooled(first, opinions), None) or _NOTHING
-        return ranking
+            return [list(filter(None, asked))]
+
+        def rank(groups: Sequence[Sequence[HmmScorer]]) -> list[Ranking]:
+            return list(map(self.ranker, groups))
+
+        return reconsidered([first], [ranking], self.setup.settings, opinions_on, rank)[0]
 
     def with_names(self, grammar: Grammar) -> "Directory":
         old = self.setup.lang
@@ -151,15 +152,7 @@ class Directory:
         return corrector_of(self.setup, self.believed)
 
     @cached_property
-    def ranker(self) -> Rank:
-        settings, recogniser = self.setup.settings, self.setup.recogniser
-        return Rank(
-            settings=settings.search,
-            names=self.setup.lang.names,
-            lexicon=self.believed,
-            nbest=settings.nbest,
-            as_call=True,
-            extra_words=recogniser.extra_words,
-            with_rivals=recogniser.with_rivals,
-            graphs=dict(self.graphs),
-        )
+    def ranker(self) -> RankCall:
+        ranker = ranker_of(self.setup, self.believed, self.setup.settings.nbest)
+        ranker.entries.search.graphs.update(self.graphs)
+        return ranker

@@ -8,17 +8,18 @@ import numpy as np
 
 from pronlearn.console import log
 from pronlearn.core.corpus import Collection, Corpus, hear_labelled
+from pronlearn.core.engine import answer_all
 from pronlearn.core.setup import Setup
 from pronlearn.decoding.utterances import Utterance
 from pronlearn.errors import InputError, Problem
-from pronlearn.evaluation.metrics import Comparison, compare
+from pronlearn.evaluation.metrics import Comparison, call_outcomes, compare
 from pronlearn.evaluation.summary import how_measured
 from pronlearn.learning.task import Learned, Task
 from pronlearn.phonetics.phones import Lexicon
 
 
 class Result(NamedTuple):
-    """One recording: entries as numbers, None for no match."""
+    """One recording: entries as numbers, None for no speech, or as a call for no match."""
 
     spoken: int
     before: int | None  # with the baseline's entries alone
@@ -63,11 +64,7 @@ def figures_of(results: Sequence[Result]) -> dict[str, Any]:
         "ner_day_one_interval": learning.ner_before_interval,
         "err_from_day_one": learning.err,
         "err_from_day_one_interval": learning.err_interval,
-        "as_calls": {
-            "right": sum(each.as_call == each.spoken for each in results),
-            "wrong": sum(each.as_call not in (each.spoken, None) for each in results),
-            "refused": sum(each.as_call is None for each in results),
-        },
+        "as_calls": call_outcomes((each.as_call, each.spoken) for each in results),
     }
 
 
@@ -161,24 +158,20 @@ class Evaluator:
         lexicon: Lexicon | None,
         called: str = "new lexicon",
     ) -> list[int | None]:
-        """With None, under the baseline. Each recording is of a listed name, and has no rivals."""
-        setup = self.setup
-        rankings = setup.plain().recogniser.recognise(
-            corpus.utterances,
-            setup.lang.names,
-            lexicon or setup.lang.lexicon,
-            1,
-            f"Testing the {called}" if lexicon else "Testing the baseline",
-            as_call=True,
+        """The best entry of each, however unsure. With None, under the baseline."""
+        lang = self.setup.lang
+        description = f"Testing the {called}" if lexicon else "Testing the baseline"
+        rankings = self.setup.recogniser.recognise_among_words(
+            corpus.utterances, lang.names, lexicon or lang.lexicon, description
         )
-        return [each.answer(setup.lang.names, setup.settings.min_confidence) for each in rankings]
+        return [each.answer(lang.names, 0) for each in rankings]
 
     def _as_calls(self, corpus: Corpus, lexicon: Lexicon) -> list[int | None]:
         """As `pronlearn recognize` would answer."""
         setup = self.setup
-        rankings = setup.recognise_calls(corpus.utterances, lexicon, 1, "Testing as calls")
-        names = setup.for_calls.lang.names
-        return [each.answer(names, setup.settings.min_confidence) for each in rankings]
+        rankings = answer_all(setup, corpus.utterances, lexicon, 1, "Testing as calls")
+        least = setup.settings.min_confidence
+        return [each.answer(setup.call_lang.names, least) for each in rankings]
 
     def _believed(self, learned: Learned) -> Lexicon:
         beliefs = self.setup.beliefs.with_heard(learned.alternatives)

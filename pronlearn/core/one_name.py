@@ -31,7 +31,9 @@ from pronlearn.phonetics.phones import Lexicon
 from pronlearn.runner import Runner
 
 
-def learn_name(setup: Setup, person: int, sources: Sequence[AudioSource]) -> LearningResult:
+def learn_name(
+    setup: Setup, person: int, sources: Sequence[AudioSource], may_be_misfiled: bool = False
+) -> LearningResult:
     """The other names are left out, which is what makes it quick."""
     names = setup.lang.names.only(setup.lang.names.sentences_of[person]).as_listed()
     alone = replace(
@@ -51,8 +53,9 @@ def learn_name(setup: Setup, person: int, sources: Sequence[AudioSource]) -> Lea
         task = make_task(alone, replace(corpus, meant=[any_form] * len(corpus.utterances)))
         if len(any_form) > 1:
             task = make_task(alone, replace(corpus, meant=_forms_said(task, corpus, alone)))
-        vouched_for = [sample._replace(certainty=1.0) for sample in task.samples]
-        return Learner(alone).learn_from(replace(task, samples=vouched_for))
+        if not may_be_misfiled:
+            task = replace(task, samples=[each._replace(certainty=1.0) for each in task.samples])
+        return Learner(alone).learn_from(task)
 
 
 def learn_group(

@@ -11,8 +11,9 @@ from pronlearn.core.beliefs import Beliefs
 from pronlearn.core.lang import Lang, extra_words_of, fitted, in_symbols, prepare_lang
 from pronlearn.core.sentences import NameFinder
 from pronlearn.core.ways import lists_people, with_other_ways
-from pronlearn.decoding.abilities import Entry, Ranking
+from pronlearn.decoding.abilities import Entry
 from pronlearn.decoding.recogniser import HmmRecogniser
+from pronlearn.decoding.rivals import hears_english
 from pronlearn.decoding.second_pass import adapted
 from pronlearn.decoding.sphinx import Sphinx, SphinxRecogniser
 from pronlearn.decoding.utterances import Loaded, Utterance, load_utterances
@@ -22,7 +23,7 @@ from pronlearn.formats.grammar import Grammar
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics.baseline import Pronouncer, UnpronounceableError
 from pronlearn.phonetics.normalise import word_key
-from pronlearn.phonetics.phones import ARPABET, Lexicon, Pronunciation
+from pronlearn.phonetics.phones import Lexicon, Pronunciation
 from pronlearn.runner import Runner
 from pronlearn.settings import Settings
 
@@ -67,21 +68,21 @@ class Setup:
         recogniser = SphinxRecogniser(*parts, sphinx=sphinx) if sphinx else HmmRecogniser(*parts)
         lang = prepare_lang(grammar, pronouncer, recogniser.fit)
         extra_words = extra_words_of(settings.extra_words, grammar, pronouncer, recogniser.fit)
-        is_english = recogniser.inventory == ARPABET
-        recogniser = replace(recogniser, extra_words=extra_words, with_rivals=is_english)
-        setup = cls(settings, models, recogniser, lang, pronouncer, beliefs or Beliefs(), warn)
+        recogniser = replace(recogniser, extra_words=extra_words)
         # PocketSphinx reads no weights, and the other methods are measured as the paper measures.
-        return setup.plain() if sphinx or settings.method != "bayes" else setup
+        if sphinx or settings.method != "bayes" or not beliefs:
+            beliefs = Beliefs()
+        return cls(settings, models, recogniser, lang, pronouncer, beliefs, warn)
 
     @cached_property
-    def for_calls(self) -> "Setup":
+    def call_lang(self) -> Lang:
         """With the other ways to ask for people, where rivals can keep those in check."""
-        is_wanted = self.settings.other_ways.allowed and self.recogniser.with_rivals
-        if not is_wanted or self.lang.names.ways or not lists_people(self.lang):
-            return self
-        return replace(
-            self, lang=with_other_ways(self.lang, self.settings.other_ways, self.entry_of)
-        )
+        ways, lang = self.settings.other_ways, self.lang
+        is_wanted = ways.allowed and self.settings.method == "bayes" and not lang.names.ways
+        has_rivals = hears_english(self.models.main) and not self.models.sphinx
+        if is_wanted and has_rivals and lists_people(lang):
+            return with_other_ways(lang, ways, self.entry_of)
+        return lang
 
     def entry_of(self, word: str) -> Entry:
         """Of any word. It is empty if the word cannot be pronounced."""
@@ -107,11 +108,6 @@ class Setup:
             {*places, *(at for at, w in enumerate(words) if w in marked and w in self.lang.lexicon)}
         )
 
-    def plain(self) -> "Setup":
-        """With the entries alone, and on the assumption that every call asks for a listed name."""
-        recogniser = replace(self.recogniser, with_rivals=False)
-        return replace(self, recogniser=recogniser, beliefs=Beliefs())
-
     def believed(self, entries: Lexicon, beliefs: Beliefs | None = None) -> Lexicon:
         """The entries with their alternatives, as a recogniser takes them."""
         written = partial(in_symbols, pronouncer=self.pronouncer, fit=self.recogniser.fit)
@@ -131,33 +127,6 @@ class Setup:
             origin=origin,
             stressed=self.pronouncer.with_stress(word, phones),
         )
-
-    def recognise_calls(
-        self, calls: Sequence[Utterance], lexicon: Lexicon, nbest: int, description: str
-    ) -> list[Ranking]:
-        """Of the sentences of `for_calls`. Those left in doubt get the second opinions too."""
-        lang, listeners = self.for_calls.lang, self.models.close_listeners
-        names, lexicon = lang.names, {**lang.lexicon, **lexicon}
-        rankings = self.recogniser.recognise(
-            calls, names, lexicon, nbest, description, as_call=True
-        )
-        unsure = [at for at, each in enumerate(rankings) if self.is_in_doubt(each)]
-        if not (listeners and unsure):
-            return rankings
-        doubted = [calls[at] for at in unsure]
-        opinions = [self.load_again(doubted, model) for model in listeners]
-        groups = {
-            at: heard
-            for at, *heard in zip(unsure, doubted, *opinions, strict=True)
-            if all(each.has_speech for each in heard)
-        }
-        again = self.recogniser.recognise_together(list(groups.values()), names, lexicon, nbest)
-        for at, ranking in zip(groups, again, strict=True):
-            rankings[at] = ranking
-        return rankings
-
-    def is_in_doubt(self, ranking: Ranking) -> bool:
-        return bool(ranking.sentences) and ranking.confidence < self.settings.second_opinion_below
 
     def load(self, recordings: Sequence[Recording], model: AcousticModel) -> Loaded:
         loaded = load_utterances(recordings, model, self.recogniser.runner)

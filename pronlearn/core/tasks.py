@@ -12,7 +12,7 @@ from pronlearn.core.corpus import Corpus
 from pronlearn.core.lang import fitted
 from pronlearn.core.sentences import keys_of
 from pronlearn.core.setup import Setup
-from pronlearn.decoding.calls import FindName
+from pronlearn.decoding.name_span import FindName
 from pronlearn.decoding.utterances import Utterance
 from pronlearn.learning.task import Guesses, Sample, Task
 from pronlearn.phonetics import cmudict

@@ -4,7 +4,7 @@ import numpy as np
 
 from pronlearn.acoustic.activity import ActivityMeter
 from pronlearn.core.directory import Directory
-from pronlearn.decoding.abilities import Ranking
+from pronlearn.decoding.abilities import NO_SPEECH, Ranking
 from pronlearn.formats.audio import Audio
 
 _LEAD_SECONDS = 0.4  # of what comes before the speech, which is heard with it
@@ -57,7 +57,7 @@ class Turn:
     def finish(self) -> Ranking:
         self.speech_seconds = self._meter.speech(self._since) or (self._since, self.seconds)
         audio = self.audio()
-        return self.directory.rank(audio) if len(audio.samples) else Ranking([], [], 0.0)
+        return self.directory.rank(audio) if len(audio.samples) else NO_SPEECH
 
     def audio(self) -> Audio:
         """The speech, with a little before it."""

@@ -16,12 +16,11 @@ from pronlearn.corpora.census import given_names
 from pronlearn.decoding import names as kinds
 from pronlearn.decoding.abilities import Entry
 from pronlearn.decoding.names import Names
-from pronlearn.formats.grammar.people import is_given_name
+from pronlearn.formats.grammar.people import LEAST_GIVEN_NAMES, is_given_name
 from pronlearn.phonetics.normalise import split_words, word_key
 from pronlearn.settings import WaySettings
 
 _MOST_NICKNAMES = 8
-_LEAST_GIVEN_NAMES = 0.25  # the share of a list of people whose first name the Census knows
 _LONGEST_DEPARTMENT = 3  # words
 _PARTICLES = re.compile(r"al|bin|d[aeiu]|de[lr]|della|dos|el|l[ae]|st\.?|te[nr]|v[ao]n")
 _LINKS = {("in",): 0.5, ("from",): 0.2, (): 0.3}  # between a name and its department
@@ -36,7 +35,7 @@ def lists_people(lang: Lang) -> bool:
     full = [words for words in names if len(words) > 1]
     if 2 * len(full) <= len(names):
         return False
-    return sum(is_given_name(words[0]) for words in full) >= _LEAST_GIVEN_NAMES * len(full)
+    return sum(is_given_name(words[0]) for words in full) >= LEAST_GIVEN_NAMES * len(full)
 
 
 def with_other_ways(lang: Lang, chances: WaySettings, entry_of: Callable[[str], Entry]) -> Lang:

@@ -54,6 +54,9 @@ class Ranking(NamedTuple):
         return [each / sum(odds) for each in odds]
 
 
+NO_SPEECH = Ranking([], [], 0.0)
+
+
 class WordPath(NamedTuple):
     choices: tuple[str, ...]  # for each slot of the lattice that won, VOID included
     bounds: list[tuple[int, int]]  # the frames of each phone
@@ -141,12 +144,8 @@ class Decoder(Protocol):
         lexicon: Lexicon,
         nbest: int,
         description: str,
-        as_call: bool = False,
     ) -> list[Ranking]:
-        """The best sentences for each utterance, which holds nothing else; confidences are 1.
-
-        `as_call` allows other words around it, gives each entry once, and finds the confidence.
-        """
+        """The best sentences for each utterance, which holds nothing else; confidences are 1."""
 
 
 class Recogniser(Decoder, Protocol):

@@ -10,6 +10,7 @@ from pronlearn.config import DATA_DIR
 
 SHIPPED_ODDS = DATA_DIR / "prior" / "confidence.json"
 
+OWN_PHONES = "own_phones"  # the kind of any model that cannot hear the English rivals
 OTHER_NAMES = 4  # that are weighed against the best
 _HOPELESS = -60.0  # a lead in nats
 
@@ -51,10 +52,11 @@ class Odds(NamedTuple):
 
 
 @cache
-def load_odds() -> Odds:
-    return Odds(**json.loads(SHIPPED_ODDS.read_bytes()))
+def load_odds() -> dict[str, Odds]:
+    """By the kind of model."""
+    return {kind: Odds(**own) for kind, own in json.loads(SHIPPED_ODDS.read_bytes()).items()}
 
 
-def probability_of(contest: Contest) -> float:
-    against = load_odds().against(np.array(contest.as_row()))
+def probability_of(contest: Contest, kind: str) -> float:
+    against = load_odds()[kind].against(np.array(contest.as_row()))
     return float(np.exp(-np.logaddexp(0, against)))

@@ -10,9 +10,12 @@ from pronlearn.decoding.scorer import HmmScorer
 _FIRST_SHARE = 0.35  # of the evidence; the second opinions hear better
 
 
-def pooled(first: HmmScorer, opinions: Sequence[HmmScorer]) -> HmmScorer:
+def pooled(heard: Sequence[HmmScorer]) -> HmmScorer:
     """With the weighted mean of their frame scores. A model with other pdfs than the last
     opinion's, such as a GMM, has no say."""
+    first, *opinions = heard
+    if not opinions:
+        return first
     last = opinions[-1]
     scorers = [
         (first, _FIRST_SHARE),

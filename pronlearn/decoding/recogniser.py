@@ -7,13 +7,12 @@ from typing import Any
 
 from pronlearn.acoustic.interface import AcousticModel
 from pronlearn.cache import fingerprint
-from pronlearn.decoding.abilities import GroupJob, Job, Ranking
-from pronlearn.decoding.confidence import load_odds
+from pronlearn.decoding.abilities import NO_SPEECH, GroupJob, Job, Ranking
+from pronlearn.decoding.answering import RankCall
 from pronlearn.decoding.extra_words import ExtraWords
+from pronlearn.decoding.name_search import NameSearch
 from pronlearn.decoding.names import Names
-from pronlearn.decoding.pooling import pooled
-from pronlearn.decoding.ranking import Rank
-from pronlearn.decoding.rivals import words_digest
+from pronlearn.decoding.ranking import RankEntries, RankSentences
 from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.decoding.utterances import Utterance
 from pronlearn.phonetics.phones import Inventory, Lexicon, Pronunciation
@@ -30,7 +29,6 @@ class HmmRecogniser:
     runner: Runner
     keep_stress: bool = False
     extra_words: ExtraWords | None = None
-    with_rivals: bool = False
     scores_as_it_decodes = True
 
     @property
@@ -47,41 +45,47 @@ class HmmRecogniser:
         lexicon: Lexicon,
         nbest: int,
         description: str,
-        as_call: bool = False,
     ) -> list[Ranking]:
-        job, key = self._ranker(names, lexicon, nbest, as_call)
-        answers = self._map_each(job, key, utterances, [None] * len(utterances), description)
-        return list(map(_ranking, answers))
+        job = RankSentences(NameSearch(self.settings, names, lexicon), nbest)
+        return self._rank(job, [[each] for each in utterances], description)
 
-    def recognise_together(
-        self, calls: Sequence[Sequence[Utterance]], names: Names, lexicon: Lexicon, nbest: int
+    def recognise_among_words(
+        self, utterances: Sequence[Utterance], names: Names, lexicon: Lexicon, description: str
     ) -> list[Ranking]:
-        """Each call under its first model, and then under the second opinions."""
-        job, key = self._ranker(names, lexicon, nbest, as_call=True)
-        questions = [(each, None) for each in calls]
-        answers = self._map(_Together(job), fingerprint("together", key), questions, "Asking again")
-        return list(map(_ranking, answers))
+        """The best entry of each, which is taken to ask for a listed name."""
+        job = RankEntries(NameSearch(self.settings, names, lexicon), 1, self.extra_words)
+        return self._rank(job, [[each] for each in utterances], description)
 
-    def _ranker(
-        self, names: Names, lexicon: Lexicon, nbest: int, as_call: bool
-    ) -> tuple[Rank, str]:
-        """With its cache key."""
-        job = Rank(
-            self.settings, names, lexicon, nbest, as_call, self.extra_words, self.with_rivals
+    def call_ranker(self, names: Names, lexicon: Lexicon, nbest: int) -> RankCall:
+        search = NameSearch(self.settings, names, lexicon)
+        return RankCall(RankEntries(search, nbest, self.extra_words))
+
+    def answer(
+        self, ranker: RankCall, calls: Sequence[Sequence[Utterance]], description: str
+    ) -> list[Ranking]:
+        """`ranker` mapped over the calls, each under its first model and any second opinions."""
+        return self._rank(ranker, calls, description)
+
+    def _rank(
+        self,
+        job: RankSentences | RankEntries | RankCall,
+        groups: Sequence[Sequence[Utterance]],
+        description: str,
+    ) -> list[Ranking]:
+        key, spoken = (
+            fingerprint(type(job).__name__, job.key),
+            [g for g in groups if g[0].has_speech],
         )
-        pronunciations = [list(lexicon[word].items()) for word in names.words]
-        search_settings = [self.settings.decoder, self.settings.beam, self.settings.max_active]
-        call = as_call and [list(names.entry_of), self.extra_words and self.extra_words.key]
-        rivals = as_call and self.with_rivals and [words_digest(), load_odds(), names.ways]
-        key = fingerprint(
-            search_settings, names.sentences, names.weights, pronunciations, nbest, call, rivals
-        )
-        return job, key
+        answers = self._map(job, key, [(group,) for group in spoken], description)
+        return [Ranking(*next(answers)) if g[0].has_speech else NO_SPEECH for g in groups]
 
     def map(
         self, job: Job, utterances: Sequence[Utterance], items: Sequence[Any], description: str
     ) -> Iterator[Any]:
-        return self._map_each(job, self._key_of(job), utterances, items, description)
+        pairs = zip(utterances, items, strict=True)
+        questions = [([each], item) for each, item in pairs if each.has_speech]
+        answers = self._map(_OnOne(job), self._key_of(job), questions, description)
+        return (next(answers) if each.has_speech else None for each in utterances)
 
     def map_groups(
         self,
@@ -96,27 +100,14 @@ class HmmRecogniser:
         values = [getattr(job, each.name) for each in fields(job) if each.compare]
         return fingerprint(type(job).__name__, values, self.settings.learning_beam)
 
-    def _map_each(
-        self,
-        job: Any,
-        key: str,
-        utterances: Sequence[Utterance],
-        items: Sequence[Any],
-        description: str,
-    ) -> Iterator[Any]:
-        pairs = zip(utterances, items, strict=True)
-        questions = [([each], item) for each, item in pairs if each.has_speech]
-        answers = self._map(_OnOne(job), key, questions, description)
-        return (next(answers) if each.has_speech else None for each in utterances)
-
     def _map(
         self,
         job: Any,
         key: str,
-        questions: Sequence[tuple[Sequence[Utterance], Any]],
+        questions: Sequence[tuple[Any, ...]],  # utterances, and the job's other arguments
         description: str,
     ) -> Iterator[Any]:
-        keys = [fingerprint([each.key for each in group], item) for group, item in questions]
+        keys = [fingerprint([each.key for each in group], *rest) for group, *rest in questions]
         second = [model.second_pass.model for model in self.models if model.second_pass]
         models = {model.digest: model for model in (*self.models, *second)}
         work = _Work(models, self.settings.learning_beam, job)
@@ -128,24 +119,12 @@ class HmmRecogniser:
 class _Work:
     models: dict[str, AcousticModel]
     beam: float
-    job: GroupJob
+    job: Any
 
-    def __call__(self, question: tuple[Sequence[Utterance], Any]) -> bytes:
-        group, item = question
+    def __call__(self, question: tuple[Any, ...]) -> bytes:
+        group, *rest = question
         scorers = [HmmScorer(self.models[each.model], each.encoded(), self.beam) for each in group]
-        return json.dumps(self.job(scorers, item), separators=(",", ":")).encode()
-
-
-def _ranking(answer: Any) -> Ranking:
-    return Ranking(*answer) if answer else Ranking([], [], 0.0)
-
-
-@dataclass(frozen=True)
-class _Together:
-    job: Rank
-
-    def __call__(self, scorers: Sequence[HmmScorer], item: None) -> Ranking | None:
-        return self.job(pooled(scorers[0], scorers[1:]), item)
+        return json.dumps(self.job(scorers, *rest), separators=(",", ":")).encode()
 
 
 @dataclass(frozen=True)

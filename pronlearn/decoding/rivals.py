@@ -44,6 +44,11 @@ def words_digest() -> str:
     return hashlib.sha256(SHIPPED_WORDS.read_bytes()).hexdigest()
 
 
+def hears_english(model: AcousticModel) -> bool:
+    """The rivals are spelled in the ARPAbet."""
+    return model.phones.inventory == load_language().inventory
+
+
 def prepare_rivals(model: AcousticModel, extra: ExtraWords | None) -> None:
     """So that the first call does not wait for them."""
     _graph_of(model, extra)

@@ -19,6 +19,7 @@ import numpy as np
 
 from pronlearn.cache import fingerprint
 from pronlearn.decoding.abilities import Job, Ranking
+from pronlearn.decoding.answering import RankCall
 from pronlearn.decoding.names import Names
 from pronlearn.decoding.recogniser import HmmRecogniser
 from pronlearn.decoding.utterances import Utterance
@@ -201,7 +202,6 @@ class SphinxRecogniser(HmmRecogniser):
         lexicon: Lexicon,
         nbest: int,
         description: str,
-        as_call: bool = False,
     ) -> list[Ranking]:
         """One sentence each, with a confidence of 1."""
         number = {word: index for index, word in enumerate(names.words)}
@@ -212,6 +212,17 @@ class SphinxRecogniser(HmmRecogniser):
         job = _Recognise(self.sphinx, key, words, names.weights, dict(sorted(first.items())))
         entries = self.runner.map(job, key, utterances, [u.digest for u in utterances], description)
         return [Ranking(*json.loads(entry.read())) for entry in entries]
+
+    def recognise_among_words(
+        self, utterances: Sequence[Utterance], names: Names, lexicon: Lexicon, description: str
+    ) -> list[Ranking]:
+        return self.recognise(utterances, names, lexicon, 1, description)
+
+    def answer(
+        self, ranker: RankCall, calls: Sequence[Sequence[Utterance]], description: str
+    ) -> list[Ranking]:
+        search, firsts = ranker.entries.search, [call[0] for call in calls]
+        return self.recognise(firsts, search.names, search.lexicon, 1, description)
 
     def map(
         self, job: Job, utterances: Sequence[Utterance], items: Sequence[Any], description: str

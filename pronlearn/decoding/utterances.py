@@ -13,13 +13,12 @@ from pronlearn.acoustic.interface import AcousticModel, Costly, mapped
 from pronlearn.acoustic.voices import voice_of
 from pronlearn.cache import CHUNK, fingerprint
 from pronlearn.errors import InputError, Problem
-from pronlearn.formats.audio import AudioSource, read_audio
+from pronlearn.formats.audio import AudioSource, is_telephone_band, read_audio
 from pronlearn.formats.audio_digest import content_digest
 from pronlearn.formats.recordings import Recording
 from pronlearn.runner import Runner, Stored
 
 _STORED = np.dtype("<f4")
-_WIDE_BAND_HZ = 10_000
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -34,6 +33,7 @@ class Utterance:
     voice: np.ndarray | None  # see acoustic.voices
     transform: np.ndarray | None = None  # the speaker's, for a second pass
     frames: tuple[int, int] | None = None  # the part that is heard, if not all
+    is_telephone: bool = False
     separate_channels: int = 0  # how many were mixed, if they hold different sounds
 
     @property
@@ -64,7 +64,7 @@ def load_utterances(
     entries = runner.map(partial(_extract, model), job_key, sources, digests, "Computing features")
 
     readable, problems, spoken, voices = [], [], {}, {}
-    notes, separate = [], {}
+    notes, separate, is_telephone = [], {}, {}
     statistics: dict[Hashable, np.ndarray] = {}
     for place, (recording, entry) in enumerate(zip(recordings, entries, strict=True)):
         if not entry.size:
@@ -77,7 +77,8 @@ def load_utterances(
             notes.append(about_recording(recording, Problem(f"{recording.audio}: {facts['note']}")))
         if len(features):
             # One person on two kinds of line is two speakers.
-            speaker = recording.speaker or place, facts["wide_band"]
+            is_telephone[place] = facts["is_telephone"]
+            speaker = recording.speaker or place, is_telephone[place]
             statistics[speaker] = statistics.get(speaker, 0) + np.array(facts["statistics"])
             spoken[place], voices[place] = speaker, np.array(facts["voice"], np.float32)
     adaptations = model.adapt(statistics) if statistics else {}
@@ -96,6 +97,7 @@ def load_utterances(
             keys.get(at, ""),
             encoded.get(at),
             voices.get(at),
+            is_telephone=is_telephone.get(at, False),
             separate_channels=separate[at],
         )
         for at in readable
@@ -136,10 +138,8 @@ def _extract(model: AcousticModel, source: AudioSource) -> bytes:
         return _pack(np.zeros((0, 1)), **facts)
     features, statistics, found = model.extract(speech)
     voice = (voice_of(speech.audio) if found is None else found).round(3).tolist()
-    wide_band = speech.audio.rate >= _WIDE_BAND_HZ
-    return _pack(
-        features, statistics=statistics.tolist(), wide_band=wide_band, voice=voice, **facts
-    )
+    facts["is_telephone"] = is_telephone_band(audio)
+    return _pack(features, statistics=statistics.tolist(), voice=voice, **facts)
 
 
 def _encode_all(

@@ -1,10 +1,13 @@
 """Name error rate (NER) and error reduction rate (ERR), in per cent, with 95% intervals."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
+
+from pronlearn.evaluation.table import Figures
 
 _Z = 1.959964
 _RESAMPLES = 2000
@@ -80,9 +83,19 @@ def _central(samples: np.ndarray, estimate: float) -> Interval:
     return min(low, estimate), max(high, estimate)
 
 
-def with_interval(value: float | None, interval: Interval | None, signed: bool = False) -> str:
+def call_outcomes(answered_and_meant: Iterable[tuple[int | None, int]]) -> dict[str, int]:
+    counts = {"right": 0, "wrong": 0, "refused": 0}
+    for answer, meant in answered_and_meant:
+        counts["refused" if answer is None else "right" if answer == meant else "wrong"] += 1
+    return counts
+
+
+def with_interval(value: float | None, interval: Interval | None, signed: bool = False) -> Figures:
     """`12.5 (9.1 to 16.0)`."""
     if value is None or interval is None:
-        return "n/a"
+        return Figures("n/a")
     style = "+.1f" if signed else ".1f"
-    return f"{value:{style}} ({interval[0]:{style}} to {interval[1]:{style}})"
+    text = f"{value:{style}} ({interval[0]:{style}} to {interval[1]:{style}})"
+    return Figures(
+        text, value=round(value, 1), low=round(interval[0], 1), high=round(interval[1], 1)
+    )

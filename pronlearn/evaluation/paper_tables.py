@@ -6,13 +6,15 @@ from statistics import fmean
 
 from pronlearn.evaluation import quoted
 from pronlearn.evaluation.metrics import Comparison, wilson_interval, with_interval
-from pronlearn.evaluation.table import Table
+from pronlearn.evaluation.summary import BEST_NAME
+from pronlearn.evaluation.table import Figures, Table
 from pronlearn.learning.paper.determination import determination_cost
 from pronlearn.phonetics.candidates import CandidateGenerator, Candidates
 from pronlearn.phonetics.phones import Lexicon, Pronunciation, without_stress
 
 _PAINE = ("P", "EY", "N")
 _MOST_LISTED = 200
+_QUOTED = ("phase 1", "phase 2", "learned", "ERR")
 _ORDERS = ("natural", "descending", "ascending")
 
 
@@ -68,15 +70,17 @@ def database_table(result: SizeResult, speech: str) -> Table:
     }
     theirs = {f"paper's {label} (quoted)": row for label, row in quoted.DATABASES.items()}
     rows = [
-        [label, size, f"{names} ({missed})", f"{instances} ({errors})", f"{ner:.2f}"]
+        [label, size, _of_which(names, missed), _of_which(instances, errors), f"{ner:.2f}"]
         for label, (size, names, missed, instances, errors, ner) in (ours | theirs).items()
     ]
-    return Table("databases", f"Databases and baseline NER (%), {speech}.", header, rows)
+    return Table(
+        "databases", f"Databases and baseline NER (%), {speech}. {BEST_NAME}", header, rows
+    )
 
 
 def results_table(results: Sequence[SizeResult], method: str, speech: str) -> Table:
     header = ["G", "Phase 1 base", "Phase 2 base", "Phase 2 learned", "ERR", "Errors / recordings"]
-    header += ["Added a word", "Paper (quoted): phase 1 / phase 2 / learned / ERR"]
+    header += ["Added a word", f"Paper (quoted): {' / '.join(_QUOTED)}"]
     header += ["Phase 2, true lexicon"] * bool(results[0].true_lexicon)
     columns = zip(
         quoted.PHASE1_BASE, quoted.PHASE2_BASE, quoted.PHASE2_LEARN, quoted.ERR, strict=True
@@ -89,15 +93,15 @@ def results_table(results: Sequence[SizeResult], method: str, speech: str) -> Ta
             with_interval(each.test.ner_before, each.test.ner_before_interval),
             with_interval(each.test.ner_after, each.test.ner_after_interval),
             with_interval(each.test.err, each.test.err_interval),
-            f"{each.test.errors_before} to {each.test.errors_after} / {each.test.recordings}",
+            _errors(each.test),
             f"{each.variants_per_word:.2f}",
-            " / ".join(f"{figure:.2f}" for figure in theirs.get(each.size, ())),
+            Figures.series(dict(zip(_QUOTED, theirs.get(each.size, ()), strict=False)), ".2f"),
             *([each.true_lexicon.cell()] if each.true_lexicon else []),
         ]
         for each in results
     ]
     caption = f"NER and ERR (%, with 95% intervals) by grammar size G: method={method}, {speech}."
-    return Table("results", caption, header, rows)
+    return Table("results", f"{caption} {BEST_NAME}", header, rows)
 
 
 def paine_tables(generator: CandidateGenerator) -> list[Table]:
@@ -178,6 +182,15 @@ def recovery_table(truth: Lexicon, baseline: Lexicon, learned: Lexicon, speech: 
         rows.append([label, len(missing), found, with_interval(share, interval)])
     header = ["True pronunciation", "Not in the baseline", "Learned exactly", "Share (%)"]
     return Table("recovery", f"Recovery of the true pronunciations, {speech}.", header, rows)
+
+
+def _of_which(total: int, count: int) -> Figures:
+    return Figures(f"{total} ({count})", total=total, count=count)
+
+
+def _errors(test: Comparison) -> Figures:
+    before, after, total = test.errors_before, test.errors_after, test.recordings
+    return Figures(f"{before} to {after} / {total}", before=before, after=after, total=total)
 
 
 def _costs(candidates: Candidates) -> list[int]:

@@ -7,6 +7,8 @@ from typing import Any
 from pronlearn.evaluation.metrics import with_interval
 from pronlearn.evaluation.truthfulness import HEADER, Truthfulness
 
+BEST_NAME = "The NER is of the best name, with none refused."
+AS_CALLS = "As calls: right / wrong / refused"
 GROUP_TITLES = {
     "seen_speakers": "Speakers heard in training",
     "unseen_speakers": "New speakers",
@@ -40,7 +42,7 @@ def learning_summary(metrics: Mapping[str, Any], out: Path) -> str:
     if earlier := counts["earlier_variants"]:
         lines[0] += f" That includes {earlier:,} from other sources and people's decisions."
     if metrics["estimate"]:
-        lines[-1] += " In brackets: 95% intervals."
+        lines[-1] += f" In brackets: 95% intervals. {BEST_NAME}"
         lines += _error_rates(metrics)
     for name, group in metrics["groups"].items():
         if name == "bystanders" or group["recordings"] < metrics["recordings"]:
@@ -99,7 +101,10 @@ def recognition_summary(metrics: Mapping[str, Any], out: Path) -> str:
     ]
     if metrics["scored"]:
         ner = _per_cent(with_interval(metrics["ner"], metrics["ner_interval"]))
-        lines.append(f"  NER {ner}, {_count(metrics['errors'], 'error')} in {metrics['scored']:,}")
+        errors = f"{_count(metrics['errors'], 'error')} in {metrics['scored']:,}"
+        lines.append(f"  NER {ner}, {errors}, with refusals: {_outcomes(metrics)}")
+        if metrics["as_calls"]["refused"]:
+            lines.append(f"  With none refused: {_count(metrics['best_name_errors'], 'error')}")
     lines += _left_out({**metrics["skipped"], "without_transcript": 0}, out)
     return "\n".join([*lines, f"Names: {out / 'hyp.txt'} (N-best and confidences: nbest.tsv)"])
 
@@ -123,12 +128,11 @@ def _error_rates(metrics: Mapping[str, Any]) -> list[str]:
     lines.append(f"  ERR         {rate('err')}")
     if has_alternatives and metrics["errors_day_one"] != metrics["errors_before"]:
         lines[-1] += f" in all; from day one, {rate('err_from_day_one')}"
-    if (calls := metrics["as_calls"])["right"] != metrics["recordings"] - metrics["errors_after"]:
-        lines.append(
-            f"  As calls that might ask for nobody: {calls['right']:,} right, "
-            f"{calls['wrong']:,} wrong, {calls['refused']:,} refused"
-        )
-    return lines
+    return [*lines, f"  As calls that might ask for nobody: {_outcomes(metrics)}"]
+
+
+def _outcomes(metrics: Mapping[str, Any]) -> str:
+    return ", ".join(f"{count:,} {outcome}" for outcome, count in metrics["as_calls"].items())
 
 
 def _left_out(counts: Mapping[str, int], out: Path) -> list[str]:

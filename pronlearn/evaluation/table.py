@@ -1,7 +1,7 @@
 """A table of results, as Markdown, CSV and LaTeX."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,12 +11,23 @@ from pronlearn.written import write_outputs
 
 # Beside tabulate's rules. After the end of a row, LaTeX takes [ and * for options.
 _LATEX = {"|": r"\textbar{}", "[": "{[}", "*": "{*}"}
-# Of the cells that hold several numbers, each of which is N.
-_SHAPES = (
-    r"(?P<value>N) \((?P<low>N) to (?P<high>N)\)(, (?P<count>N)/(?P<total>N))?",
-    r"(?P<before>N) to (?P<after>N) / (?P<total>N)",
-    r"(?P<total>N) \((?P<count>N)\)",
-)
+
+
+class Figures(str):
+    """The text of a cell that shows several numbers. In a CSV file each gets a column too."""
+
+    __slots__ = ("numbers",)
+    numbers: Mapping[str, float]
+
+    def __new__(cls, text: str, /, **numbers: float) -> "Figures":
+        cell = super().__new__(cls, text)
+        cell.numbers = numbers
+        return cell
+
+    @classmethod
+    def series(cls, numbers: Mapping[str, float], style: str = "") -> "Figures":
+        text = " / ".join(format(each, style) for each in numbers.values())
+        return cls(text, **{f"({name})": number for name, number in numbers.items()})
 
 
 @dataclass(frozen=True)
@@ -50,7 +61,8 @@ class Table:
             {
                 f"{heading} {part}": number
                 for heading, cell in zip(self.header, row, strict=True)
-                for part, number in _numbers_in(str(cell), heading).items()
+                if isinstance(cell, Figures)
+                for part, number in cell.numbers.items()
             }
             for row in self.rows
         ]
@@ -65,15 +77,6 @@ class Table:
         csv_text = delimited(self.with_numbers(), ",")
         texts = {"md": self.markdown(), "csv": csv_text, "tex": self.latex()}
         write_outputs(directory, {f"{self.name}.{kind}": text for kind, text in texts.items()})
-
-
-def _numbers_in(cell: str, heading: str) -> dict[str, str]:
-    for shape in _SHAPES:
-        if found := re.fullmatch(shape.replace("N", r"[-+]?[\d.]+"), cell):
-            return {part: n.removeprefix("+") for part, n in found.groupdict().items() if n}
-    parts, numbers = heading.rpartition(": ")[2].split(" / "), cell.split(" / ")
-    is_a_series = len(parts) == len(numbers) > 1
-    return {f"({p})": n for p, n in zip(parts, numbers, strict=True)} if is_a_series else {}
 
 
 def _in_markdown(cell: object) -> str:

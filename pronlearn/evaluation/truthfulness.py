@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any
 
 from pronlearn.evaluation.metrics import wilson_interval, with_interval
+from pronlearn.evaluation.table import Figures
 from pronlearn.phonetics.phones import Lexicon, Pronunciation
 from pronlearn.phonetics.sameness import loosely, phones_apart
 
@@ -58,4 +59,5 @@ def phones_off(pronunciations: Iterable[Pronunciation], truths: Iterable[Pronunc
 def share(count: int, total: int) -> str:
     if not total:
         return "n/a"
-    return f"{with_interval(100 * count / total, wilson_interval(count, total))}, {count}/{total}"
+    rate = with_interval(100 * count / total, wilson_interval(count, total))
+    return Figures(f"{rate}, {count}/{total}", **rate.numbers, count=count, total=total)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from pronlearn.core.directory import Directory
+from pronlearn.core.engine import channel_merit
 from pronlearn.decoding.abilities import Ranking
 from pronlearn.formats.audio import read_audio
 from pronlearn.library import arguments
@@ -40,7 +41,7 @@ def ranking_of(directory: Directory, audio: Sound, rate: int | None = None) -> R
     # The caller may be on one channel, and the prompts on another.
     channels = [read_audio(replace(source, channel=n)) for n in range(mixed.separate_channels)]
     rankings = map(directory.rank, channels or [mixed])
-    return max(rankings, key=lambda each: max(each.confidence, each.tie_confidence))
+    return max(rankings, key=channel_merit)
 
 
 def as_answer(directory: Directory, ranking: Ranking, is_served: bool = False) -> Answer:

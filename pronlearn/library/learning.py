@@ -6,14 +6,14 @@ from os import PathLike
 
 from pronlearn.acoustic.endpoints import find_speech
 from pronlearn.console import silence
-from pronlearn.core.corpus import Collection, hear_labelled
-from pronlearn.core.learner import Learner, LearningResult
+from pronlearn.core.learner import LearningResult
+from pronlearn.core.one_name import learn_name
 from pronlearn.core.setup import Setup
 from pronlearn.errors import InputError
 from pronlearn.formats.audio import read_audio
 from pronlearn.formats.lexicon.ipa import to_ipa
 from pronlearn.formats.lexicon.respelling import respelling_pieces
-from pronlearn.formats.recordings import Recording, RecordingList
+from pronlearn.formats.recordings import Recording
 from pronlearn.library import arguments
 from pronlearn.library.arguments import FileName, Sound
 from pronlearn.phonetics.phones import ARPABET
@@ -87,8 +87,7 @@ def pronunciations(
         models = open_without_sphinx(model_name, opinions, chosen, listed)
         pronouncer = arguments.given_from(lexicon, model_name, models, chosen).pronouncer
         setup = Setup.of(grammar, pronouncer, models, chosen)
-        corpus = hear_labelled(setup, Collection(RecordingList(listed, []), models.main))
-        result = Learner(setup).learn(corpus)
+        result = learn_name(setup, 0, [each.audio for each in listed], may_be_misfiled=True)
     said = result.task.recorded_words
     return [
         Word(setup.lang.spellings[key][0], variants_of(result, key), result.learned.speakers[key])

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from pronlearn.core.directory import Directory
 from pronlearn.core.turn import Turn
+from pronlearn.formats.pcm import PcmBuffer
 from pronlearn.library import arguments
 from pronlearn.library.answers import Answer, as_answer
 
@@ -18,7 +18,7 @@ class Stream:
 
     def __init__(self, directory: Directory, rate: int) -> None:
         self._rate = arguments.stream_rate(rate)
-        self._turn, self._half_a_sample = Turn(directory, self._rate), b""
+        self._turn, self._pcm = Turn(directory, self._rate), PcmBuffer()
         self._answer: Answer | None = None
 
     def feed(self, samples: NDArray[Any] | bytes) -> Answer | None:
@@ -28,9 +28,7 @@ class Stream:
         Once there is an answer, it is given again whatever is fed.
         """
         if isinstance(samples, bytes | bytearray | memoryview):
-            content = self._half_a_sample + bytes(samples)
-            whole = len(content) // 2 * 2
-            samples, self._half_a_sample = np.frombuffer(content[:whole], "<i2"), content[whole:]
+            samples = self._pcm.samples(bytes(samples))
         block, step = arguments.stream_samples(samples), round(_STEP_SECONDS * self._rate)
         for start in range(0, len(block), step):
             if self._answer:

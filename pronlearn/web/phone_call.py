@@ -17,6 +17,7 @@ from pronlearn.core.turn import Turn
 from pronlearn.decoding.abilities import Ranking
 from pronlearn.errors import InputError
 from pronlearn.formats.audio import Audio
+from pronlearn.formats.pcm import PcmBuffer
 from pronlearn.library.answers import Answer, Match, as_answer
 from pronlearn.library.arguments import stream_rate
 from pronlearn.web.kept_calls import KeptCalls
@@ -35,7 +36,7 @@ class PhoneCall:
 
     def __init__(self, view: Callable[[], View], kept: KeptCalls | None, dials: bool) -> None:
         self._view, self._kept, self._dials = view, kept, dials
-        self._rate, self._alternatives, self._half_a_sample = 8000, 0, b""
+        self._rate, self._alternatives, self._pcm = 8000, 0, PcmBuffer()
         self._phrases: tuple[str, ...] = ()  # of the next turn
         self._turn: Turn | None = None
         self._is_for_names, self._seconds_before = True, 0.0
@@ -73,10 +74,7 @@ class PhoneCall:
     def add(self, block: bytes) -> bool:
         """Returns whether `conclude` is due."""
         assert self._turn
-        content = self._half_a_sample + block
-        whole = len(content) // 2 * 2
-        self._half_a_sample = content[whole:]
-        self._turn.add(np.frombuffer(content[:whole], "<i2").astype(np.float32))
+        self._turn.add(self._pcm.samples(block).astype(np.float32))
         return self._turn.is_due()
 
     def conclude(self) -> str:

@@ -51,7 +51,7 @@ def calls_text(calls: CallLog, found: NamedCalls) -> str:
 
 def ways_text(calls: CallLog, found: NamedCalls) -> str:
     """The other ways in which people were asked for, the most used first."""
-    names, spellings = calls.names, calls.setup.for_calls.lang.spellings
+    names, spellings = calls.names, calls.setup.call_lang.spellings
     counts = Counter(label.sentences[0] for label in found.labels.values())
     rows = [
         (

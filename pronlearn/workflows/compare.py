@@ -1,15 +1,18 @@
 """Several ways to learn on one task, side by side: `pronlearn compare`, and ablations."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pronlearn.console import log
+from pronlearn.core.beliefs import Beliefs
 from pronlearn.core.held_out import Evaluator, Result, summarise
 from pronlearn.core.tasks import make_task
-from pronlearn.evaluation.metrics import with_interval
-from pronlearn.evaluation.table import Table
+from pronlearn.evaluation.metrics import call_outcomes, with_interval
+from pronlearn.evaluation.summary import AS_CALLS, BEST_NAME
+from pronlearn.evaluation.table import Figures, Table
 from pronlearn.evaluation.truthfulness import HEADER, Truthfulness, truthfulness
 from pronlearn.learning.methods import can_run, learn_pronunciations
 from pronlearn.learning.task import lexicon_counts
@@ -35,7 +38,7 @@ def compare_methods(
     """
     inputs.refuse_to_replace(out / f"comparison.{suffix}" for suffix in ("md", "csv", "tex"))
     materials = read_inputs(inputs, methods[reference], out)
-    setup = materials.setup.plain()
+    setup = replace(materials.setup, beliefs=Beliefs())
     evaluator = Evaluator.of(setup, materials.data, materials.test, materials.bystanders)
     task = make_task(setup, evaluator.training)
     truth = materials.read_truth()
@@ -51,6 +54,7 @@ def compare_methods(
         results[name], groups = evaluator.measure(task, learned, learn)
         metrics[name] = {
             **summarise(results[name]).as_json(),
+            "as_calls": call_outcomes((each.as_call, each.spoken) for each in results[name]),
             "groups": groups,
             "lexicon": lexicon_counts(task, learned),
             "truth": truth
@@ -96,6 +100,7 @@ def _table(
     ]
     header += [f"{_SHOWN_GROUPS[name]} ({group['recordings']:,})" for name, group in groups.items()]
     header += HEADER if first["truth"] else ()
+    header.append(AS_CALLS)
     ner = with_interval(first["ner_before"], first["ner_before_interval"])
     baseline = ["baseline", first["errors_before"], ner, "", "", entries, ""]
     rows = [baseline + [f"{group['ner_before']:.1f}" for group in groups.values()]]
@@ -115,6 +120,9 @@ def _table(
                 f"{each['lexicon']['variants_per_recorded_word']:.2f}",
                 *(f"{each['groups'][group]['ner_after']:.1f}" for group in groups),
                 *(Truthfulness(**each["truth"]).cells() if each["truth"] else ()),
+                Figures.series(each["as_calls"]),
             ]
         )
-    return Table("comparison", f"{caption} In per cent, with 95% intervals.", header, rows)
+    return Table(
+        "comparison", f"{caption} In per cent, with 95% intervals. {BEST_NAME}", header, rows
+    )

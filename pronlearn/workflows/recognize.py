@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from pronlearn.core.corpus import hear_corpus
+from pronlearn.core.engine import answer_all
 from pronlearn.decoding.abilities import Ranking
 from pronlearn.decoding.names import Names
-from pronlearn.evaluation.metrics import wilson_interval
+from pronlearn.evaluation.metrics import call_outcomes, wilson_interval
 from pronlearn.formats.grammar.sentences import labelled
 from pronlearn.formats.spreadsheet import delimited
 from pronlearn.settings import Settings
@@ -27,9 +28,9 @@ def recognize(inputs: Inputs, settings: Settings, out: Path) -> dict[str, Any]:
     materials = read_inputs(replace(inputs, test=(), bystanders=()), settings, out)
     setup = materials.setup
     require_close_listeners(setup.models)
-    names, corpus = setup.for_calls.lang.names, hear_corpus(setup, materials.data)
+    names, corpus = setup.call_lang.names, hear_corpus(setup, materials.data)
     believed = setup.believed(setup.lang.lexicon)
-    rankings = setup.recognise_calls(corpus.utterances, believed, settings.nbest, "Recognising")
+    rankings = answer_all(setup, corpus.utterances, believed, settings.nbest, "Recognising")
     answers = [ranking.answer(names, settings.min_confidence) for ranking in rankings]
     ids = [utterance.recording.id for utterance in corpus.utterances]
     heard = [NO_MATCH if entry is None else names.entries[entry] for entry in answers]
@@ -42,11 +43,8 @@ def recognize(inputs: Inputs, settings: Settings, out: Path) -> dict[str, Any]:
     write_outputs(out, {"hyp.txt": hypotheses, "nbest.tsv": delimited(rows)})
     write_problems(out, materials.warnings)
 
-    wrong = [
-        answer != names.entry_of[meant[0]]
-        for answer, meant in zip(answers, corpus.meant, strict=True)
-        if meant
-    ]
+    scored = [(at, names.entry_of[meant[0]]) for at, meant in enumerate(corpus.meant) if meant]
+    wrong = [answers[at] != entry for at, entry in scored]
     metrics = {
         "synthetic": corpus.synthetic,
         "names": len(names.entries),
@@ -54,6 +52,8 @@ def recognize(inputs: Inputs, settings: Settings, out: Path) -> dict[str, Any]:
         "no_match": answers.count(None),
         "scored": len(wrong),
         "errors": sum(wrong),
+        "as_calls": call_outcomes((answers[at], entry) for at, entry in scored),
+        "best_name_errors": sum(rankings[at].answer(names, 0) != entry for at, entry in scored),
         "ner": 100 * sum(wrong) / len(wrong) if wrong else None,
         "ner_interval": wilson_interval(sum(wrong), len(wrong)) if wrong else None,
         "skipped": corpus.skipped | {"unpronounceable_names": len(setup.lang.left_out)},

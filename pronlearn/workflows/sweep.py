@@ -8,8 +8,8 @@ from typing import Any
 from pronlearn.config import typed
 from pronlearn.errors import InputError
 from pronlearn.evaluation.metrics import with_interval
-from pronlearn.evaluation.summary import how_measured
-from pronlearn.evaluation.table import Table
+from pronlearn.evaluation.summary import AS_CALLS, BEST_NAME, how_measured
+from pronlearn.evaluation.table import Figures, Table
 from pronlearn.evaluation.truthfulness import HEADER, Truthfulness
 from pronlearn.executor import cores
 from pronlearn.settings import Settings, flattened
@@ -62,6 +62,7 @@ def summarise_runs(runs: Path, out: Path) -> Table:
             run["lexicon"]["added_variants"],
             *(f"{g['ner_after']:.1f}" for name, g in run["groups"].items() if name == "bystanders"),
             *(Truthfulness(**run["truth"]).cells()[1:] if run["truth"] else ()),
+            Figures.series(run["as_calls"]),
         ]
         for number, run in measured.items()
     ]
@@ -69,12 +70,13 @@ def summarise_runs(runs: Path, out: Path) -> Table:
     header = ["Run", *varied, "NER before", "NER after", "ERR", "Errors", "Variants"]
     header += ["Bystanders' NER"] * ("bystanders" in sample["groups"])
     header += HEADER[1:] if sample["truth"] else ()
+    header.append(AS_CALLS)
     title = (
         how_measured(sample)
         if "method" in varied
         else f"method={first['method']}. {how_measured(sample)}"
     )
-    table = Table("sweep", f"{title} In per cent, with 95% intervals.", header, rows)
+    table = Table("sweep", f"{title} In per cent, with 95% intervals. {BEST_NAME}", header, rows)
     labels = {
         n: " ".join([f"{n}:", *(f"{key}={settings[n][key]}" for key in varied)]) for n in measured
     }

@@ -1,9 +1,10 @@
 """`pronlearn tables`: the paper's evaluation over nested grammars, learning anew at each size."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from pronlearn.console import log
+from pronlearn.core.beliefs import Beliefs
 from pronlearn.core.held_out import Evaluator
 from pronlearn.core.nested import nested_runs
 from pronlearn.errors import InputError
@@ -25,7 +26,7 @@ def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
     inputs.refuse_to_replace(out / f"{name}.csv" for name in _TABLES)
     warn_of_unused(settings, also_read=("r0", "M_max", "void_cost"))
     materials = read_inputs(inputs, settings, out)
-    setup = materials.setup.plain()
+    setup = replace(materials.setup, beliefs=Beliefs())
     evaluator = Evaluator.of(setup, materials.data, materials.test, materials.bystanders)
     if evaluator.test is None:
         raise InputError("the tables need test recordings that differ from --data", inputs.test[0])

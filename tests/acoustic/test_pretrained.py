@@ -224,18 +224,15 @@ def test_a_head_is_trained_in_steps_that_resume(pronlearn, weights, shared_data,
     assert pronlearn("train", "align", *corpus, "--from", "gmm", "--out", tmp_path / "ali")[0] == 0
 
     encode = "train", "encode", "--from", tmp_path / "ali", "--out", tmp_path / "encoded"
-    own, other = ("whisper_", "") if weights.kind.is_whisper else ("", "whisper_")
     encode += "--encoder", weights.kind.name
-    status, _, err = pronlearn(*encode, f"{other}encode.examples=12")
-    assert status == 2 and f"Write {own}encode.examples=12." in err
-    small = f"{own}encode.examples=12", f"{own}encode.layers=[1,2]", "nj=1"
+    small = "encode.examples=12", "encode.layers=[1,2]", "nj=1"
     assert pronlearn(*encode, *small)[0] == 0
     [part] = (tmp_path / "encoded").glob("*.npy")
     written = part.stat().st_mtime_ns
     assert pronlearn(*encode, *small)[0] == 0 and part.stat().st_mtime_ns == written
 
     head = "train", "head", "--from", tmp_path / "encoded", "--out", tmp_path / "head"
-    assert pronlearn(*head, f"{own}head.rounds=2", f"{own}head.width=32", "nj=1")[0] == 0
+    assert pronlearn(*head, "head.rounds=2", "head.width=32", "nj=1")[0] == 0
     assert open_model(tmp_path / "head").head.reads == (weights.kind.name, (1, 2))
     part.write_bytes(part.read_bytes()[:999])
     status, _, err = pronlearn(*head)

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from pronlearn.evaluation.table import Table
+from pronlearn.evaluation.metrics import with_interval
+from pronlearn.evaluation.table import Figures, Table
+from pronlearn.evaluation.truthfulness import share
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.phonetics.sameness import phones_apart
 
@@ -54,17 +56,12 @@ def test_a_faulty_method_gets_a_message(run, source, message):
     assert status == 2 and message in errors
 
 
-def test_each_number_of_a_cell_gets_a_column_after_the_old_ones():
-    header = ["G", "NER", "Mended", "Errors", "Names", "Quoted: base / ERR"]
-    row = [
-        5,
-        "+10.2 (-7.3 to +14.1)",
-        "50.0 (9.5 to 90.5), 1/2",
-        "9 to 4 / 20",
-        "7 (3)",
-        "5.8 / 64",
-    ]
-    top, first, second = Table("", "", header, [row, [6, "n/a", "", "", "", ""]]).with_numbers()
-    assert (top[:6], first[:6], set(second[6:])) == (header, row, {""})
-    assert top[6:9] == ["NER value", "NER low", "NER high"]
-    assert " ".join(first[6:]) == "10.2 -7.3 14.1 50.0 9.5 90.5 1 2 9 4 20 7 3 5.8 64"
+def test_each_number_of_a_cell_gets_a_column_at_the_end():
+    header = ["G", "NER", "Mended", "Quoted"]
+    series = Figures.series({"base": 5.8, "ERR": 64})
+    row = [5, with_interval(10.24, (-7.3, 14.1), signed=True), share(1, 2), series]
+    top, first, second = Table("", "", header, [row, [6, "1 to 2 / 3", "", ""]]).with_numbers()
+    assert first[:4] == [5, "+10.2 (-7.3 to +14.1)", "50.0 (9.5 to 90.5), 1/2", "5.8 / 64"]
+    assert top[4:7] == ["NER value", "NER low", "NER high"] and top[-1] == "Quoted (ERR)"
+    assert first[4:] == [10.2, -7.3, 14.1, 50.0, 9.5, 90.5, 1, 2, 5.8, 64]
+    assert set(second[4:]) == {""}

@@ -6,7 +6,7 @@ from markdown_it import MarkdownIt
 from scipy.stats import binomtest
 
 from pronlearn.evaluation import quoted
-from pronlearn.evaluation.metrics import compare, error_reduction, wilson_interval
+from pronlearn.evaluation.metrics import compare, error_reduction, wilson_interval, with_interval
 from pronlearn.evaluation.table import Table
 
 
@@ -38,7 +38,9 @@ def test_no_errors_means_no_err():
 
 
 def test_text_stays_text_in_every_form_of_a_table(tmp_path):
-    Table("t", "50% of a_b", ["Name", "ERR"], [["=A1|<b>&", "-3.0 (-9.0 to 1.0)"]]).write(tmp_path)
+    Table(
+        "t", "50% of a_b", ["Name", "ERR"], [["=A1|<b>&", with_interval(-3.0, (-9.0, 1.0))]]
+    ).write(tmp_path)
     assert (tmp_path / "t.csv").read_text().splitlines() == [
         "Name,ERR,ERR value,ERR low,ERR high",
         "'=A1|<b>&,-3.0 (-9.0 to 1.0),-3.0,-9.0,1.0",

@@ -46,6 +46,7 @@ class CtcModel:
     hmms: Hmms
     calibration: Calibration
     second_pass = None
+    kind = "network"
 
     @classmethod
     def of(cls, emitter: Emitter, vocabulary: Path) -> "CtcModel":

@@ -33,6 +33,7 @@ class GmmModel:
     hmms: Hmms
     gaussians: Gaussians
     second_pass: "Fmllr | None" = None
+    kind = "gmm"
 
     @classmethod
     def of(cls, kaldi: KaldiModel) -> "GmmModel":

@@ -32,6 +32,7 @@ class NeuralModel:
     hmms: Hmms
     calibration: Calibration
     second_pass = None
+    kind = "network"
     frame_seconds = STRIDE * mel.SHIFT / mel.SAMPLE_RATE
 
     @classmethod

@@ -40,6 +40,7 @@ class PretrainedModel:
     hmms: Hmms
     calibration: Calibration
     second_pass = None
+    kind = "network"
     frame_seconds = NeuralModel.frame_seconds
 
     @classmethod

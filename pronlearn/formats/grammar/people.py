@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pronlearn.phonetics.normalise import without_accents, word_key
 
+LEAST_GIVEN_NAMES = 0.25  # the share of a list of people whose first name the Census knows
 _COMMON_SURNAMES = 5000  # further down come Name, Line and Desk
 
 

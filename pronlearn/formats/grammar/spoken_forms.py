@@ -6,7 +6,7 @@ from itertools import product
 from typing import NamedTuple
 
 from pronlearn.errors import some_of
-from pronlearn.formats.grammar.people import is_common_surname, is_given_name
+from pronlearn.formats.grammar.people import LEAST_GIVEN_NAMES, is_common_surname, is_given_name
 from pronlearn.formats.grammar.sentences import Findings, Sentence, quoted
 from pronlearn.phonetics.normalise import script
 
@@ -38,7 +38,8 @@ class _Parts(NamedTuple):
 def with_spoken_forms(
     sentences: Sequence[Sentence], surname_alone: bool, findings: Findings
 ) -> Iterator[Sentence]:
-    forms = [spoken_forms(each.text) for each in sentences]
+    are_people = findings.has_people or _are_people([each.text for each in sentences])
+    forms = [spoken_forms(each.text, are_people) for each in sentences]
     whole = {own[0].casefold() for own in forms}
     changed = [
         f"{quoted(each.text)} as {' or '.join(map(quoted, own))}"
@@ -56,8 +57,14 @@ def with_spoken_forms(
             yield sentence._replace(text=family, weight=LESSER)
 
 
-def spoken_forms(name: str) -> list[str]:
-    """The fullest comes first."""
+def _are_people(names: Sequence[str]) -> bool:
+    longer = [words for name in names if len(words := name.split()) > 1]
+    with_a_given_name = sum(any(map(is_given_name, words[:-1])) for words in longer)
+    return with_a_given_name >= LEAST_GIVEN_NAMES * len(longer)
+
+
+def spoken_forms(name: str, is_a_person: bool = True) -> list[str]:
+    """The fullest comes first. Only a person has a middle name: Lime is none in Lime Street."""
     if halves := _by_capitals(name):
         return [" ".join(halves), " ".join(reversed(halves))]
     if _is_plain(name):
@@ -72,7 +79,9 @@ def spoken_forms(name: str) -> list[str]:
         nicknames.append(nickname)
     is_initial = len(given.rstrip(".")) == 1
     fronts = [f"{given} {middle}", *([middle] if is_initial and middle else [])]
-    fronts += [*_with_fewer(given, middle.split()), *nicknames]
+    if is_a_person or title or suffix or nicknames or re.search("[.,]", text):
+        fronts += _with_fewer(given, middle.split())
+    fronts += nicknames
     forms = [
         " ".join(" ".join(parts).split())
         for parts in product((title, ""), fronts, [family], (suffix.replace(",", ""), ""))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pronlearn.acoustic.voices import group_voices, is_telephone
+from pronlearn.acoustic.voices import group_voices
 from pronlearn.decoding.abilities import Scorer
 from pronlearn.learning.bayes.constants import Constants
 from pronlearn.learning.bayes.context import HearBeside, phones_beside
@@ -84,7 +84,7 @@ def _hear(
     answers = task.recogniser.map_groups(job, groups, questions, "Searching")
     words = {}
     for (word, (own, question)), stored in zip(asked.items(), answers, strict=True):
-        bands = np.array([is_telephone(task.samples[t.sample].utterances[0].voice) for t in own])
+        bands = np.array([task.samples[t.sample].utterances[0].is_telephone for t in own])
         mishearing = task.mishearing.mixed(bands.mean())
         heard = Heard.of(question, Evidence.of(stored), bands, language, mishearing)
         shares = usual_shares(task.source_of(word), spelling)

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import logsumexp, softmax
 
-from pronlearn.acoustic.voices import is_telephone
 from pronlearn.cache import fingerprint
 from pronlearn.learning.bayes.constants import TINY, load_constants
 from pronlearn.learning.bayes.prior import shares_after, usual_shares
@@ -94,7 +93,7 @@ def name_calls(
         [
             Shortlist(
                 sentences=[[clues[word] for word in names.sentences[at]] for at in own],
-                is_telephone=[bool(is_telephone(each.voice)) for each in utterances],
+                is_telephone=[each.is_telephone for each in utterances],
             )
             for own, utterances in zip(shortlists, heard, strict=True)
         ],

@@ -1,6 +1,8 @@
 import pytest
 
+from pronlearn.formats.grammar import grammar_of
 from pronlearn.formats.grammar.spoken_forms import spoken_forms
+from pronlearn.settings import load_settings
 
 
 @pytest.mark.parametrize(
@@ -67,3 +69,12 @@ def test_a_surname_alone_is_an_option(texts):
         "Taylor",
         "Lee",
     }
+
+
+def test_only_people_have_middle_names():
+    def said(*names):
+        return [each.text for each in grammar_of(names, load_settings()).sentences]
+
+    places = ["Liverpool Lime Street", "Victoria Coach Station", "Gare Centrale", "Cardiff Bay"]
+    assert said(*places, "Bristol Temple Meads") == [*places, "Bristol Temple Meads"]
+    assert "Oluwaseun Okafor" in said("Oluwaseun Temitope Okafor", "Ann Lee")

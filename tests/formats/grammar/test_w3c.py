@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from pronlearn.errors import InputError
 from pronlearn.formats.grammar import read_grammar
+from pronlearn.formats.text import assuming_encoding
 
 # Read apart from the parsers under test, since many of the files must not parse.
 CASE = re.compile(
@@ -46,6 +47,13 @@ def cases(path):
         text = content.decode("latin-1" if b"ISO-8859-1" in content[:60] else "utf-8", "replace")
     found = {(side, n): html.unescape(value[1:-1]) for side, n, value in CASE.findall(text)}
     return [(said, found["out", n]) for (side, n), said in found.items() if side == "in"]
+
+
+@pytest.fixture(autouse=True)
+def in_latin_1():
+    """meta.gram is, without saying so."""
+    with assuming_encoding("cp1252"):
+        yield
 
 
 @lru_cache(maxsize=1)

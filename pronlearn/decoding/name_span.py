@@ -1,73 +1,21 @@
-"""A recording as a call: where its name lies among other words, and how well each word fits."""
+"""Where a known name lies among the other words of a recording."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from pronlearn.acoustic.interface import NAT
-from pronlearn.decoding.abilities import Entry
 from pronlearn.decoding.extra_words import LEAST_PRICE, ExtraWords
-from pronlearn.decoding.phone_graph import sentence_graph
+from pronlearn.decoding.fit import Fit, fit_of
 from pronlearn.decoding.scorer import HmmScorer
-from pronlearn.decoding.search import EXACT, Margins, search
-from pronlearn.decoding.state_graph import expand
 
-_SHARPNESS = 3.25  # log odds of confidence for each unit of misfit
-_WORD_MISFIT = 0.8  # at which one word of several leaves the name as likely as not
-_LEAD = 2.0  # nats, the same for a name among other words against those words alone
 _PHRASE_MISFIT = 0.3  # a listed phrase that fits this well was really said
 _NAME_MISFIT = 0.6  # a name that fits this well has been found, though its entry may be a phone off
 _SENTENCE_SECONDS = 0.5  # of other speech; more than a wrong entry leaves over of its own name
 _PAUSE_SECONDS = 0.2  # longer than the silence of a stop within a word
 _LEAST_NAME_SECONDS = 0.2  # a cut that leaves less speech has taken the name itself
-
-
-class Fit(NamedTuple):
-    """A sentence's best path."""
-
-    score: float
-    frames: tuple[int, int]  # where it lies, with the pauses beside it
-    misfit: float  # of all that
-    word_misfits: list[float]
-
-    @property
-    def worst_word(self) -> float:
-        """What even the best word lacks is the speaker's or the line's, not a stranger's."""
-        if len(self.word_misfits) < 2:
-            return 0.0
-        return max(self.word_misfits) - max(min(self.word_misfits), 0)
-
-
-def fit_of(scorer: HmmScorer, words: Sequence[Entry], margins: Margins | None) -> Fit | None:
-    """None if the recording is too short for the sentence."""
-    states = expand(sentence_graph(words, scorer.model.phones), scorer.model.hmms)
-    outcome = search(states, scorer.heard, EXACT, True, margins)
-    if not len(outcome.scores):
-        return None
-    frames = np.flatnonzero(outcome.states)
-    start, end, score = int(frames[0]), int(frames[-1]) + 1, float(outcome.scores[0])
-    own = score - float(margins.before[start] + margins.after[end]) if margins else score
-    path = outcome.states[start:end]
-    pdf_of_state = np.zeros(len(states.tag), np.int32)
-    pdf_of_state[states.arcs["target"]] = states.arcs["pdf"]
-    scores = scorer.heard.values[pdf_of_state[path], frames]
-    scores += (own - scores.sum(dtype=float)) / len(path)  # the transitions
-    spans = [np.flatnonzero(states.tag[path] == word) for word in range(len(words))]
-    by_word = [
-        scorer.misfit(float(scores[at].sum()), start + at[0], start + at[-1] + 1) for at in spans
-    ]
-    return Fit(score, (start, end), scorer.misfit(own, start, end), by_word)
-
-
-def confidence_of(fit: Fit, lead: float = math.inf) -> float:
-    """Without rivals: the weakest link. `lead` is the name's nats over other words alone."""
-    log_odds = [_SHARPNESS * (1 - fit.misfit), lead - _LEAD]
-    if len(fit.word_misfits) > 1:
-        log_odds.append(_SHARPNESS * (_WORD_MISFIT - fit.worst_word))
-    return 0.5 + 0.5 * math.tanh(min(log_odds) / 2)
 
 
 @dataclass(frozen=True)
