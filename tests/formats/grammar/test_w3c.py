@@ -5,6 +5,8 @@ import re
 from collections import Counter
 from functools import lru_cache
 
+import pytest
+
 from pronlearn.errors import InputError
 from pronlearn.formats.grammar import read_grammar
 from pronlearn.formats.text import assuming_encoding
