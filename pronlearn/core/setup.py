@@ -3,19 +3,18 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import NamedTuple
 
-from pronlearn.acoustic.interface import AcousticModel, Costly
-from pronlearn.acoustic.mishearing import Mishearing
+from pronlearn.acoustic.interface import AcousticModel
 from pronlearn.core.beliefs import Beliefs
 from pronlearn.core.lang import Lang, extra_words_of, fitted, in_symbols, prepare_lang
+from pronlearn.core.models import Models
 from pronlearn.core.sentences import NameFinder
 from pronlearn.core.ways import lists_people, with_other_ways
 from pronlearn.decoding.abilities import Entry
 from pronlearn.decoding.recogniser import HmmRecogniser
 from pronlearn.decoding.rivals import hears_english
 from pronlearn.decoding.second_pass import adapted
-from pronlearn.decoding.sphinx import Sphinx, SphinxRecogniser
+from pronlearn.decoding.sphinx import SphinxRecogniser
 from pronlearn.decoding.utterances import Loaded, Utterance, load_utterances
 from pronlearn.errors import Problem
 from pronlearn.formats.changes import Change
@@ -26,19 +25,6 @@ from pronlearn.phonetics.normalise import word_key
 from pronlearn.phonetics.phones import Lexicon, Pronunciation
 from pronlearn.runner import Runner
 from pronlearn.settings import Settings
-
-
-class Models(NamedTuple):
-    main: AcousticModel  # hears the recordings that are learned from
-    mishearing: Mishearing  # the main model's
-    opinions: Sequence[AcousticModel] = ()
-    others: Sequence[AcousticModel] = ()  # that hear test recordings
-    sphinx: Sphinx | None = None  # recognises in their place
-
-    @property
-    def close_listeners(self) -> list[AcousticModel]:
-        """The opinions that are asked only where there is doubt."""
-        return [each for each in self.opinions if isinstance(each, Costly)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from pronlearn.formats.recordings.kept_calls import call_name
 from pronlearn.learning.audit import Audit, Effect
 from pronlearn.learning.task import Learned, Task, Variant
 from pronlearn.phonetics.phones import Pronunciation
-from pronlearn.phonetics.sameness import phones_apart
+from pronlearn.phonetics.sameness import nearest
 
 
 def lesson_of(task: Task, lang: Lang, learned: Learned, audited: Audit | None = None) -> Lesson:
@@ -31,11 +31,6 @@ def lesson_of(task: Task, lang: Lang, learned: Learned, audited: Audit | None = 
         if owner not in learned.offered:
             samples.setdefault(mark(*owner), set()).update(learned.heard_in[word, phones])
     return Lesson({row.mark: row for row in rows}, dict(alternatives), _kept_calls(task, samples))
-
-
-def nearest(phones: Pronunciation, among: Iterable[Pronunciation]) -> Pronunciation:
-    """Of those that are equally near, the last."""
-    return min(reversed(list(among)), key=lambda other: phones_apart(phones, other))
 
 
 def _owners(task: Task, learned: Learned) -> Iterable[tuple[Variant, Variant]]:

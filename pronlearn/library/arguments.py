@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pronlearn import limits
-from pronlearn.core.setup import Models
+from pronlearn.core.models import Models
 from pronlearn.errors import InputError
 from pronlearn.formats.audio_source import AudioSource, Samples
 from pronlearn.formats.grammar import Grammar, grammar_of, read_grammar_with

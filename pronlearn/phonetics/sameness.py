@@ -1,5 +1,7 @@
 """When two ARPAbet pronunciations count as one."""
 
+from collections.abc import Iterable
+
 from pronlearn.phonetics.phones import Pronunciation, without_stress
 
 _MERGED = {"IH": "AH", "AO": "AA"}  # dictionaries do not agree on these
@@ -34,3 +36,8 @@ def phones_apart(first: Pronunciation, second: Pronunciation) -> int:
             row.append(min(above[at] + (phone != other), above[at + 1] + 1, row[at] + 1))
         above = row
     return above[-1]
+
+
+def nearest(phones: Pronunciation, among: Iterable[Pronunciation]) -> Pronunciation:
+    """Of those that are equally near, the last."""
+    return min(reversed(list(among)), key=lambda other: phones_apart(phones, other))

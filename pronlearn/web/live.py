@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pronlearn.console import log
+from pronlearn.core.models import Models
 from pronlearn.core.run_state import RunState
-from pronlearn.core.setup import Models, Setup
+from pronlearn.core.setup import Setup
 from pronlearn.errors import InputError
 from pronlearn.formats.beliefs import StoredBeliefs
 from pronlearn.formats.grammar import Grammar, read_grammar_with

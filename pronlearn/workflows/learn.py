@@ -1,56 +1,37 @@
 """`pronlearn learn`: learn, measure, write."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence, Set
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import reduce
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from pronlearn.acoustic.interface import Costly
 from pronlearn.core.beliefs import vetoes_in
 from pronlearn.core.calls import CallLog
-from pronlearn.core.held_out import Evaluator, Measurement, Result, figures_of
-from pronlearn.core.learner import Learner, LearningResult
+from pronlearn.core.held_out import Evaluator
+from pronlearn.core.learner import Learner
 from pronlearn.core.lesson import CALLS, DATA, INHERITED, Lesson
 from pronlearn.core.mentions import cut_at_names
-from pronlearn.core.review import count_collisions, list_doubts, sound_alikes, with_neighbours
 from pronlearn.core.run_state import RunState
-from pronlearn.core.setup import Setup
-from pronlearn.core.teaching import lesson_of
 from pronlearn.errors import InputError, Problem, some_of
 from pronlearn.evaluation.report import (
     REPORT_FILE,
-    Confusion,
-    Contents,
-    Doubt,
-    Suspect,
     report_page,
     with_rows,
 )
-from pronlearn.evaluation.truthfulness import truthfulness
-from pronlearn.formats.changes import Change, changes_text, mark, plain_changes_text
+from pronlearn.formats.changes import Change, changes_text, plain_changes_text
 from pronlearn.formats.examples import Clip, Examples
 from pronlearn.formats.groups import groups_text
 from pronlearn.formats.recordings.kept_calls import CALLS_FOLDER, call_name
-from pronlearn.learning.audit import Audit, audit
-from pronlearn.learning.bayes.prior import KINDS
-from pronlearn.learning.task import Learned, Task, lexicon_counts
-from pronlearn.phonetics.phones import ARPABET, Inventory, Lexicon
+from pronlearn.phonetics.phones import Inventory
 from pronlearn.settings import Settings, warn_of_unused
 from pronlearn.workflows import outputs
 from pronlearn.workflows.calls import (
-    call_counts,
-    calls_text,
-    group_clips,
-    group_rows,
     labels_of,
-    ways_text,
 )
 from pronlearn.workflows.earlier import Start, as_basis, start_of
 from pronlearn.workflows.findings import (
-    Found,
     dropped_rows,
     is_dropped,
     standing_decisions,
@@ -58,6 +39,7 @@ from pronlearn.workflows.findings import (
 )
 from pronlearn.workflows.given import Given, given_of, learned_by, own_entries
 from pronlearn.workflows.inputs import Inputs, Materials, Warnings, read_inputs
+from pronlearn.workflows.learn_output import LearnOutput, metrics_of, output_of, suspects_of
 from pronlearn.workflows.personal import lessons_of_groups, lessons_of_takes, takes_apart
 from pronlearn.workflows.run import (
     CALL_FILES,
@@ -68,15 +50,6 @@ from pronlearn.workflows.run import (
     Run,
 )
 from pronlearn.written import Files, digest_of
-
-_MACHINE_SETTINGS = ("nj", "dask", "cache_dir")  # they never change a result
-
-
-class _Output(NamedTuple):
-    found: Found
-    metrics: dict[str, Any]
-    files: Files
-    contents: Contents  # of the report, without its rows
 
 
 def learn(
@@ -121,7 +94,7 @@ def _replaced(run: Run, inputs: Inputs, has_transcribed: bool) -> set[str]:
     return {source for source, given in is_given.items() if given}
 
 
-def _learned(run: Run, inputs: Inputs, materials: Materials, start: Start) -> _Output:
+def _learned(run: Run, inputs: Inputs, materials: Materials, start: Start) -> LearnOutput:
     setup, truth = materials.setup, materials.read_truth()
     takes, data = takes_apart(materials.data, inputs.data)
     replaced = _replaced(run, inputs, bool(data.listed.recordings))
@@ -149,15 +122,18 @@ def _learned(run: Run, inputs: Inputs, materials: Materials, start: Start) -> _O
 
     result = learner.learn_from(task := learner.task_of(evaluator.training))
     setup.warn(
-        [Problem(f"recording {r.id} is suspect: {why}", data.path) for r, why in _suspects(result)]
+        [
+            Problem(f"recording {r.id} is suspect: {why}", data.path)
+            for r, why in suspects_of(result)
+        ]
     )
     measured = evaluator.measure(
         task, result.learned, lambda fold: learner.learn_from(fold).learned
     )
-    metrics = _metrics(evaluator, result, measured, truth)
+    metrics = metrics_of(evaluator, result, measured, truth)
     labelled = [label for label in learner.labels.values() if label]
     metrics["training_recordings"] += len(of_takes) + len(labelled)
-    output = _output(learner, result, measured, metrics)
+    output = output_of(learner, result, measured, metrics)
     found, examples = output.found, output.found.examples
     own_calls = _kept_calls(run, materials)
     return output._replace(
@@ -182,51 +158,8 @@ def _kept_calls(run: Run, materials: Materials) -> Set[str]:
     return {path.name for path in paths if call_name(path) and path.parent in folders}
 
 
-def _output(
-    learner: Learner, result: LearningResult, measured: Measurement, metrics: dict[str, Any]
-) -> _Output:
-    task, learned, setup = result.task, result.learned, learner.setup
-    lang, audited = setup.lang, audit(task, learned)
-    lessons, collisions = {}, sound_alikes(lang, learned, task.inventory)
-    clips: dict[str, Sequence[Clip]] = {}
-    for source, (own_task, own) in reversed(list(result.by_source.items())):
-        lesson = lesson_of(own_task, lang, own, audited)
-        lessons[source], near = with_neighbours(lesson, own_task, own)
-        collisions = list(dict.fromkeys([*collisions, *near]))
-        clips |= _clips(own_task, own, audited)
-    doubts = list_doubts(task, lang, learned)
-    files = {
-        "record_next.tsv": outputs.doubts_text(doubts),
-        "collisions.tsv": outputs.collisions_text(collisions),
-    }
-    groups = None
-    if (calls := learner.calls) and (named := result.calls):
-        groups = group_rows(calls, named)
-        clips |= group_clips(calls, [*groups, *learner.decisions.groups.values()])
-        files |= {"calls.tsv": calls_text(calls, named), "ways.tsv": ways_text(calls, named)}
-        metrics["calls"] = call_counts(calls, named)
-        metrics["skipped"]["calls"] = calls.corpus.skipped | {"without_transcript": 0}
-        metrics["synthetic"] |= calls.corpus.synthetic
-    metrics |= {
-        "collisions": count_collisions(collisions),
-        "record_next": len(doubts),
-        "second_opinion_may_help": _could_listen_closer(setup, doubts),
-    }
-    heard = sorted(word for word in task.recorded_words if learned.speakers.get(word, 1))
-    contents = Contents(
-        changes=[],
-        examples={},
-        doubts=doubts,
-        confusions=_still_confused(measured.results, lang.names.entries),
-        suspects=_suspects(result),
-        is_english=task.inventory == ARPABET,
-    )
-    found = Found(dict(reversed(lessons.items())), Examples([], clips, heard), groups)
-    return _Output(found, metrics, files, contents)
-
-
 def _commit(
-    run: Run, start: Start, output: _Output, settings: Settings, warnings: Warnings
+    run: Run, start: Start, output: LearnOutput, settings: Settings, warnings: Warnings
 ) -> dict[str, Any]:
     """The report is made first, so that nobody who decides something has to wait for it."""
     found, metrics = output.found, dict(output.metrics)
@@ -279,90 +212,3 @@ def _dropped_text(run: Run, dropped: Sequence[Change], state: RunState) -> str:
         earlier += run.read_review(run.folder / DROPPED_FILE, state.inventory).changes.values()
     rows = [*(row for row in earlier if is_dropped(row, state)), *dropped]
     return plain_changes_text(list({row.mark: row for row in rows}.values()))
-
-
-def _metrics(
-    evaluator: Evaluator, result: LearningResult, measured: Measurement, truth: Lexicon | None
-) -> dict[str, Any]:
-    task, learned, setup, test = result.task, result.learned, evaluator.setup, evaluator.test
-    overall = figures_of(measured.results) if measured.results else None
-    skipped = {"data": evaluator.training.skipped} | ({"test": test.skipped} if test else {})
-    # Which words the calls ask for is not known, and counting only those found would flatter.
-    words = task.lexicon if result.calls else task.recorded_words
-    scored = truth and truthfulness(truth, task.lexicon, result.lexicon, words)
-    return {
-        "method": setup.settings.method,
-        "synthetic": evaluator.synthetic,
-        "estimate": evaluator.estimate if overall else None,
-        **(overall or dict.fromkeys(("ner_before", "ner_day_one", "ner_after", "err"))),
-        "alternatives": bool(setup.beliefs.doubted),
-        "groups": measured.groups,
-        "names": len(task.names.entries),
-        "training_recordings": len(task.samples),
-        "suspect_recordings": [suspect.recording.id for suspect in _suspects(result)],
-        "skipped": skipped | {"unpronounceable_names": len(setup.lang.left_out)},
-        "lexicon": lexicon_counts(task, learned) | {"earlier_variants": _earlier_variants(result)},
-        "truth": scored and scored.as_json(),
-        "entry_shares": {
-            source: dict(zip(KINDS, shares.round(3).tolist(), strict=True))
-            for source, shares in sorted(learned.shares.items())
-        },
-        "work": learned.counts,
-        "settings": {k: v for k, v in asdict(setup.settings).items() if k not in _MACHINE_SETTINGS},
-    }
-
-
-def _earlier_variants(result: LearningResult) -> int:
-    """How many of those in use came from other sources, or from a person."""
-    taught = [learned.words for _, learned in result.by_source.values()]
-    return sum(
-        phones not in result.task.lexicon[word]
-        and not any(phones in words.get(word, ()) for words in taught)
-        for word, entry in result.learned.words.items()
-        for phones in entry
-    )
-
-
-def _could_listen_closer(setup: Setup, doubts: Sequence[Doubt]) -> bool:
-    is_in_use = any(isinstance(model, Costly) for model in setup.recogniser.models)
-    return (
-        setup.recogniser.inventory == ARPABET and not is_in_use and any(d.speakers for d in doubts)
-    )
-
-
-def _suspects(result: LearningResult) -> list[Suspect]:
-    recordings = result.recordings
-    return [
-        Suspect(recordings[place], f"{reason}; {'left out' if left_out else 'learned from'}")
-        for place, (reason, left_out) in sorted(result.learned.suspects.items())
-    ]
-
-
-def _clips(task: Task, learned: Learned, audited: Audit) -> dict[str, Sequence[Clip]]:
-    """By mark: the recording that speaks most for each variant."""
-    audio = [sample.utterances[0].recording.audio for sample in task.samples]
-    clips = {
-        variant: Clip(audio[max(effect.gains, key=effect.gains.__getitem__)])
-        for variant, effect in audited.effects.items()
-        if effect.gains
-    }
-    for variant, belief in learned.beliefs.items():
-        is_a_call = task.samples[belief.example].is_guessed
-        in_a_sentence = belief.example >= len(task.spoken) and not is_a_call
-        clips[variant] = Clip(audio[belief.example], belief.span if in_a_sentence else None)
-    return {mark(*variant): [clip] for variant, clip in clips.items()}
-
-
-def _still_confused(results: Sequence[Result], entries: Sequence[str]) -> list[Confusion]:
-    wrong = [each for each in results if each.after != each.spoken]
-    counts = Counter((each.spoken, each.after) for each in wrong)
-    new = Counter((each.spoken, each.after) for each in wrong if each.before == each.spoken)
-    return [
-        Confusion(
-            entries[spoken],
-            "(no match)" if heard is None else entries[heard],
-            count,
-            new[spoken, heard],
-        )
-        for (spoken, heard), count in counts.most_common()
-    ]

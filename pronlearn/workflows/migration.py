@@ -16,14 +16,13 @@ from pronlearn.core.decisions import Decisions, with_evidence
 from pronlearn.core.edits import first_read, seen_in
 from pronlearn.core.lesson import CALLS, DATA, Lesson, Rows, held_back
 from pronlearn.core.run_state import RunState
-from pronlearn.core.teaching import nearest
 from pronlearn.formats.changes import BASELINE, CONFIRMED, SPEAKER, WITHHELD, Change, Review, mark
 from pronlearn.formats.examples import Clip
 from pronlearn.formats.recordings.kept import RECORDINGS_FOLDER, key_of
 from pronlearn.formats.recordings.kept_calls import CALL_ID, CALLS_FOLDER, call_name, calls_in
 from pronlearn.phonetics.normalise import word_key
 from pronlearn.phonetics.phones import Lexicon, Pronunciation, without_stress
-from pronlearn.phonetics.sameness import loosely
+from pronlearn.phonetics.sameness import loosely, nearest
 from pronlearn.workflows.ledger import Ledger, Pooled
 
 APPLIED_FILE = "applied.tsv"  # the rows in force, where `apply` had taken them from another file

@@ -7,7 +7,7 @@ from typing import Any
 from pronlearn.acoustic.interface import AcousticModel
 from pronlearn.acoustic.loading import mishearing_of, open_model, shipped_name
 from pronlearn.console import log
-from pronlearn.core.setup import Models
+from pronlearn.core.models import Models
 from pronlearn.decoding.sphinx import Sphinx
 from pronlearn.errors import InputError
 from pronlearn.formats.audio import is_telephone_band, read_audio

@@ -22,6 +22,7 @@ _NOTES = re.compile(
     r"|they|finance|legal|support|marketing|retired"
 )
 _TITLES = re.compile(r"(?i)(dr|doctor|mr|mrs|ms|mx|miss|prof|professor|rev|sir|dame|fr|capt|sgt) ")
+_AS_A_PERSON = re.compile(r'[,"“]|\b\w\.')  # the surname first, a nickname or an initial
 _LEAST_CAPITALS = 4  # fewer are taken for initials, unless they are a common surname
 LESSER = 0.5  # the weight of a surname alone, and of a form that is another's whole name
 
@@ -70,6 +71,8 @@ def spoken_forms(name: str, is_a_person: bool = True) -> list[str]:
     if _is_plain(name):
         return [name]
     text, nicknames = _without_notes(name)
+    if not (is_a_person or nicknames or _TITLES.match(text) or _AS_A_PERSON.search(text)):
+        return [text]
     title, given, middle, family, suffix, nickname = _parsed(text)
     if not family or any(
         word in ("&", "and") or word.lstrip("#").isdigit() for word in text.split()
@@ -79,9 +82,7 @@ def spoken_forms(name: str, is_a_person: bool = True) -> list[str]:
         nicknames.append(nickname)
     is_initial = len(given.rstrip(".")) == 1
     fronts = [f"{given} {middle}", *([middle] if is_initial and middle else [])]
-    if is_a_person or title or suffix or nicknames or re.search("[.,]", text):
-        fronts += _with_fewer(given, middle.split())
-    fronts += nicknames
+    fronts += [*_with_fewer(given, middle.split()), *nicknames]
     forms = [
         " ".join(" ".join(parts).split())
         for parts in product((title, ""), fronts, [family], (suffix.replace(",", ""), ""))

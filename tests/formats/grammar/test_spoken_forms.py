@@ -75,6 +75,6 @@ def test_only_people_have_middle_names():
     def said(*names):
         return [each.text for each in grammar_of(names, load_settings()).sentences]
 
-    places = ["Liverpool Lime Street", "Victoria Coach Station", "Gare Centrale", "Cardiff Bay"]
+    places = ["Liverpool Lime Street", "Victoria Coach Station", "St Columb Road", "Cardiff Bay"]
     assert said(*places, "Bristol Temple Meads") == [*places, "Bristol Temple Meads"]
     assert "Oluwaseun Okafor" in said("Oluwaseun Temitope Okafor", "Ann Lee")
