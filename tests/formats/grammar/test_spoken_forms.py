@@ -76,5 +76,5 @@ def test_only_people_have_middle_names():
         return [each.text for each in grammar_of(names, load_settings()).sentences]
 
     places = ["Liverpool Lime Street", "Victoria Coach Station", "St Columb Road", "Cardiff Bay"]
-    assert said(*places, "Bristol Temple Meads") == [*places, "Bristol Temple Meads"]
+    assert said(*places, "Edinburgh Park Halt") == [*places, "Edinburgh Park Halt"]
     assert "Oluwaseun Okafor" in said("Oluwaseun Temitope Okafor", "Ann Lee")
