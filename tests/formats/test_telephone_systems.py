@@ -178,3 +178,17 @@ def test_a_call_records_line_and_dates_are_no_part_of_the_audio(tmp_path):
     )
     [call] = read_recordings(tmp_path / "cdr.csv").recordings
     assert (call.destination, call.audio.part) == ("201", "")
+
+
+@pytest.mark.parametrize(
+    ("real", "link"), [("201", "100"), ("201", "300"), ("201", "ann"), ("ann", "201")]
+)
+def test_a_link_to_a_mailbox_does_not_take_its_greeting(tmp_path, real, link):
+    touch(tmp_path, f"default/{real}/greet.wav", "default/999/greet.wav")
+    (tmp_path / "default" / link).symlink_to(real)
+    assert sorted(each.text for each in read_recordings(tmp_path).recordings) == ["201", "999"]
+
+
+def test_a_contracts_extension_is_not_dialled(read):
+    grammar = read("staff.csv", "Name,Phone,Contract extension\nAnn Lee,201,2027\n")
+    assert grammar.extensions == {"201": ["Ann Lee"]}

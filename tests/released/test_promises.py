@@ -270,6 +270,16 @@ def test_such_a_run_knows_its_sources_apart(fourth):
     assert "EY F IY" not in "".join(each.read_text() for each in out.glob("[!r]*.*"))
 
 
+def test_such_a_run_forgets_what_its_calls_taught_when_they_go(fourth, pronlearn):
+    out = fourth / "out"
+    assert pronlearn("apply", out)[0] == 0
+    before = read_lexicon(out / "learned.txt").keys()
+    for call in out.glob("calls/*.wav"):
+        call.unlink()
+    assert pronlearn("apply", out)[0] == 0
+    assert before - read_lexicon(out / "learned.txt").keys() == {"Nguyen"}
+
+
 def test_stored_training_features_open():
     recording = Recording("p1s000_m1-0000", AudioSource(Path("gone.flac")), "", "p1s000_m1")
     store = open_features([recording], FIRST / "features")

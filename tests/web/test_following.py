@@ -119,7 +119,7 @@ def test_a_directory_that_lost_its_header_shows_no_cell(site):
 
 
 def test_a_column_added_to_the_recordings_manifest_is_no_fault(site, said):
-    record(open_client(site), said / "marco-slt.wav", "Zoltan Baker")
+    record(open_client(site), said / "laura.wav", "Laura Walsh")
     manifest = site / "out/recordings/manifest.csv"
     header, row = manifest.read_text("utf-8-sig").splitlines()
     manifest.write_text(f"note,{header}\nmine,{row}\n")

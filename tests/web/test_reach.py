@@ -247,4 +247,4 @@ def test_a_running_server_erases_calls_that_were_deleted_by_hand(office):
     live.erase_what_was_deleted()
     assert not read_lexicon(office.out / "learned.txt") and not (office.out / "cache").exists()
     assert "data:audio" not in (office.out / "report.html").read_text()
-    assert not live.view().state.decisions.rows
+    assert not live.view().state.changed
