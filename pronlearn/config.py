@@ -4,8 +4,10 @@ import difflib
 import re
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from copy import deepcopy
 from dataclasses import fields, is_dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -22,33 +24,52 @@ _composing = threading.Lock()  # Hydra's state is global
 
 
 def load_config(schema: type[Schema], name: str, overrides: Sequence[str] = ()) -> Schema:
-    """conf/`name`.yaml with Hydra's `key=value` overrides, as the dataclass `schema`."""
-    from pronlearn.plain_config import NotPlainError, load_plainly
-
+    """conf/`name`.yaml with Hydra's `key=value` overrides, as a new dataclass `schema`."""
     check_keys(schema, overrides)
-    with suppress(NotPlainError):
-        return cast(Schema, load_plainly(schema, CONF_DIR / f"{name}.yaml", overrides))
+    # An interpolation such as ${oc.env:HOME} may give another value the next time.
+    compose = _compose if any("${" in each for each in overrides) else _compose_once
     with _composing:
-        return composed(schema, name, overrides)
+        return cast(Schema, deepcopy(compose(cast(Any, schema), name, tuple(overrides))))
 
 
-def composed(schema: type[Schema], name: str, overrides: Sequence[str]) -> Schema:
-    """By Hydra itself."""
+def _compose(schema: type, name: str, overrides: tuple[str, ...]) -> Any:
     from hydra import compose, initialize_config_dir
-    from hydra.core.global_hydra import GlobalHydra
     from hydra.errors import HydraException
     from omegaconf.errors import OmegaConfBaseException
 
-    callers = GlobalHydra.instance().hydra  # the caller may be a Hydra app itself
-    GlobalHydra.instance().clear()
     try:
-        with initialize_config_dir(str(CONF_DIR), version_base="1.3"):
+        with _callers_hydra_set_aside(), initialize_config_dir(str(CONF_DIR), version_base="1.3"):
             return typed(schema, compose(name, list(map(as_hydra_reads, overrides))))
     except (HydraException, OmegaConfBaseException) as error:
         cause = f"cannot read the settings {' '.join(overrides)}: {_first_line(error)}"
         raise InputError(cause, remedy="Write each as key=value.") from None
+
+
+_compose_once = lru_cache(maxsize=64)(_compose)  # composing takes a tenth of a second
+
+
+@contextmanager
+def _callers_hydra_set_aside() -> Iterator[None]:
+    """The caller may be a Hydra app itself, and finds its state as it left it."""
+    from hydra.core.config_store import ConfigStore
+    from hydra.core.global_hydra import GlobalHydra
+    from hydra.core.utils import JobRuntime
+    from hydra.version import VersionBase
+
+    app, job, version = GlobalHydra.instance().hydra, JobRuntime(), VersionBase.instance()
+    job_name, version_base = job.get("name"), version.version_base
+    # Hydra would check our config.yaml against a schema that the caller stored as "config".
+    stored = ConfigStore.instance().repo
+    schemas = {
+        path.name: stored.pop(path.name) for path in CONF_DIR.iterdir() if path.name in stored
+    }
+    GlobalHydra.instance().clear()
+    try:
+        yield
     finally:
-        GlobalHydra.instance().hydra = callers
+        GlobalHydra.instance().hydra, version.version_base = app, version_base
+        job.set("name", job_name)
+        stored.update(schemas)
 
 
 def as_hydra_reads(override: str) -> str:
