@@ -61,7 +61,7 @@ def test_features_and_likelihoods_are_kaldis(shared_data, reference, expected):
     ],
     ids=str,
 )
-def test_every_mfcc_option_agrees_with_kaldi_native_fbank(changes):
+def test_every_mfcc_option_reaches_kaldi_native_fbank(changes):
     options, theirs = MfccOptions(dither=0.0, **changes), knf.MfccOptions()
     names = {
         "sample_frequency": "samp_freq",

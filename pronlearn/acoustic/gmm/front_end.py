@@ -9,7 +9,7 @@ import numpy as np
 
 from pronlearn.acoustic.gmm.kaldi_io import matrix_bytes, read_matrix
 from pronlearn.acoustic.gmm.mfa import LDA_FILE, META_FILE, describes_features, read_meta
-from pronlearn.acoustic.gmm.mfcc import compute_mfcc, filters
+from pronlearn.acoustic.gmm.mfcc import compute_mfcc, mfcc_extractor
 from pronlearn.acoustic.gmm.options import (
     CmvnOptions,
     DeltaOptions,
@@ -139,7 +139,7 @@ def read_front_end(directory: Path) -> FrontEnd:
     if lda_path.exists():
         front_end = replace(front_end, lda=read_matrix(lda_path).astype(np.float32))
     try:
-        filters(front_end.options)
+        mfcc_extractor(front_end.options)
     except ValueError:
         raise InputError("--num-mel-bins is too large for the band and the frame", conf) from None
     if front_end.lda is not None and np.abs(front_end.lda).max() > _LARGEST_COEFFICIENT:
