@@ -50,7 +50,10 @@ def test_a_gated_recording_gets_a_quiet_room_around_it(clean):
 
 
 @pytest.mark.parametrize("rate", [8000, 48000])
-def test_the_filter_is_scipys(rate):
-    samples = np.r_[0, np.random.default_rng(0).normal(size=4000)]
-    expected = sosfilt(butter(4, 200, "highpass", fs=rate, output="sos"), samples)
-    np.testing.assert_allclose(high_passed(samples, rate), expected, atol=1e-4)
+def test_the_filter_stops_hum_passes_speech_and_makes_no_click_of_an_offset(rate):
+    def gain(hertz):
+        tone = np.sin(2 * np.pi * hertz * np.arange(rate) / rate)
+        return high_passed(tone, rate)[rate // 2 :].std() / tone.std()
+
+    assert [gain(50), gain(200), gain(1000)] == pytest.approx([4**-4, 0.5**0.5, 1], abs=1e-4)
+    assert np.abs(high_passed(np.full(400, 5000.0), rate)).max() < 1e-4
