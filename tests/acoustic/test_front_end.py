@@ -8,7 +8,7 @@ import soundfile
 import soxr
 
 from pronlearn.acoustic.gmm.front_end import FrontEnd
-from pronlearn.acoustic.gmm.mixture_kernels import kernel_arrays, score_mixture, with_squares
+from pronlearn.acoustic.gmm.mixture_kernels import score_aligned
 from pronlearn.acoustic.gmm.options import CmvnOptions, DeltaOptions, MfccOptions, SpliceOptions
 
 NOISE = np.random.default_rng(0).normal(200, 3000, 9000).astype(np.float32)
@@ -24,7 +24,6 @@ def expected(shared_data):
 
 def test_features_and_likelihoods_are_kaldis(shared_data, reference, expected):
     front_end = replace(reference.front_end, options=replace(reference.front_end.options, dither=0))
-    mixtures, posteriors = kernel_arrays(reference.gmms), np.empty(1000, np.float32)
     kaldi_gmms = reference.kaldi_gmms()
     for kaldi in expected:
         path = shared_data / "librinames" / "audio" / "phase2" / f"{kaldi['id']}.flac"
@@ -36,8 +35,12 @@ def test_features_and_likelihoods_are_kaldis(shared_data, reference, expected):
             assert ours.dtype == np.float32
             np.testing.assert_allclose(ours, kaldi[name], atol=5e-4)
         pdfs = range(reference.gmms.num_pdfs)
+        every_pdf = np.arange(len(pdfs))[::-1]
         scores = [
-            [score_mixture(mixtures, p, x, posteriors) for p in pdfs] for x in with_squares(lda)
+            score_aligned(reference.gmms, np.tile(x, (len(pdfs), 1)), every_pdf).log_likelihoods[
+                ::-1
+            ]
+            for x in lda
         ]
         np.testing.assert_allclose(scores, kaldi["loglikes"], rtol=1e-5, atol=1e-3)
         by_library = [kaldi_gmms.log_likelihood(pdf, lda[5]) for pdf in pdfs]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pronlearn.acoustic.gmm.gmms import Gmms
-from pronlearn.acoustic.gmm.mixture_kernels import expectations, kernel_arrays, with_squares
+from pronlearn.acoustic.gmm.mixture_kernels import score_aligned
 
 # Kaldi's values, from gmm-est-fmllr and steps/decode_fmllr.sh.
 LEAST_FRAMES = 500
@@ -26,9 +26,7 @@ def estimate_fmllr(
     if (frames := weights.sum()) < LEAST_FRAMES:
         return None
     per_gaussian = np.hstack([gmms.means_invvars, gmms.inv_vars])
-    expected = expectations(
-        kernel_arrays(aligned_by[0]), with_squares(aligned_by[1]), pdfs, per_gaussian
-    )
+    expected = score_aligned(*aligned_by, pdfs).posteriors @ per_gaussian
     means, precisions = np.split(expected * weights[:, None], 2, axis=1)
     extended = np.column_stack([features, np.ones(len(features))])
     linear, quadratic = (

@@ -1,82 +1,53 @@
-"""Compiled loops that score single mixtures, for training."""
+"""Scores each frame by the one mixture that it is aligned to, for training and adaptation."""
+
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from pronlearn.acoustic.gmm.gmms import Gmms
-from pronlearn.compiled import kernel
 
 # A Gaussian this many nats below the best of its mixture adds nothing to a float32 sum.
 _NEGLIGIBLE = 16.0
-_FAST_MATH = {"reassoc", "contract", "nsz"}
 
 
-def kernel_arrays(gmms: Gmms) -> tuple[np.ndarray, ...]:
-    """The `mixtures` argument of the kernels: offsets, constants, and weights on [x, x²]."""
-    return gmms.offsets, gmms.gconsts, np.hstack([gmms.means_invvars, -gmms.inv_vars / 2])
+class AlignedScores(NamedTuple):
+    log_likelihoods: np.ndarray  # [frame]
+    posteriors: csr_array  # [frame, Gaussian], within the frame's pdf
+    best: np.ndarray  # [frame]: its likeliest Gaussian
 
 
-def with_squares(features: np.ndarray) -> np.ndarray:
-    return np.hstack([features, features**2])
+def with_powers(features: np.ndarray) -> np.ndarray:
+    """[x, x², 1] for each frame x."""
+    return np.hstack([features, features**2, np.ones_like(features[:, :1])])
 
 
-@kernel(fastmath=_FAST_MATH)
-def score_mixture(mixtures: tuple, pdf: int, frame: np.ndarray, posteriors: np.ndarray) -> float:
-    """The log-likelihood of a row of `with_squares`. Fills the start of `posteriors`."""
-    offsets, gconsts, weights = mixtures
-    first, count = offsets[pdf], offsets[pdf + 1] - offsets[pdf]
-    best = np.float32(-3e38)
-    for g in range(count):
-        score, row = gconsts[first + g], weights[first + g]
-        for d in range(len(frame)):
-            score += row[d] * frame[d]
-        posteriors[g] = score
-        best = max(best, score)
-    total = np.float32(0)
-    for g in range(count):
-        below = posteriors[g] - best
-        posteriors[g] = np.exp(below) if below > -_NEGLIGIBLE else 0
-        total += posteriors[g]
-    for g in range(count):
-        posteriors[g] /= total
-    return best + np.log(total)
+def score_aligned(gmms: Gmms, features: np.ndarray, pdfs: np.ndarray) -> AlignedScores:
+    """`pdfs` has the pdf of each row of `features`."""
+    order = np.argsort(pdfs, kind="stable")
+    in_order, sizes = np.argsort(order), np.diff(gmms.offsets)[pdfs[order]]
+    scores = _sorted_scores(gmms, features[order], pdfs[order])
+    starts = np.cumsum(sizes) - sizes
+    peaks = np.maximum.reduceat(scores, starts)
+    scores -= np.repeat(peaks, sizes)
+
+    kept = np.flatnonzero(scores > -_NEGLIGIBLE)
+    frames = np.repeat(np.arange(len(sizes)), sizes)[kept]
+    gaussians = kept + (gmms.offsets[pdfs[order]] - starts)[frames]
+    shares = np.exp(scores[kept])
+    totals = np.bincount(frames, shares)
+    best, is_peak = np.empty(len(sizes), np.int32), scores[kept] == 0
+    best[frames[is_peak]] = gaussians[is_peak]
+    shape = len(sizes), len(gmms.weights)
+    posteriors = csr_array((shares / totals[frames], (order[frames], gaussians)), shape)
+    return AlignedScores((peaks + np.log(totals))[in_order], posteriors, best[in_order])
 
 
-@kernel(fastmath=_FAST_MATH)
-def accumulate(
-    mixtures: tuple, frames: np.ndarray, pdfs: np.ndarray, sums: np.ndarray, best: np.ndarray
-) -> float:
-    """Add each Gaussian's share of [x, x², 1] to `sums`, and note each frame's `best` one.
-
-    Returns the total log-likelihood.
-    """
-    offsets = mixtures[0]
-    posteriors = np.empty(np.diff(offsets).max(), np.float32)
-    total = 0.0
-    for t in range(len(frames)):
-        frame, first = frames[t], offsets[pdfs[t]]
-        count = offsets[pdfs[t] + 1] - first
-        total += score_mixture(mixtures, pdfs[t], frame, posteriors)
-        best[t] = first + posteriors[:count].argmax()
-        for g in range(count):
-            share, row = np.float64(posteriors[g]), sums[first + g]
-            if share > 0:
-                for d in range(len(frame)):
-                    row[d] += share * frame[d]
-                row[-1] += share
-    return total
-
-
-@kernel(fastmath=_FAST_MATH)
-def expectations(
-    mixtures: tuple, frames: np.ndarray, pdfs: np.ndarray, values: np.ndarray
-) -> np.ndarray:
-    """For each frame, the mean of `values[gaussian]` by the posteriors within its pdf."""
-    offsets = mixtures[0]
-    posteriors = np.empty(np.diff(offsets).max(), np.float32)
-    means = np.zeros((len(frames), values.shape[1]))
-    for t in range(len(frames)):
-        score_mixture(mixtures, pdfs[t], frames[t], posteriors)
-        for g in range(offsets[pdfs[t]], offsets[pdfs[t] + 1]):
-            for d in range(values.shape[1]):
-                means[t, d] += posteriors[g - offsets[pdfs[t]]] * values[g, d]
-    return means
+def _sorted_scores(gmms: Gmms, features: np.ndarray, pdfs: np.ndarray) -> np.ndarray:
+    """Each frame's scores in turn, in one flat array. `pdfs` are sorted."""
+    weights = np.column_stack([gmms.means_invvars, -gmms.inv_vars / 2, gmms.gconsts])
+    frames, firsts = with_powers(features), np.searchsorted(pdfs, np.arange(gmms.num_pdfs + 1))
+    spans = zip(pairwise(firsts.tolist()), pairwise(gmms.offsets.tolist()), strict=True)
+    by_pdf = [frames[slice(*own)] @ weights[slice(*mixture)].T for own, mixture in spans]
+    return np.concatenate(by_pdf, axis=None)

@@ -44,3 +44,17 @@ def test_splitting_shares_out_gaussians_as_kaldi_does_and_keeps_the_means():
     centres = np.add.reduceat(ours.weights[:, None] * ours.means, ours.offsets[:-1])
     np.testing.assert_allclose(centres, means, atol=1e-5)
     assert len(np.unique(ours.means, axis=0)) == 200
+
+
+@pytest.mark.parametrize("count", [0, 1, 200])
+def test_each_frame_gets_the_likeliest_gaussian_of_its_pdf(tmp_path, count):
+    model, random = load_model(build_model(tmp_path, lda=True)), np.random.default_rng(0)
+    frames, gmms = random.normal(0, 4, (count, 8)).astype(np.float32), model.gmms
+    transition_ids = random.integers(1, 21, count)
+    statistics, best = gather_with_best(model, frames, transition_ids)
+
+    scores = gmms.gconsts + frames @ gmms.means_invvars.T - frames**2 @ gmms.inv_vars.T / 2
+    pdf_of_gaussian = np.repeat(np.arange(gmms.num_pdfs), np.diff(gmms.offsets))
+    scores[pdf_of_gaussian != model.transitions.pdf_of_id[transition_ids, None]] = -np.inf
+    assert best.tolist() == scores.argmax(axis=1).tolist()
+    assert statistics.sums[:, -1].sum() == pytest.approx(count)

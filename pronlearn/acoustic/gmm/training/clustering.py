@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from pronlearn.acoustic.gmm.gmms import Gmms
-from pronlearn.acoustic.gmm.mixture_kernels import with_squares
+from pronlearn.acoustic.gmm.mixture_kernels import with_powers
 from pronlearn.acoustic.gmm.model import KaldiModel
 from pronlearn.acoustic.gmm.training.corpus import ARC, STATE, AlignedBatch
 from pronlearn.acoustic.gmm.tree import PDF_CLASS, Node, Split, TableNode, Tree
@@ -48,8 +48,7 @@ def gather_contexts(model: KaldiModel, batch: AlignedBatch) -> ContextStatistics
     contexts = batch.alignment[:, :ARC].copy()
     silent = contexts[:, _CENTRE] == model.phone_set.silence
     contexts[silent, _LEFT] = contexts[silent, _RIGHT] = 0
-    frames = with_squares(batch.features(model))
-    return ContextStatistics.pooled(contexts, np.column_stack([frames, np.ones(len(frames))]))
+    return ContextStatistics.pooled(contexts, with_powers(batch.features(model)))
 
 
 @dataclass(eq=False)

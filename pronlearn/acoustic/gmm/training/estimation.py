@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from pronlearn.acoustic.gmm.gmms import Gmms
-from pronlearn.acoustic.gmm.mixture_kernels import accumulate, kernel_arrays, with_squares
+from pronlearn.acoustic.gmm.mixture_kernels import score_aligned, with_powers
 from pronlearn.acoustic.gmm.model import KaldiModel
 from pronlearn.acoustic.gmm.training.corpus import AlignedBatch
 
@@ -44,11 +44,10 @@ def gather_with_best(
     model: KaldiModel, features: np.ndarray, transition_ids: np.ndarray
 ) -> tuple[Statistics, np.ndarray]:
     """The statistics, and the likeliest Gaussian of each frame."""
-    sums = np.zeros((len(model.gmms.weights), 2 * model.gmms.dim + 1))
-    best, pdfs = np.empty(len(features), np.int32), model.transitions.pdf_of_id[transition_ids]
-    total = accumulate(kernel_arrays(model.gmms), with_squares(features), pdfs, sums, best)
+    scores = score_aligned(model.gmms, features, model.transitions.pdf_of_id[transition_ids])
+    sums = scores.posteriors.T @ with_powers(features)
     counts = np.bincount(transition_ids, minlength=len(model.transitions.log_probs))
-    return Statistics(sums, counts, total), best
+    return Statistics(sums, counts, float(scores.log_likelihoods.sum())), scores.best
 
 
 def re_estimate(model: KaldiModel, statistics: Statistics, gaussians: int, seed: int) -> KaldiModel:
