@@ -60,7 +60,7 @@ def silence_pdfs(hmms: Hmms) -> list[int]:
     return [hmms.pdf[row_of(hmms, quiet, quiet, quiet, at)] for at in range(hmms.length[quiet])]
 
 
-@kernel(allocates=False, forceinline=True)
+@kernel(forceinline=True)
 def row_of(hmms: Hmms, left: int, phone: int, right: int, state: int) -> int:
     node = 0
     while hmms.key[node] != _LEAF:

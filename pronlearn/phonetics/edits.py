@@ -34,25 +34,18 @@ def decoded(row: np.ndarray, inventory: Inventory) -> Pronunciation:
     return tuple([inventory.phones[index] for index in row.tolist() if index >= 0])
 
 
-@kernel()
 def all_edited(seed: np.ndarray, phones: int) -> np.ndarray:
     """The result of each edit of the flattened table, as `encoded` has them."""
-    rows = np.full(((2 * len(seed) + 1) * (phones + 1), len(seed) + 1), -1, np.int32)
-    for edit in range(len(rows)):
-        slot, choice = divmod(edit, phones + 1)
-        size = slot // 2
-        for at in range(size):
-            rows[edit, at] = seed[at]
-        if choice < phones:
-            rows[edit, size] = choice
-            size += 1
-        for at in range((slot + 1) // 2, len(seed)):
-            rows[edit, size] = seed[at]
-            size += 1
-    return rows
+    choices = [*range(phones), -1]
+    rows = np.full((2 * len(seed) + 1, len(choices), len(seed) + 1), -1, np.int32)
+    for slot, own in enumerate(rows):
+        at, rest = slot // 2, seed[(slot + 1) // 2 :]
+        own[:, :at], own[:, at] = seed[:at], choices
+        own[:-1, at + 1 : at + 1 + len(rest)] = own[-1, at : at + len(rest)] = rest
+    return rows.reshape(-1, len(seed) + 1)
 
 
-@kernel(allocates=False)
+@kernel()
 def length_of(row: np.ndarray) -> int:
     size = len(row)
     while size and row[size - 1] < 0:
@@ -60,6 +53,7 @@ def length_of(row: np.ndarray) -> int:
     return size
 
 
+# `learn` is 1.6 times as fast as with this table in NumPy.
 @kernel()
 def edit_costs(prices: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """The cheapest way to edit a seed into each row, at the seed's `prices[slot, choice]`."""

@@ -58,7 +58,11 @@ class Language:
         return WordLikeness(either, either - unordered)
 
     def by_trigram(self, rows: np.ndarray) -> np.ndarray:
-        return _by_trigram(self.trigram, rows)
+        # The rows' filling of -1 indexes the edge of the word.
+        phones = np.full((len(rows), rows.shape[1] + 3), -1)
+        phones[:, 2:-1] = rows
+        steps = self.trigram[phones[:, :-2], phones[:, 1:-1], phones[:, 2:]]
+        return np.asarray(steps[:, 0] + (steps[:, 1:] * (rows >= 0)).sum(axis=1))
 
     def as_speech(self, rows: np.ndarray) -> np.ndarray:
         """The log probability of each row, as one or a few ordinary words."""
@@ -132,16 +136,4 @@ def _by_ngram(trie: Trie, rows: np.ndarray) -> np.ndarray:
     for number in range(len(rows)):
         cost = sequence_cost(trie, tokens[number, : length_of(rows[number])])
         totals[number] = -cost / STEPS_PER_NAT
-    return totals
-
-
-@kernel()
-def _by_trigram(trigram: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    edge, totals = len(trigram) - 1, np.zeros(len(rows))
-    for number in range(len(rows)):
-        first = second = edge
-        for k in range(length_of(rows[number])):
-            totals[number] += trigram[first, second, rows[number, k]]
-            first, second = second, rows[number, k]
-        totals[number] += trigram[first, second, edge]
     return totals

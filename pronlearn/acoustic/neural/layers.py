@@ -1,20 +1,29 @@
 """The network's layers, compiled.
 
 A recording has too few frames for BLAS, which spends longer rearranging the weights than
-multiplying by them. Here they are rearranged once.
+multiplying by them. Here they are rearranged once. A call takes half the CPU time that it does with
+NumPy, whose BLAS threads spin. With BLAS held to one thread, it is 1.1 to 1.15 times as fast.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from numba.core.codegen import get_host_cpu_features
+from llvmlite.binding import get_host_cpu_features
 
 from pronlearn.acoustic import simd
 from pronlearn.acoustic.simd import LANES
 from pronlearn.compiled import kernel
 
+
+def _has_avx512() -> bool:
+    try:
+        return bool(get_host_cpu_features().get("avx512f"))
+    except RuntimeError:  # LLVM cannot tell on every platform
+        return False
+
+
 # A row's sums take 2 of AVX-512's 32 registers, but 4 of AVX2's 16. The result is the same.
-ROWS = 4 if "+avx512f" in get_host_cpu_features() else 2
+ROWS = 4 if _has_avx512() else 2
 
 
 class Affine(NamedTuple):
@@ -44,7 +53,7 @@ class Affine(NamedTuple):
         return out
 
 
-@kernel(allocates=False, nogil=True)
+@kernel(nogil=True)
 def multiply(rows: np.ndarray, panels: np.ndarray, silu: bool, out: np.ndarray) -> None:
     """Some rows at a time, with their sums in registers. The last row fills up the last group."""
     count, inputs = rows.shape
@@ -70,18 +79,6 @@ def multiply(rows: np.ndarray, panels: np.ndarray, silu: bool, out: np.ndarray) 
                 simd.store(out, np.intp(d) * width + column, z)
 
 
-@kernel(allocates=False)
-def lower_to_best(values: np.ndarray) -> None:
-    """Subtracts each column's greatest value. The columns come in whole LANES."""
-    count, width = values.shape
-    for column in range(0, width, LANES):
-        best = simd.broadcast(-np.inf)
-        for at in range(column, count * width, width):
-            best = simd.maximum(simd.load(values, at), best)
-        for at in range(column, count * width, width):
-            simd.store(values, at, simd.subtract(simd.load(values, at), best))
-
-
 def mixed_in_time(hidden: np.ndarray, taps: np.ndarray, bias: np.ndarray) -> np.ndarray:
     """Each unit filtered by its column of `taps`."""
     if not hidden.shape[1] == taps.shape[1] == len(bias):
@@ -91,7 +88,8 @@ def mixed_in_time(hidden: np.ndarray, taps: np.ndarray, bias: np.ndarray) -> np.
     return out
 
 
-@kernel(allocates=False)
+# A call is only 1.02 times as fast as with NumPy, but such small gains add up.
+@kernel()
 def _filter(hidden: np.ndarray, taps: np.ndarray, bias: np.ndarray, out: np.ndarray) -> None:
     for frame in range(len(hidden)):
         total, first = out[frame], frame - len(taps) // 2
@@ -108,7 +106,8 @@ def normalised(hidden: np.ndarray) -> np.ndarray:
     return hidden
 
 
-@kernel(allocates=False, fastmath={"reassoc", "nsz"})
+# A call is 1.02 to 1.05 times as fast as with NumPy, and one with Whisper 1.05.
+@kernel(fastmath={"reassoc", "nsz"})
 def _normalise(hidden: np.ndarray) -> None:
     for frame in range(len(hidden)):
         row, mean, variance = hidden[frame], np.float32(0), np.float32(0)

@@ -17,7 +17,7 @@ import numpy as np
 
 from pronlearn.acoustic.directories import HEAD_FILE, NETWORK_FILE
 from pronlearn.acoustic.neural.features import BANDS
-from pronlearn.acoustic.neural.layers import Affine, lower_to_best, mixed_in_time, normalised
+from pronlearn.acoustic.neural.layers import Affine, mixed_in_time, normalised
 from pronlearn.acoustic.neural.topology import STRIDE, pdf_count
 from pronlearn.arrays import write_arrays
 from pronlearn.errors import InputError
@@ -65,7 +65,8 @@ class Network:
     def scores(self, encoded: np.ndarray) -> np.ndarray:
         """[pdf, frame], with spare columns: nats below the frame's best pdf."""
         frames = Affine.of(self.weights["scale"] * encoded, np.zeros(1))
-        lower_to_best(values := frames.padded(self.weights["output"]))
+        values = frames.padded(self.weights["output"])
+        values -= values.max(axis=0)
         return values
 
     @cached_property

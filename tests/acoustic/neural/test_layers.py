@@ -3,7 +3,7 @@ import pytest
 from scipy.ndimage import correlate1d
 from scipy.special import expit
 
-from pronlearn.acoustic.neural.layers import Affine, lower_to_best, mixed_in_time, normalised
+from pronlearn.acoustic.neural.layers import Affine, mixed_in_time, normalised
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -15,9 +15,6 @@ def test_each_layer_agrees_with_numpy_at_any_size(seed):
     layer, linear = Affine.of(weight, bias), rows @ weight.T + bias
     np.testing.assert_allclose(layer(rows), linear, atol=1e-3)
     np.testing.assert_allclose(layer(rows, silu=True), linear * expit(linear), atol=1e-3)
-
-    lower_to_best(padded := layer.padded(rows))
-    np.testing.assert_allclose(padded[:, :outputs], linear - linear.max(axis=0), atol=1e-3)
 
     taps = rng.normal(size=(5, inputs)).astype(np.float32)
     filtered = [correlate1d(x, tap, mode="constant") for x, tap in zip(rows.T, taps.T, strict=True)]
