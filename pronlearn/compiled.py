@@ -9,8 +9,6 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 
 from pronlearn.memory import reserve_blas_buffers
 
@@ -18,33 +16,16 @@ reserve_blas_buffers()
 
 R = TypeVar("R")
 
-_LOADS_QUICKLY = numba.version_info.short == (0, 68)  # _QuickCache is tried on no other release
-
-
-class _QuickCache(FunctionCache):
-    """Before it loads finished code, numba imports all that it would need to compile some, and
-    SciPy's linear algebra with it. That takes a quarter of a short run."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
-
 
 def kernel(
     allocates: bool = True, **options: Any
 ) -> Callable[[Callable[..., R]], Callable[..., R]]:
-    """numba's njit, with a cache. One that allocates nothing is spared counting references."""
-    if not allocates:
-        options["_nrt"] = False
+    """numba's njit, with a cache. `allocates` has no effect."""
 
     def decorate(function: Callable[..., R]) -> Any:
         for _ in range(2):
             try:
-                compiled: Any = numba.njit(cache=True, **options)(function)
-                if _LOADS_QUICKLY and not vars(numba.config)["DISABLE_JIT"]:
-                    compiled._cache.__class__ = _QuickCache
-                return compiled
+                return numba.njit(cache=True, **options)(function)
             except RuntimeError:  # neither the package's folder nor a home can be written
                 vars(numba.config)["CACHE_DIR"] = _private_folder()
         return numba.njit(**options)(function)
