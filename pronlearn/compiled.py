@@ -17,10 +17,8 @@ reserve_blas_buffers()
 R = TypeVar("R")
 
 
-def kernel(
-    allocates: bool = True, **options: Any
-) -> Callable[[Callable[..., R]], Callable[..., R]]:
-    """numba's njit, with a cache. `allocates` has no effect."""
+def kernel(**options: Any) -> Callable[[Callable[..., R]], Callable[..., R]]:
+    """numba's njit, with a cache."""
 
     def decorate(function: Callable[..., R]) -> Any:
         for _ in range(2):

@@ -7,7 +7,7 @@ import sys
 if sys.platform != "win32":
     import resource  # at once: when memory has run out, it can no longer be loaded
 
-_LEAST_MEGABYTES = 550  # of address space, for the numerical libraries alone
+_LEAST_MEGABYTES = 610  # of address space, for the numerical libraries alone
 _SIGNS = re.compile(
     "failed to map segment|cannot allocate memory|can't start new thread|bad_alloc|out of memory"
     "|could not find/load shared object",

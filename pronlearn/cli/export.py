@@ -13,21 +13,23 @@ import argparse
 from dataclasses import dataclass
 from pathlib import Path
 
-from pronlearn.config import check_keys, require
+from pronlearn.config import check_keys, load_config
 from pronlearn.console import log
 from pronlearn.formats.lexicon import EXPORT_FORMATS
 from pronlearn.formats.text import assuming_encoding
 from pronlearn.settings import AlternativeSettings, load_settings
 from pronlearn.workflows.export import Export, export
 
-_SWITCH = {"true": True, "false": False, "null": None}
+
+@dataclass
+class _OwnSettings:
+    stress: bool | None
+    own_phones: bool
 
 
 @dataclass
-class _Settings:
+class _Settings(_OwnSettings):
     encoding: str | None
-    stress: bool | None
-    own_phones: bool
     alternatives: AlternativeSettings
 
 
@@ -51,12 +53,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     check_keys(_Settings, args.settings)
-    given = dict(each.lstrip("+").split("=", 1) for each in args.settings)
-    encoding = given.pop("encoding", "null")
-    for key, value in given.items():
-        require(value.lower() in _SWITCH, key, value, "true or false")
-    stress, own = (_SWITCH[given.get(key, "null").lower()] for key in ("stress", "own_phones"))
-    of_alternatives = (f"{key}={value}" for key, value in given.items() if "." in key)
+    shared = [each for each in args.settings if each.startswith(("encoding", "alternatives"))]
+    own = load_config(_OwnSettings, "export", [s for s in args.settings if s not in shared])
+    settings = load_settings(*shared)
     job = Export(
         lexicon=args.lexicon,
         format=args.format,
@@ -64,12 +63,12 @@ def run(args: argparse.Namespace) -> None:
         changed_from=args.changed_from,
         merge_into=args.merge_into,
         model=args.model,
-        stress=stress,
-        own_phones=bool(own),
+        stress=own.stress,
+        own_phones=own.own_phones,
         phones_of=args.phones_of,
-        alternatives=load_settings(*of_alternatives).alternatives,
+        alternatives=settings.alternatives,
     )
-    with assuming_encoding(None if encoding == "null" else encoding):
+    with assuming_encoding(settings.encoding):
         lexicon = export(job)
     count = sum(map(len, lexicon.values()))
     merged = f", merged into {args.merge_into}" if args.merge_into else ""

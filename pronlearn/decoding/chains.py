@@ -48,7 +48,7 @@ def score_chains(
     return best
 
 
-@kernel(allocates=False, fastmath={"nnan", "nsz"})
+@kernel(fastmath={"nnan", "nsz"})
 def _score(
     hmms: Hmms,
     values: np.ndarray,
@@ -90,7 +90,7 @@ def _score(
                 best[owner] = max(best[owner], scores[0, lane])
 
 
-@kernel(allocates=False, fastmath={"nnan", "nsz"})
+@kernel(fastmath={"nnan", "nsz"})
 def _look_up(
     hmms: Hmms, chains: np.ndarray, k: int, lanes: int, width: int, low: int, room: _Lanes
 ) -> int:
@@ -116,7 +116,7 @@ def _look_up(
     return size
 
 
-@kernel(allocates=False)
+@kernel()
 def _gather(table: np.ndarray, places: np.ndarray, lanes: int, out: np.ndarray) -> None:
     """Each lane of `out` gets what follows its flat index into `table`."""
     differ = 0
@@ -130,7 +130,7 @@ def _gather(table: np.ndarray, places: np.ndarray, lanes: int, out: np.ndarray) 
             simd.store(out, t * LANES, simd.broadcast(table.flat[places[0] + t]))
 
 
-@kernel(allocates=False)
+@kernel()
 def _cross(
     size: int, heard: np.ndarray, links: np.ndarray, states: np.ndarray, scores: np.ndarray
 ) -> None:

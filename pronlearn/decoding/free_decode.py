@@ -80,12 +80,12 @@ def free_decode(
     return words, word_scores
 
 
-@kernel(allocates=False)
+@kernel()
 def _id_at(ids: np.ndarray, phones: np.ndarray, at: int, silence: int) -> np.int64:
     return np.int64(silence if at < 0 else ids[phones[at], INSIDE if at else BEGIN])
 
 
-@kernel(allocates=False, fastmath=True)
+@kernel(fastmath=True)
 def _best_sum(first: np.ndarray, second: np.ndarray) -> np.float32:
     best = NEVER
     for t in range(len(first)):

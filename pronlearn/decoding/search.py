@@ -154,7 +154,7 @@ def _best_of_each(
     return kept[:count], best[:count]
 
 
-@kernel(allocates=False)
+@kernel()
 def _step(
     graph: StateGraph,
     slot: np.ndarray,
@@ -195,7 +195,7 @@ def _step(
     return size
 
 
-@kernel(allocates=False, fastmath={"nnan", "nsz", "reassoc"})
+@kernel(fastmath={"nnan", "nsz", "reassoc"})
 def _top_and_width(
     score: np.ndarray, count: int, beam: float, max_active: float, histogram: np.ndarray
 ) -> tuple[np.float32, float]:
@@ -219,7 +219,7 @@ def _top_and_width(
     return top, float(bins / per_nat)
 
 
-@kernel(allocates=False)
+@kernel()
 def _keep(
     slot: np.ndarray, made: _Tokens, count: int, top: np.float32, width: float, live: _Tokens
 ) -> tuple[int, int]:

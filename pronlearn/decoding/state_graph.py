@@ -213,7 +213,7 @@ def _expand(graph: PhoneGraph, hmms: Hmms) -> tuple[np.ndarray, ...]:
     return first_arc, arcs, first_exit, exit_label, exit_score, np.array(state_tag)
 
 
-@kernel(allocates=False)
+@kernel()
 def _share_prefix(rows: np.ndarray, states: np.ndarray, k: int, length: int, linear: bool) -> int:
     """Give HMM k the most leading states it can take from an earlier one, and count them."""
     most = 0

@@ -56,7 +56,7 @@ def sweep_of(hmms: Hmms, values: np.ndarray, low: int, high: int) -> Sweep:
     )
 
 
-@kernel(allocates=False, fastmath={"nnan", "nsz"})
+@kernel(fastmath={"nnan", "nsz"})
 def cross(
     sweep: Sweep,
     behind: int,
@@ -112,13 +112,13 @@ def carry(sweep: Sweep, word: np.ndarray, source: np.ndarray, step: int) -> np.n
     return scores
 
 
-@kernel(allocates=False)
+@kernel()
 def _clear(sweep: Sweep, scores: np.ndarray) -> None:
     for t in range(sweep.low, sweep.high + 1):
         scores[np.uintp(t)] = NEVER
 
 
-@kernel(allocates=False)
+@kernel()
 def _advance(
     sweep: Sweep,
     side: Side,

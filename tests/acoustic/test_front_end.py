@@ -7,8 +7,8 @@ import pytest
 import soundfile
 import soxr
 
+from pronlearn.acoustic.gmm.aligned_scores import score_aligned
 from pronlearn.acoustic.gmm.front_end import FrontEnd
-from pronlearn.acoustic.gmm.mixture_kernels import score_aligned
 from pronlearn.acoustic.gmm.options import CmvnOptions, DeltaOptions, MfccOptions, SpliceOptions
 
 NOISE = np.random.default_rng(0).normal(200, 3000, 9000).astype(np.float32)

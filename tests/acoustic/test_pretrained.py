@@ -107,6 +107,7 @@ def test_whisper_needs_no_pytorch_and_asks_only_about_doubtful_calls(shared_data
     write_data_dir(tmp_path / "data", read_recordings(task / "phase2").recordings[:150])
     program = f"""
 import sys
+import scipy.signal  # it trips over a module that is None
 sys.modules["torch"] = None
 import pronlearn
 from pronlearn.acoustic.pretrained.whisper import Whisper

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from pronlearn.acoustic.gmm.aligned_scores import score_aligned
 from pronlearn.acoustic.gmm.gmms import Gmms
-from pronlearn.acoustic.gmm.mixture_kernels import score_aligned
 
 # Kaldi's values, from gmm-est-fmllr and steps/decode_fmllr.sh.
 LEAST_FRAMES = 500

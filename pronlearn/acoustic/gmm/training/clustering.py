@@ -6,8 +6,8 @@ from itertools import count
 
 import numpy as np
 
+from pronlearn.acoustic.gmm.aligned_scores import with_powers
 from pronlearn.acoustic.gmm.gmms import Gmms
-from pronlearn.acoustic.gmm.mixture_kernels import with_powers
 from pronlearn.acoustic.gmm.model import KaldiModel
 from pronlearn.acoustic.gmm.training.corpus import ARC, STATE, AlignedBatch
 from pronlearn.acoustic.gmm.tree import PDF_CLASS, Node, Split, TableNode, Tree

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from pronlearn.acoustic.gmm.aligned_scores import score_aligned, with_powers
 from pronlearn.acoustic.gmm.gmms import Gmms
-from pronlearn.acoustic.gmm.mixture_kernels import score_aligned, with_powers
 from pronlearn.acoustic.gmm.model import KaldiModel
 from pronlearn.acoustic.gmm.training.corpus import AlignedBatch
 
