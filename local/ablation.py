@@ -3,10 +3,10 @@
 python local/ablation.py --grammar names.txt --data phase1 --out exp/ablation
 """
 
+from pronlearn.base.settings import load_settings
 from pronlearn.cli.arguments import add_paths, inputs_of
 from pronlearn.cli.parser import Parser
-from pronlearn.settings import load_settings
-from pronlearn.workflows.compare import compare_methods
+from pronlearn.research.compare import compare_methods
 
 # Verification would decode every fold again, and hide what another part fails to prevent.
 BASE = "method=margin", "margin.verify=false"

@@ -17,15 +17,15 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from pronlearn import Recognizer
+from pronlearn.base.errors import import_extra
 from pronlearn.cli.parser import Parser
-from pronlearn.corpora.command import at_least, run_script
-from pronlearn.errors import import_extra
 from pronlearn.evaluation.table import Table
 from pronlearn.evaluation.truthfulness import share
 from pronlearn.formats.audio import read_audio
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.formats.recordings import read_recordings
 from pronlearn.phonetics.baseline import Pronouncer
+from pronlearn.research.corpora.command import at_least, run_script
 
 TURN = 50  # calls; the recognisers take turns, so that all feel the same load on the machine
 NEW_NAMES = ("Aoife Byrne", "Chidi Okonkwo", "Mary Smith", "Wei Zhang", "Priya Venkataraman")

@@ -21,13 +21,13 @@ from typing import NamedTuple
 import numpy as np
 from websockets.asyncio.client import connect
 
+from pronlearn.base.errors import InputError
 from pronlearn.cli.parser import Parser
-from pronlearn.corpora.command import at_least, run_script
-from pronlearn.errors import InputError
 from pronlearn.evaluation.truthfulness import share
 from pronlearn.formats.audio import read_audio
 from pronlearn.formats.audio_line import through_landline
 from pronlearn.formats.recordings import Recording, read_recordings
+from pronlearn.research.corpora.command import at_least, run_script
 
 RATE, BLOCK = 8000, 1600
 

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
-from pronlearn.console import track
+from pronlearn.base.console import track
+from pronlearn.base.errors import InputError, import_extra
 from pronlearn.correction.text import tokens_of
-from pronlearn.errors import InputError, import_extra
 from pronlearn.formats.audio import AudioSource, read_audio
 from pronlearn.formats.text import read_text
 

@@ -21,12 +21,10 @@ from pronlearn.acoustic.gmm.model import load_model
 from pronlearn.acoustic.interface import AcousticModel
 from pronlearn.acoustic.loading import open_model
 from pronlearn.acoustic.mishearing import Mishearing
+from pronlearn.base.executor import Executor
 from pronlearn.cli.parser import Parser
 from pronlearn.cli.train import read_sentences
-from pronlearn.corpora.command import at_least, run_script
-from pronlearn.corpora.cutting import plain_lexicon
 from pronlearn.decoding.scorer import HmmScorer
-from pronlearn.executor import Executor
 from pronlearn.formats.audio import Audio, read_audio
 from pronlearn.formats.audio_line import through_landline
 from pronlearn.formats.recordings import Recording
@@ -37,6 +35,8 @@ from pronlearn.phonetics.edit_model import Pair, train_edits
 from pronlearn.phonetics.language import load_language
 from pronlearn.phonetics.phones import ARPABET, Pronunciation, unstressed
 from pronlearn.phonetics.sameness import phones_apart
+from pronlearn.research.corpora.command import at_least, run_script
+from pronlearn.research.corpora.cutting import plain_lexicon
 
 LEAST_SECONDS, MARGIN_SECONDS = 0.3, 0.03
 MOST_REPEATS = 4  # of one word

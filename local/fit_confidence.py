@@ -18,19 +18,19 @@ import numpy as np
 from scipy.optimize import minimize
 
 from pronlearn.acoustic.endpoints import find_speech
-from pronlearn.atomic import write_text
+from pronlearn.base.atomic import write_text
+from pronlearn.base.settings import load_settings
 from pronlearn.cli.parser import Parser
-from pronlearn.core.directory import Directory
-from pronlearn.core.setup import Setup
-from pronlearn.corpora.command import run_script
 from pronlearn.decoding.confidence import OWN_PHONES, SHIPPED_ODDS, Odds, load_odds
 from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.decoding.utterances import encode_alone
+from pronlearn.engine.directory import Directory
+from pronlearn.engine.setup import Setup
 from pronlearn.formats.audio import read_audio
 from pronlearn.formats.grammar import grammar_of
 from pronlearn.formats.recordings import Recording, read_recordings
 from pronlearn.library.arguments import given_from
-from pronlearn.settings import load_settings
+from pronlearn.research.corpora.command import run_script
 from pronlearn.workflows.models import open_for_any_call
 
 # By the kind of model: the share of calls that are assumed to ask for a listed name. Half the rest

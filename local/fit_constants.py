@@ -17,18 +17,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from pronlearn.atomic import write_text
+from pronlearn.base.atomic import write_text
+from pronlearn.base.errors import InputError
+from pronlearn.base.settings import load_settings
 from pronlearn.cli.parser import Parser
-from pronlearn.core.held_out import Evaluator
-from pronlearn.core.tasks import make_task
-from pronlearn.corpora.command import run_script
-from pronlearn.errors import InputError
 from pronlearn.learning.bayes.constants import SHIPPED_CONSTANTS, Constants, load_constants
 from pronlearn.learning.bayes.method import shares_by_source
 from pronlearn.learning.bayes.posterior import Heard, posterior
 from pronlearn.learning.bayes.words import hear_words
 from pronlearn.phonetics.sameness import loosely
-from pronlearn.settings import load_settings
+from pronlearn.research.corpora.command import run_script
+from pronlearn.teaching.held_out import Evaluator
+from pronlearn.teaching.tasks import make_task
 from pronlearn.workflows.inputs import Inputs, read_inputs
 
 SUREST = 0.002  # no one word may cost more than a miss at this probability; truths have errors too

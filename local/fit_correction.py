@@ -26,13 +26,11 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from pronlearn.acoustic.loading import open_model
-from pronlearn.atomic import write_text
+from pronlearn.base.atomic import write_text
+from pronlearn.base.console import track
+from pronlearn.base.errors import InputError
+from pronlearn.base.settings import load_settings
 from pronlearn.cli.parser import Parser
-from pronlearn.console import track
-from pronlearn.core.beliefs import Beliefs
-from pronlearn.core.correcting import entry_finder
-from pronlearn.core.setup import Setup
-from pronlearn.corpora.command import at_least, run_script
 from pronlearn.correction.corrector import (
     Corrector,
     MismatchError,
@@ -46,12 +44,14 @@ from pronlearn.correction.odds import SHIPPED_JUDGES, Judge, Judges, rows_of
 from pronlearn.correction.terms import Terms
 from pronlearn.correction.text import TextToken, replaced, replacements, tokens_of
 from pronlearn.decoding.running_speech import RunningSpeech
-from pronlearn.errors import InputError
+from pronlearn.engine.beliefs import Beliefs
+from pronlearn.engine.correcting import entry_finder
+from pronlearn.engine.setup import Setup
 from pronlearn.evaluation.table import Table
 from pronlearn.evaluation.truthfulness import share
 from pronlearn.formats.grammar import grammar_of
 from pronlearn.phonetics.baseline import Pronouncer
-from pronlearn.settings import load_settings
+from pronlearn.research.corpora.command import at_least, run_script
 from pronlearn.workflows.given import doubted_sources
 from pronlearn.workflows.models import open_for_any_call
 

@@ -10,11 +10,11 @@ from pathlib import Path
 import kaldi_hmm_gmm as khg
 
 from pronlearn.acoustic.gmm.scoring import ACOUSTIC_SCALE, GmmModel
+from pronlearn.base.settings import load_settings
 from pronlearn.cli.parser import Parser
-from pronlearn.core.corpus import hear_labelled
 from pronlearn.decoding.kaldi_search import KaldiGraph
 from pronlearn.decoding.name_graph import compile_names
-from pronlearn.settings import load_settings
+from pronlearn.engine.corpus import hear_labelled
 from pronlearn.workflows.inputs import Inputs, read_inputs
 
 BEAM = 16.0

@@ -6,12 +6,12 @@ from collections import Counter
 from pathlib import Path
 
 from pronlearn.acoustic.batches import spoken_words
-from pronlearn.atomic import write_text
+from pronlearn.base.atomic import write_text
 from pronlearn.cli.parser import Parser
 from pronlearn.cli.train import read_sentences
-from pronlearn.corpora.command import at_least, run_script
 from pronlearn.decoding.rivals import SHIPPED_WORDS
 from pronlearn.phonetics import cmudict
+from pronlearn.research.corpora.command import at_least, run_script
 
 # Callers say these, and books seldom do.
 ON_THE_PHONE = """operator reception receptionist representative agent directory extension voicemail

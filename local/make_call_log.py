@@ -11,13 +11,13 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from pronlearn.atomic import write_text
+from pronlearn.base.atomic import write_text
+from pronlearn.base.errors import InputError
 from pronlearn.cli.parser import Parser
-from pronlearn.corpora.command import at_least, run_script
-from pronlearn.errors import InputError
 from pronlearn.formats.grammar import read_grammar
 from pronlearn.formats.recordings import Recording, read_recordings
 from pronlearn.formats.spreadsheet import delimited
+from pronlearn.research.corpora.command import at_least, run_script
 
 
 def build(args: argparse.Namespace) -> None:

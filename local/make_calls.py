@@ -10,10 +10,9 @@ from itertools import cycle
 from pathlib import Path
 
 from pronlearn.cli.parser import Parser
-from pronlearn.corpora import census
 from pronlearn.formats.audio import AudioSource
 from pronlearn.formats.recordings import Recording, write_data_dir
-from pronlearn.phonetics import cmudict
+from pronlearn.phonetics import census, cmudict
 from pronlearn.phonetics.phones import without_stress
 
 CALLS = 200

@@ -9,15 +9,16 @@ import sys
 from pathlib import Path
 
 from pronlearn.cli.parser import Parser
-from pronlearn.corpora import census, channel, flite
-from pronlearn.corpora.command import run_script
-from pronlearn.corpora.takes import Speaker, Take
-from pronlearn.corpora.task import claim, write_flac, write_task
 from pronlearn.formats.audio import AudioSource
 from pronlearn.formats.lexicon import write_lexicon
 from pronlearn.formats.recordings import Recording
-from pronlearn.phonetics import cmudict
+from pronlearn.phonetics import census, cmudict
 from pronlearn.phonetics.phones import Pronunciation, unstressed
+from pronlearn.research.corpora import channel
+from pronlearn.research.corpora.command import run_script
+from pronlearn.research.corpora.task import claim, write_flac, write_task
+from pronlearn.synthesis import flite
+from pronlearn.synthesis.takes import Speaker, Take
 
 VOICES = ("slt", "rms", "awb", "kal16")
 HARD = {

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from pronlearn.acoustic.directories import shipped_gmm
 from pronlearn.acoustic.gmm.model import load_model
+from pronlearn.base.executor import Executor
 from pronlearn.cli.parser import Parser
 from pronlearn.cli.train import read_sentences
-from pronlearn.corpora.command import at_least, run_script
-from pronlearn.corpora.name_task import make_name_task
-from pronlearn.corpora.synthetic import FULL_SCALE
-from pronlearn.executor import Executor
 from pronlearn.phonetics.baseline import Pronouncer
+from pronlearn.research.corpora.command import at_least, run_script
+from pronlearn.research.corpora.name_task import make_name_task
+from pronlearn.research.corpora.synthetic import FULL_SCALE
 
 
 def build(args: argparse.Namespace) -> None:

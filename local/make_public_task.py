@@ -5,8 +5,13 @@ import sys
 from pathlib import Path
 
 from pronlearn.cli.parser import Parser
-from pronlearn.corpora.command import at_least, run_script
-from pronlearn.corpora.public_clips import COMMONS, SCOTRAIL, make_stations_task, make_words_task
+from pronlearn.research.corpora.command import at_least, run_script
+from pronlearn.research.corpora.public_clips import (
+    COMMONS,
+    SCOTRAIL,
+    make_stations_task,
+    make_words_task,
+)
 
 
 def build(args: argparse.Namespace) -> None:

@@ -14,9 +14,9 @@ import soundfile
 from scipy.signal import fftconvolve, lfilter
 
 from pronlearn.cli.parser import Parser
-from pronlearn.corpora.task import write_flac
 from pronlearn.formats.audio import AudioSource, read_audio, resampled
 from pronlearn.formats.recordings import Recording, read_recordings, write_data_dir
+from pronlearn.research.corpora.task import write_flac
 
 RATE = 16000
 

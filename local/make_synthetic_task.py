@@ -5,11 +5,11 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+from pronlearn.base.executor import Executor
 from pronlearn.cli.parser import Parser
-from pronlearn.corpora import flite
-from pronlearn.corpora.command import at_least, run_script
-from pronlearn.corpora.synthetic import FULL_SCALE, make_synthetic_task
-from pronlearn.executor import Executor
+from pronlearn.research.corpora.command import at_least, run_script
+from pronlearn.research.corpora.synthetic import FULL_SCALE, make_synthetic_task
+from pronlearn.synthesis import flite
 
 
 def build(args: argparse.Namespace) -> None:

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from pronlearn.acoustic.directories import shipped_gmm
 from pronlearn.acoustic.gmm.model import load_model
+from pronlearn.base.executor import Executor
 from pronlearn.cli.parser import Parser
 from pronlearn.cli.train import read_sentences
-from pronlearn.corpora.command import at_least, run_script
-from pronlearn.corpora.wrong_entries import make_wrong_entries_task
-from pronlearn.executor import Executor
 from pronlearn.phonetics.baseline import Pronouncer
+from pronlearn.research.corpora.command import at_least, run_script
+from pronlearn.research.corpora.wrong_entries import make_wrong_entries_task
 
 
 def build(args: argparse.Namespace) -> None:

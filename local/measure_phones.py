@@ -15,20 +15,20 @@ from typing import Any
 import numpy as np
 
 from pronlearn.acoustic.loading import open_model
-from pronlearn.cache import Cache
+from pronlearn.base.cache import Cache
+from pronlearn.base.executor import Executor
+from pronlearn.base.settings import load_settings
 from pronlearn.cli.parser import Parser
-from pronlearn.corpora.command import at_least, run_script
 from pronlearn.decoding.recogniser import HmmRecogniser
 from pronlearn.decoding.utterances import load_utterances
 from pronlearn.evaluation.table import Table
-from pronlearn.executor import Executor
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.formats.recordings import read_recordings
 from pronlearn.learning.bayes.tokens import GARBAGE, TRIGRAM_WEIGHT
 from pronlearn.phonetics.language import load_language
 from pronlearn.phonetics.phones import Pronunciation, unstressed
 from pronlearn.phonetics.sameness import phones_apart
-from pronlearn.settings import load_settings
+from pronlearn.research.corpora.command import at_least, run_script
 
 RESAMPLES = 2000
 

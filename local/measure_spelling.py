@@ -14,14 +14,15 @@ from biasing_benchmark import Utterance, whisper_transcripts, words_of
 
 import pronlearn
 from pronlearn.cli.parser import Parser
-from pronlearn.corpora import channel, flite
-from pronlearn.corpora.command import run_script
-from pronlearn.corpora.takes import Speaker, Take
-from pronlearn.corpora.task import write_flac
 from pronlearn.evaluation.table import Table
 from pronlearn.evaluation.truthfulness import share
 from pronlearn.formats.audio import AudioSource
 from pronlearn.phonetics import cmudict
+from pronlearn.research.corpora import channel
+from pronlearn.research.corpora.command import run_script
+from pronlearn.research.corpora.task import write_flac
+from pronlearn.synthesis import flite
+from pronlearn.synthesis.takes import Speaker, Take
 
 SENTENCES = (
     "please ask {} about the report",

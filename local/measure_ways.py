@@ -12,12 +12,12 @@ from synthetic_office import NICKNAMES, Office, Person, directory_text
 
 from pronlearn import Recognizer
 from pronlearn.cli.parser import Parser
-from pronlearn.corpora.command import at_least, run_script
 from pronlearn.evaluation.table import Table
 from pronlearn.evaluation.truthfulness import share
 from pronlearn.formats.audio import Audio
 from pronlearn.phonetics import cmudict
 from pronlearn.phonetics.sameness import loosely
+from pronlearn.research.corpora.command import at_least, run_script
 
 WAYS: dict[str, Callable[[Person], list[str]]] = {
     "The whole name": lambda p: [p.given, p.family],

@@ -9,10 +9,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from itertools import chain
 
+from pronlearn.base.settings import load_settings
 from pronlearn.cli.arguments import add_paths, inputs_of
 from pronlearn.cli.parser import Parser
-from pronlearn.core.held_out import Evaluator
-from pronlearn.core.tasks import make_task
 from pronlearn.evaluation.table import Table
 from pronlearn.evaluation.truthfulness import share
 from pronlearn.learning.methods import learn_pronunciations
@@ -20,7 +19,8 @@ from pronlearn.learning.paper.algorithm import candidate_generator, determine, e
 from pronlearn.phonetics.candidates import Lattice
 from pronlearn.phonetics.phones import VOID, Pronunciation
 from pronlearn.phonetics.sameness import loosely
-from pronlearn.settings import load_settings
+from pronlearn.teaching.held_out import Evaluator
+from pronlearn.teaching.tasks import make_task
 from pronlearn.workflows.inputs import read_inputs
 
 CAUSES = (

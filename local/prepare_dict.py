@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
+from pronlearn.base.errors import InputError
 from pronlearn.cli.parser import Parser
-from pronlearn.errors import InputError
 from pronlearn.formats.lexicon import write_lexicon
 from pronlearn.formats.recordings import read_recordings
 from pronlearn.phonetics.baseline import Pronouncer, UnpronounceableError

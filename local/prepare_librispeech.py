@@ -5,9 +5,9 @@ import sys
 from pathlib import Path
 
 from pronlearn.cli.parser import Parser
-from pronlearn.corpora.command import run_script
-from pronlearn.corpora.download import ARCHIVES, OPENSLR, download
-from pronlearn.corpora.librispeech import prepare, prepare_split
+from pronlearn.research.corpora.command import run_script
+from pronlearn.research.corpora.download import ARCHIVES, OPENSLR, download
+from pronlearn.research.corpora.librispeech import prepare, prepare_split
 
 
 def fetch(args: argparse.Namespace) -> None:

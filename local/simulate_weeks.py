@@ -16,14 +16,14 @@ import numpy as np
 from synthetic_office import NICKNAMES, Office, Person, directory_text
 
 import pronlearn
+from pronlearn.base.settings import load_settings
 from pronlearn.cli.parser import Parser
-from pronlearn.corpora.command import at_least, run_script
-from pronlearn.corpora.task import claim
 from pronlearn.evaluation.table import Table
 from pronlearn.formats.audio import Audio
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.phonetics.sameness import loosely
-from pronlearn.settings import load_settings
+from pronlearn.research.corpora.command import at_least, run_script
+from pronlearn.research.corpora.task import claim
 from pronlearn.web.kept_calls import KeptCalls
 
 STRANGERS, OTHER_WAYS, TURNOVER = 0.15, 0.15, 0.02

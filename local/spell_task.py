@@ -8,12 +8,12 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from pronlearn.atomic import write_text
+from pronlearn.base.atomic import write_text
 from pronlearn.cli.parser import Parser
-from pronlearn.corpora.command import run_script
-from pronlearn.corpora.task import NAMES, claim
 from pronlearn.formats.recordings import read_recordings, write_data_dir
 from pronlearn.formats.text import read_text
+from pronlearn.research.corpora.command import run_script
+from pronlearn.research.corpora.task import NAMES, claim
 
 
 def build(args: argparse.Namespace) -> None:

@@ -12,14 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pronlearn.corpora import census, channel, flite
-from pronlearn.corpora.takes import Speaker, Take
 from pronlearn.formats.audio import Audio
 from pronlearn.formats.audio_line import through_landline
 from pronlearn.formats.spreadsheet import delimited
-from pronlearn.phonetics import cmudict
+from pronlearn.phonetics import census, cmudict
 from pronlearn.phonetics.baseline import Pronouncer
 from pronlearn.phonetics.phones import Pronunciation
+from pronlearn.research.corpora import channel
+from pronlearn.synthesis import flite
+from pronlearn.synthesis.takes import Speaker, Take
 
 DEPARTMENTS = ("Sales", "Support", "Finance", "Legal", "Marketing", "Engineering", "Shipping")
 VOICES = ("slt", "rms", "awb", "kal16")

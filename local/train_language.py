@@ -13,7 +13,6 @@ from pathlib import Path
 from pronlearn.acoustic.batches import spoken_words
 from pronlearn.cli.parser import Parser
 from pronlearn.cli.train import read_sentences
-from pronlearn.corpora.command import at_least, run_script
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.phonetics import cmudict
 from pronlearn.phonetics.edit_model import Pair, train_edits
@@ -22,6 +21,7 @@ from pronlearn.phonetics.origins import readings_by_origin
 from pronlearn.phonetics.phones import ARPABET, Pronunciation, unstressed
 from pronlearn.phonetics.prior import load_prior
 from pronlearn.phonetics.sameness import loosely, phones_apart
+from pronlearn.research.corpora.command import at_least, run_script
 
 FAR_WORDS, FAR_PHONES = 6000, 3
 RUN_LENGTHS = (1, 1, 1, 2, 2, 3)  # words that might stand in the place of one word of a name

@@ -11,10 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from pronlearn.atomic import write_bytes
+from pronlearn.base.atomic import write_bytes
 from pronlearn.cli.parser import Parser
-from pronlearn.corpora.command import at_least, run_script
-from pronlearn.corpora.task import claim, write_flac, write_task
 from pronlearn.formats.audio import AudioSource, read_audio
 from pronlearn.formats.audio_line import through_landline
 from pronlearn.formats.lexicon import read_lexicon, write_lexicon
@@ -22,6 +20,8 @@ from pronlearn.formats.recordings import Recording, read_recordings
 from pronlearn.formats.text import read_text
 from pronlearn.phonetics.phones import Lexicon
 from pronlearn.phonetics.sameness import loosely
+from pronlearn.research.corpora.command import at_least, run_script
+from pronlearn.research.corpora.task import claim, write_flac, write_task
 
 
 def one_of_each(recordings: Sequence[Recording], rng: random.Random) -> list[Recording]:

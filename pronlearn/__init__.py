@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from pronlearn.api import learn, recognize
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 
 if TYPE_CHECKING:
     from pronlearn.library.answers import Answer, Match

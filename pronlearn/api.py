@@ -48,7 +48,7 @@ def learn(
         >>> metrics["lexicon"]["added_variants"]
         1
     """
-    from pronlearn.settings import load_settings
+    from pronlearn.base.settings import load_settings
     from pronlearn.workflows.inputs import Inputs
     from pronlearn.workflows.learn import learn
 
@@ -101,7 +101,7 @@ def recognize(
         >>> metrics["errors"], metrics["recordings"]
         (0, 3)
     """
-    from pronlearn.settings import load_settings
+    from pronlearn.base.settings import load_settings
     from pronlearn.workflows.inputs import Inputs
     from pronlearn.workflows.recognize import recognize
 

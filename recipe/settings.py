@@ -8,11 +8,11 @@ import sys
 from dataclasses import asdict
 from pathlib import Path
 
-from pronlearn.acoustic.training_config import TrainConfig
-from pronlearn.atomic import write_text
-from pronlearn.config import load_config
-from pronlearn.errors import InputError
-from pronlearn.settings import Settings
+from pronlearn.base.atomic import write_text
+from pronlearn.base.config import load_config
+from pronlearn.base.errors import InputError
+from pronlearn.base.settings import Settings
+from pronlearn.research.training_config import TrainConfig
 
 MODELS = ("mono", "tri", "lda_mllt", "sat", "nnet", "encode", "head")
 

@@ -41,9 +41,9 @@ def gmm():
 @pytest.fixture(scope="session")
 def small_task(tmp_path_factory):
     """A task directory of 30 names in synthetic speech. Tests must not change it."""
-    from pronlearn.corpora import espeak
-    from pronlearn.corpora.synthetic import make_synthetic_task
-    from pronlearn.executor import Executor
+    from pronlearn.base.executor import Executor
+    from pronlearn.research.corpora.synthetic import make_synthetic_task
+    from pronlearn.synthesis import espeak
     from tests.synthetic_design import ESPEAK_NAMES
 
     task = tmp_path_factory.mktemp("task")
@@ -98,8 +98,9 @@ def say(path, voice, *words):
     """Writes a synthetic recording of words in ARPAbet."""
     import soundfile
 
-    from pronlearn.corpora import channel, flite
-    from pronlearn.corpora.takes import Speaker, Take
+    from pronlearn.research.corpora import channel
+    from pronlearn.synthesis import flite
+    from pronlearn.synthesis.takes import Speaker, Take
 
     speaker = Speaker(voice, voice, "", 1, 1, 1, snr_db=30, packet_loss=0, tilt=0)
     take = Take(path.stem, path.stem, tuple(tuple(word.split()) for word in words), 1, 0)

@@ -12,17 +12,17 @@ from pronlearn.acoustic.hmms import row_of
 from pronlearn.acoustic.loading import open_model
 from pronlearn.acoustic.mishearing import load_mishearing
 from pronlearn.acoustic.neural.features import BANDS
-from pronlearn.cache import Cache, fingerprint
+from pronlearn.base.cache import Cache, fingerprint
+from pronlearn.base.executor import Executor
+from pronlearn.base.settings import SearchSettings
 from pronlearn.decoding.names import Names
 from pronlearn.decoding.recogniser import HmmRecogniser
 from pronlearn.decoding.scorer import HmmScorer
-from pronlearn.executor import Executor
 from pronlearn.learning.task import Sample, Task
 from pronlearn.phonetics.language import load_language
 from pronlearn.phonetics.phones import ARPABET, PHONES
 from pronlearn.phonetics.sameness import sound_of
 from pronlearn.phonetics.stress import with_stress
-from pronlearn.settings import SearchSettings
 from tests.acoustic.model_builders import KINDS, build_model
 
 INF = float("inf")

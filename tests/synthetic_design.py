@@ -1,6 +1,6 @@
 """Full names in espeak-ng's voices. tests/released was recorded on this, so it must not change."""
 
-from pronlearn.corpora.script import Campaign, Design
+from pronlearn.research.corpora.script import Campaign, Design
 
 _CLEAN = {"snr_db": (30.0, 40.0), "packet_loss": (0.0, 0.0)}
 

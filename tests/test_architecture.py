@@ -8,18 +8,23 @@ import pytest
 
 PACKAGE = Path(__file__).resolve().parents[1] / "pronlearn"
 LAYERS = [
+    "base",
     "phonetics",
     "formats",
     "acoustic",
     "decoding",
     "learning",
     "correction",
-    "corpora",
+    "synthesis",
     "evaluation",
-    "core",
+    "run",
+    "engine",
+    "teaching",
     "workflows",
     "library",
     "web",
+    "telephone",
+    "research",
     "cli",
 ]
 
@@ -59,14 +64,15 @@ def test_the_searches_and_learning_know_no_kind_of_model_and_no_phone_table():
 
 def test_only_training_and_wav2vec2_need_pytorch():
     users = {file for file, name in imports("**/*.py") if name.startswith("torch")}
-    outside_training = {file for file in users if not file.startswith("acoustic/neural/training/")}
+    outside_training = {file for file in users if not file.startswith("research/network_training/")}
     assert outside_training == {"acoustic/pretrained/wav2vec2.py"}
 
 
-def test_the_core_reads_no_list_and_writes_no_file():
+def test_the_engine_and_teaching_read_no_list_and_write_no_file():
     edge = ("atomic.", "executor.", "cache.Cache", ".read_grammar", ".read_lexicon", ".write_")
     edge += (".read_recordings", ".read_changes", ".open_model")
-    assert [each for each in imports("core/*.py") if any(part in each[1] for part in edge)] == []
+    found = imports("engine/*.py") + imports("teaching/*.py")
+    assert [each for each in found if any(part in each[1] for part in edge)] == []
 
 
 def test_a_class_name_has_one_meaning():

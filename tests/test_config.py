@@ -4,13 +4,13 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-from pronlearn.settings import load_settings
+from pronlearn.base.settings import load_settings
 
 CALLER = """
 from dataclasses import dataclass
 import hydra
 from hydra.core.config_store import ConfigStore
-from pronlearn.settings import load_settings
+from pronlearn.base.settings import load_settings
 
 @dataclass
 class Own:

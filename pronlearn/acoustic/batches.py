@@ -5,8 +5,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from pronlearn.console import log
-from pronlearn.errors import InputError, Problem
+from pronlearn.base.console import log
+from pronlearn.base.errors import InputError, Problem
 from pronlearn.formats.audio import Audio, read_audio
 from pronlearn.formats.audio_line import through_telephone
 from pronlearn.formats.recordings import Recording

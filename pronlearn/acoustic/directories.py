@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from pronlearn.acoustic.gmm.kaldi_io import read_lines
-from pronlearn.config import DATA_DIR
-from pronlearn.errors import InputError
+from pronlearn.base.config import DATA_DIR
+from pronlearn.base.errors import InputError
 from pronlearn.formats.text import read_text, split_lines
 from pronlearn.phonetics.confusion import ConfusionMatrix
 from pronlearn.phonetics.phones import ARPABET, Inventory

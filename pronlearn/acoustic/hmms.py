@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pronlearn.compiled import kernel
+from pronlearn.base.compiled import kernel
 
 LEFT, RIGHT = range(2)
 _PDF_CLASS, _LEAF = -1, -2

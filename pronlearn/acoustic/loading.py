@@ -14,7 +14,7 @@ from pronlearn.acoustic.directories import (
 )
 from pronlearn.acoustic.interface import AcousticModel
 from pronlearn.acoustic.mishearing import MISHEARING_FILE, Mishearing, load_mishearing
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 
 
 def shipped_name(model: Path | None) -> str | None:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pronlearn.acoustic.directories import SHIPPED_NETWORK
-from pronlearn.arrays import read_arrays, write_arrays
-from pronlearn.errors import InputError
+from pronlearn.base.arrays import read_arrays, write_arrays
+from pronlearn.base.errors import InputError
 from pronlearn.phonetics.edit_model import EditModel
 from pronlearn.phonetics.phones import ARPABET
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Container, Mapping
 from pathlib import Path
 
-from pronlearn import limits
-from pronlearn.errors import InputError
+from pronlearn.base import limits
+from pronlearn.base.errors import InputError
 from pronlearn.formats.lexicon.arpabet import is_noise
 from pronlearn.phonetics.phones import ARPABET, Inventory, Pronunciation
 

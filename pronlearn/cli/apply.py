@@ -8,9 +8,9 @@ In the action column, change keep to veto to reject a pronunciation, or write a 
 import argparse
 from pathlib import Path
 
+from pronlearn.base.errors import some_of
+from pronlearn.base.settings import load_settings
 from pronlearn.cli.arguments import add_settings
-from pronlearn.errors import some_of
-from pronlearn.settings import load_settings
 from pronlearn.workflows.apply import apply_changes
 
 

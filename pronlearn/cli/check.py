@@ -5,9 +5,9 @@ pronlearn check --grammar names.csv --data recordings/ --lexicon names.dict
 
 import argparse
 
+from pronlearn.base.errors import InputError
+from pronlearn.base.settings import load_settings
 from pronlearn.cli.arguments import add_paths, inputs_of
-from pronlearn.errors import InputError
-from pronlearn.settings import load_settings
 from pronlearn.workflows.check import check
 
 

@@ -8,9 +8,9 @@ Without --test, the figures come from cross-validation.
 import argparse
 from dataclasses import replace
 
+from pronlearn.base.settings import METHODS, load_settings
 from pronlearn.cli.arguments import add_paths, add_second_opinion, inputs_of
-from pronlearn.settings import METHODS, load_settings
-from pronlearn.workflows.compare import compare_methods
+from pronlearn.research.compare import compare_methods
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

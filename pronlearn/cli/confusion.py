@@ -10,14 +10,14 @@ from pathlib import Path
 
 from pronlearn.acoustic.directories import CONFUSION_FILE, with_clusters
 from pronlearn.acoustic.loading import open_model
-from pronlearn.acoustic.training_config import TrainConfig
+from pronlearn.base.config import load_config
+from pronlearn.base.errors import InputError
+from pronlearn.base.executor import Executor
+from pronlearn.base.written import write_outputs
 from pronlearn.cli.train import add_corpus_arguments, read_sentences
-from pronlearn.config import load_config
-from pronlearn.errors import InputError
-from pronlearn.executor import Executor
 from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.phonetics.normalise import keyed
-from pronlearn.written import write_outputs
+from pronlearn.research.training_config import TrainConfig
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pronlearn.workflows.measure_confusion import measure_confusion
+    from pronlearn.research.measure_confusion import measure_confusion
 
     config = load_config(TrainConfig, "train", args.settings)
     model = open_model(args.model.absolute())

@@ -10,8 +10,8 @@ nothing else changed. Without --data it goes by the text alone, and edits less.
 import argparse
 from pathlib import Path
 
+from pronlearn.base.settings import load_settings
 from pronlearn.cli.arguments import add_paths, inputs_of
-from pronlearn.settings import load_settings
 from pronlearn.workflows.correct import EDITS_FILE, correct
 
 

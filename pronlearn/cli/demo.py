@@ -3,12 +3,12 @@
 import argparse
 from pathlib import Path
 
+from pronlearn.base.console import log
+from pronlearn.base.executor import Executor
+from pronlearn.base.settings import Settings, load_settings
 from pronlearn.cli.arguments import add_settings
-from pronlearn.console import log
-from pronlearn.corpora.demo import make_demo_task, make_examples
 from pronlearn.evaluation.summary import learning_summary
-from pronlearn.executor import Executor
-from pronlearn.settings import Settings, load_settings
+from pronlearn.research.corpora.demo import make_demo_task, make_examples
 from pronlearn.workflows.inputs import Inputs
 from pronlearn.workflows.learn import learn
 

@@ -17,13 +17,13 @@ from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
+from pronlearn.base.config import CONF_DIR, as_hydra_reads, check_keys
+from pronlearn.base.errors import InputError
+from pronlearn.base.settings import Settings, load_settings
 from pronlearn.cli.arguments import add_paths, inputs_of
 from pronlearn.cli.demo import demo_inputs
-from pronlearn.config import CONF_DIR, as_hydra_reads, check_keys
-from pronlearn.errors import InputError
-from pronlearn.settings import Settings, load_settings
+from pronlearn.research.sweep import run_once, summarise_runs
 from pronlearn.workflows.inputs import Inputs
-from pronlearn.workflows.sweep import run_once, summarise_runs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

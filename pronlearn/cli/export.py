@@ -13,11 +13,11 @@ import argparse
 from dataclasses import dataclass
 from pathlib import Path
 
-from pronlearn.config import check_keys, load_config
-from pronlearn.console import log
+from pronlearn.base.config import check_keys, load_config
+from pronlearn.base.console import log
+from pronlearn.base.settings import AlternativeSettings, load_settings
 from pronlearn.formats.lexicon import EXPORT_FORMATS
 from pronlearn.formats.text import assuming_encoding
-from pronlearn.settings import AlternativeSettings, load_settings
 from pronlearn.workflows.export import Export, export
 
 

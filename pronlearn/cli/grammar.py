@@ -10,10 +10,10 @@ import argparse
 import sys
 from pathlib import Path
 
-from pronlearn.config import load_config
-from pronlearn.console import log
+from pronlearn.base.config import load_config
+from pronlearn.base.console import log
+from pronlearn.base.settings import FileSettings
 from pronlearn.formats.grammar import read_grammar_with
-from pronlearn.settings import FileSettings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

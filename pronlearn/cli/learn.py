@@ -14,9 +14,9 @@ folder as --lexicon. Its vetoes then hold too.
 
 import argparse
 
+from pronlearn.base.settings import load_settings
 from pronlearn.cli.arguments import add_paths, add_second_opinion, inputs_of
 from pronlearn.evaluation.summary import learning_summary
-from pronlearn.settings import load_settings
 from pronlearn.workflows.learn import learn
 
 

@@ -12,10 +12,10 @@ import sys
 from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
 
+from pronlearn.base.console import log
+from pronlearn.base.errors import InputError
+from pronlearn.base.memory import is_out_of_memory, memory_message, refuse_a_small_cap
 from pronlearn.cli.parser import Parser
-from pronlearn.console import log
-from pronlearn.errors import InputError
-from pronlearn.memory import is_out_of_memory, memory_message, refuse_a_small_cap
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 

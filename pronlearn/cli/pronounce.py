@@ -13,12 +13,12 @@ import os
 import sys
 from pathlib import Path
 
-from pronlearn.console import log
-from pronlearn.errors import InputError
+from pronlearn.base.console import log
+from pronlearn.base.errors import InputError
+from pronlearn.base.settings import load_settings
 from pronlearn.phonetics.baseline import UnpronounceableError
 from pronlearn.phonetics.normalise import word_key
 from pronlearn.phonetics.phones import ARPABET
-from pronlearn.settings import load_settings
 from pronlearn.workflows.given import read_given
 
 MAX_GUESSES = 100

@@ -5,9 +5,9 @@ pronlearn recognize --grammar names.txt --data calls/ --lexicon exp/names --out 
 
 import argparse
 
+from pronlearn.base.settings import load_settings
 from pronlearn.cli.arguments import add_paths, add_second_opinion, inputs_of
 from pronlearn.evaluation.summary import recognition_summary
-from pronlearn.settings import load_settings
 from pronlearn.workflows.recognize import recognize
 
 

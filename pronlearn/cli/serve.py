@@ -11,9 +11,9 @@ record. Browsers give the microphone only to localhost or HTTPS.
 
 import argparse
 
+from pronlearn.base.errors import import_extra
+from pronlearn.base.settings import load_settings
 from pronlearn.cli.arguments import add_paths, add_second_opinion, inputs_of
-from pronlearn.errors import import_extra
-from pronlearn.settings import load_settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,8 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     for module in ("flask", "waitress", *["websockets"] * (args.vosk_port is not None)):
         import_extra(module, "`pronlearn serve`", "serve")
+    from pronlearn.serving import serve
     from pronlearn.web.access import origin_of
-    from pronlearn.web.server import serve
 
     # Cross-validation would only delay the start.
     settings, address = load_settings("folds=0", *args.settings), (args.host, args.port)

@@ -7,9 +7,9 @@ The nested grammars are the first names of --grammar: see the setting sizes=[100
 
 import argparse
 
+from pronlearn.base.settings import load_settings
 from pronlearn.cli.arguments import add_paths, add_second_opinion, inputs_of
-from pronlearn.settings import load_settings
-from pronlearn.workflows.tables import write_tables
+from pronlearn.research.tables import write_tables
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

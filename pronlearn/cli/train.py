@@ -23,15 +23,15 @@ from pronlearn.acoustic.batches import report_skipped
 from pronlearn.acoustic.directories import shipped_gmm
 from pronlearn.acoustic.loading import shipped_name
 from pronlearn.acoustic.pretrained.catalogue import ENCODERS
-from pronlearn.acoustic.training_config import TrainConfig
-from pronlearn.config import load_config
-from pronlearn.console import log
-from pronlearn.errors import InputError, import_extra
-from pronlearn.executor import Executor
+from pronlearn.base.config import load_config
+from pronlearn.base.console import log
+from pronlearn.base.errors import InputError, import_extra
+from pronlearn.base.executor import Executor
 from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.formats.recordings import Recording, read_recordings
 from pronlearn.formats.recordings.recording import RecordingList, joined_lists
 from pronlearn.phonetics.normalise import keyed
+from pronlearn.research.training_config import TrainConfig
 
 _NEEDS = {
     "features": ("--data",),
@@ -113,7 +113,7 @@ def run(args: argparse.Namespace) -> None:
 
 def _align(args: argparse.Namespace, config: TrainConfig) -> None:
     from pronlearn.acoustic.gmm.model import load_model
-    from pronlearn.acoustic.neural.training.alignments import store_alignments
+    from pronlearn.research.network_training.alignments import store_alignments
 
     model = load_model(
         shipped_gmm(False) if shipped_name(args.previous) == "gmm" else args.previous
@@ -126,16 +126,16 @@ def _align(args: argparse.Namespace, config: TrainConfig) -> None:
 
 def _train_network(args: argparse.Namespace, config: TrainConfig) -> None:
     import_extra("torch", "training a network", "train")
-    from pronlearn.acoustic.neural.training.run import train_network
+    from pronlearn.research.network_training.run import train_network
 
     weights = train_network(args.previous, args.out, config.nnet, config.nj)
     print(f"Wrote a network of {weights:,} weights to {args.out}")
 
 
 def _encode(args: argparse.Namespace, config: TrainConfig) -> None:
-    from pronlearn.acoustic.neural.training.alignments import open_alignments
-    from pronlearn.acoustic.neural.training.encodings import store_encodings
     from pronlearn.acoustic.pretrained.weights import find_weights, kind_in
+    from pronlearn.research.network_training.alignments import open_alignments
+    from pronlearn.research.network_training.encodings import store_encodings
 
     given = args.encoder or Path("whisper")
     is_named = str(given) in ENCODERS and not (args.encoder and given.is_dir())
@@ -152,16 +152,16 @@ def _encode(args: argparse.Namespace, config: TrainConfig) -> None:
 
 def _train_head(args: argparse.Namespace, config: TrainConfig) -> None:
     import_extra("torch", "training a head", "train")
-    from pronlearn.acoustic.neural.training.encodings import Encodings
-    from pronlearn.acoustic.neural.training.run import train_head
+    from pronlearn.research.network_training.encodings import Encodings
+    from pronlearn.research.network_training.run import train_head
 
     weights = train_head(Encodings(args.previous), args.out, config.head, config.nj)
     print(f"Wrote a head of {weights:,} weights to {args.out}")
 
 
 def _train_gmm(args: argparse.Namespace, config: TrainConfig) -> None:
-    from pronlearn.acoustic.gmm.training.features import compute_features
-    from pronlearn.acoustic.gmm.training.run import train
+    from pronlearn.research.gmm_training.features import compute_features
+    from pronlearn.research.gmm_training.run import train
 
     lists = {path: RecordingList(read_sentences(path, config.channel), []) for path in args.data}
     recordings = joined_lists(lists).recordings

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from itertools import chain, combinations, islice
 from typing import NamedTuple
 
-from pronlearn.console import track
+from pronlearn.base.console import track
+from pronlearn.base.errors import InputError
 from pronlearn.correction.evidence import Candidate, Text, with_audio
 from pronlearn.correction.odds import Judges
 from pronlearn.correction.terms import Term, Terms
 from pronlearn.correction.text import TextToken, cased_like
 from pronlearn.decoding.abilities import Entry
 from pronlearn.decoding.running_speech import RunningSpeech, WordTime
-from pronlearn.errors import InputError
 
 _WORTH_HEARING = 0.0005  # the probability by the text alone
 _LEAST_HEARD = 0.5  # of a transcript's words

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from pronlearn.config import DATA_DIR
+from pronlearn.base.config import DATA_DIR
 from pronlearn.correction.evidence import Candidate
 
 SHIPPED_JUDGES = DATA_DIR / "prior" / "correction.json"

@@ -1,6 +1,7 @@
 """Whether what a caller has said so far may be only the beginning of what they will say."""
 
 from pronlearn.acoustic.interface import NAT, AcousticModel
+from pronlearn.base.settings import SearchSettings
 from pronlearn.decoding.abilities import Ranking
 from pronlearn.decoding.extra_words import LEAST_PRICE, ExtraWords
 from pronlearn.decoding.name_graph import NameGraph
@@ -9,7 +10,6 @@ from pronlearn.decoding.phone_graph import weight_score
 from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.decoding.search import Pruning
 from pronlearn.phonetics.phones import Lexicon
-from pronlearn.settings import SearchSettings
 
 _DOUBT = 1.0  # nats by which a beginning may fit worse than the best name, and still be waited on
 _CLEAR = 0.9  # a confidence at which extra words alone need not be considered

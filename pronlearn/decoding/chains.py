@@ -7,7 +7,7 @@ import numpy as np
 from pronlearn.acoustic import simd
 from pronlearn.acoustic.hmms import Hmms, row_of
 from pronlearn.acoustic.simd import LANES
-from pronlearn.compiled import kernel
+from pronlearn.base.compiled import kernel
 
 NEVER = np.float32(-1e30)
 

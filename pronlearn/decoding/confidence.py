@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pronlearn.config import DATA_DIR
+from pronlearn.base.config import DATA_DIR
 
 SHIPPED_ODDS = DATA_DIR / "prior" / "confidence.json"
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from pronlearn.acoustic.hmms import silence_pdfs
 from pronlearn.acoustic.interface import NAT, AcousticModel
-from pronlearn.compiled import kernel
+from pronlearn.base.compiled import kernel
 from pronlearn.decoding.search import Margins
 from pronlearn.decoding.sweeps import BACKWARDS, FORWARDS, NEVER, Sweep, carry, sweep_of
 from pronlearn.phonetics.phones import Pronunciation

@@ -5,7 +5,7 @@ from typing import Any
 
 from numba.core import event
 
-from pronlearn.console import log
+from pronlearn.base.console import log
 
 
 class _Notice(event.Listener):

@@ -8,7 +8,7 @@ import numpy as np
 
 from pronlearn.acoustic.interface import NAT
 from pronlearn.acoustic.phone_set import BEGIN, INSIDE
-from pronlearn.compiled import kernel
+from pronlearn.base.compiled import kernel
 from pronlearn.decoding.sweeps import FORWARDS, NEVER, Sweep, cross
 
 _BEAM = 3 * NAT  # the search ends once every hypothesis promises this much less than a found word

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pronlearn.acoustic.interface import AcousticModel
+from pronlearn.base.settings import SearchSettings
 from pronlearn.decoding.name_graph import NameGraph, compile_names
 from pronlearn.decoding.names import Names
 from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.decoding.search import Margins, Outcome, Pruning
 from pronlearn.phonetics.phones import Lexicon
-from pronlearn.settings import SearchSettings
 
 
 @dataclass(frozen=True)

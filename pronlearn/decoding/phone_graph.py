@@ -9,7 +9,7 @@ import numpy as np
 
 from pronlearn.acoustic.interface import WEIGHT_SCALE
 from pronlearn.acoustic.phone_set import ALONE, BEGIN, END, INSIDE, PhoneSet
-from pronlearn.compiled import kernel
+from pronlearn.base.compiled import kernel
 from pronlearn.phonetics.candidates import Lattice
 from pronlearn.phonetics.phones import VOID, Pronunciation
 

@@ -6,7 +6,9 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from pronlearn.acoustic.interface import AcousticModel
-from pronlearn.cache import fingerprint
+from pronlearn.base.cache import fingerprint
+from pronlearn.base.runner import Runner
+from pronlearn.base.settings import SearchSettings
 from pronlearn.decoding.abilities import NO_SPEECH, GroupJob, Job, Ranking
 from pronlearn.decoding.answering import RankCall
 from pronlearn.decoding.extra_words import ExtraWords
@@ -16,8 +18,6 @@ from pronlearn.decoding.ranking import RankEntries, RankSentences
 from pronlearn.decoding.scorer import HmmScorer
 from pronlearn.decoding.utterances import Utterance
 from pronlearn.phonetics.phones import Inventory, Lexicon, Pronunciation
-from pronlearn.runner import Runner
-from pronlearn.settings import SearchSettings
 
 
 @dataclass(frozen=True, eq=False)

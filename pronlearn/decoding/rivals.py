@@ -9,7 +9,8 @@ from itertools import chain
 import numpy as np
 
 from pronlearn.acoustic.interface import NAT, AcousticModel
-from pronlearn.config import DATA_DIR
+from pronlearn.base.config import DATA_DIR
+from pronlearn.base.limits import MAX_WORD_PHONES
 from pronlearn.decoding.extra_words import ExtraWords
 from pronlearn.decoding.free_decode import free_decode
 from pronlearn.decoding.phone_graph import grammar_graph, vocabulary_of, weight_score
@@ -18,7 +19,6 @@ from pronlearn.decoding.search import Margins, Pruning, search
 from pronlearn.decoding.state_graph import StateGraph, expand
 from pronlearn.decoding.sweeps import NEVER, sweep_of
 from pronlearn.decoding.word_search import OUTLOOK_MISFIT, ids_in_position
-from pronlearn.limits import MAX_WORD_PHONES
 from pronlearn.phonetics import cmudict
 from pronlearn.phonetics.language import load_language
 from pronlearn.phonetics.phones import Pronunciation

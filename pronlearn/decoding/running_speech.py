@@ -18,7 +18,7 @@ from pronlearn.acoustic.endpoints import Speech, find_lulls, frame_levels
 from pronlearn.acoustic.frame_scores import DenseScores
 from pronlearn.acoustic.hmms import Hmms, silence_pdfs
 from pronlearn.acoustic.interface import NAT, AcousticModel
-from pronlearn.console import track
+from pronlearn.base.console import track
 from pronlearn.decoding.abilities import Entry
 from pronlearn.decoding.extra_words import with_garbage_as_silence
 from pronlearn.decoding.phone_graph import sentence_graph

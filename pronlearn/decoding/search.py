@@ -8,7 +8,7 @@ import numpy as np
 
 from pronlearn.acoustic.frame_scores import FrameScores, prepare
 from pronlearn.acoustic.interface import NAT
-from pronlearn.compiled import kernel
+from pronlearn.base.compiled import kernel
 from pronlearn.decoding.state_graph import StateGraph
 
 _BINS = 128

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pronlearn.acoustic.interface import AcousticModel
-from pronlearn.cache import fingerprint
+from pronlearn.base.cache import fingerprint
 from pronlearn.decoding.names import Names
 from pronlearn.decoding.recogniser import HmmRecogniser
 from pronlearn.decoding.utterances import Utterance

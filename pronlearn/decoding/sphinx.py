@@ -17,13 +17,13 @@ from typing import Any
 
 import numpy as np
 
-from pronlearn.cache import fingerprint
+from pronlearn.base.cache import fingerprint
+from pronlearn.base.errors import InputError, import_extra
 from pronlearn.decoding.abilities import Job, Ranking
 from pronlearn.decoding.answering import RankCall
 from pronlearn.decoding.names import Names
 from pronlearn.decoding.recogniser import HmmRecogniser
 from pronlearn.decoding.utterances import Utterance
-from pronlearn.errors import InputError, import_extra
 from pronlearn.formats.audio import read_audio, resampled
 from pronlearn.phonetics.candidates import Lattice
 from pronlearn.phonetics.phones import VOID, Lexicon, Pronunciation, without_stress

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pronlearn.acoustic.hmms import Hmms, row_of
-from pronlearn.compiled import kernel
+from pronlearn.base.compiled import kernel
 from pronlearn.decoding.phone_graph import EPSILON, NO_LABEL, PhoneGraph
 
 # `needs` is the fewest frames after this one in which a path through the arc can end.

@@ -12,7 +12,7 @@ import numpy as np
 
 from pronlearn.acoustic.hmms import Hmms, row_of
 from pronlearn.acoustic.phone_set import ALONE, BEGIN, END, INSIDE
-from pronlearn.compiled import kernel
+from pronlearn.base.compiled import kernel
 from pronlearn.decoding.chains import HEAD, LENGTH, NEVER, OWNER, SOUNDS, TAIL, score_chains
 from pronlearn.phonetics.edits import length_of
 

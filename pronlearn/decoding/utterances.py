@@ -11,12 +11,12 @@ import numpy as np
 from pronlearn.acoustic.endpoints import Speech, find_speech
 from pronlearn.acoustic.interface import AcousticModel, Costly, mapped
 from pronlearn.acoustic.voices import voice_of
-from pronlearn.cache import CHUNK, fingerprint
-from pronlearn.errors import InputError, Problem
+from pronlearn.base.cache import CHUNK, fingerprint
+from pronlearn.base.errors import InputError, Problem
+from pronlearn.base.runner import Runner, Stored
 from pronlearn.formats.audio import AudioSource, is_telephone_band, read_audio
 from pronlearn.formats.audio_digest import content_digest
 from pronlearn.formats.recordings import Recording
-from pronlearn.runner import Runner, Stored
 
 _STORED = np.dtype("<f4")
 

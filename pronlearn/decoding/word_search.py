@@ -7,6 +7,7 @@ import numpy as np
 
 from pronlearn.acoustic.interface import NAT, AcousticModel
 from pronlearn.acoustic.phone_set import PhoneSet
+from pronlearn.base.limits import MAX_WORD_PHONES
 from pronlearn.decoding.abilities import Entry, Garbage
 from pronlearn.decoding.free_decode import free_decode
 from pronlearn.decoding.phone_graph import weight_score
@@ -21,7 +22,6 @@ from pronlearn.decoding.sweeps import (
     score_words,
     sweep_of,
 )
-from pronlearn.limits import MAX_WORD_PHONES
 from pronlearn.phonetics.edits import all_edited, decoded, encoded
 from pronlearn.phonetics.phones import Pronunciation
 

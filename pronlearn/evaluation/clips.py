@@ -8,14 +8,14 @@ import numpy as np
 import soundfile
 
 from pronlearn.acoustic.endpoints import find_speech
-from pronlearn.console import log
-from pronlearn.corpora import espeak
-from pronlearn.corpora.takes import Speaker, Take
-from pronlearn.errors import InputError
-from pronlearn.executor import Executor
+from pronlearn.base.console import log
+from pronlearn.base.errors import InputError
+from pronlearn.base.executor import Executor
 from pronlearn.formats.audio import Audio, read_audio, resampled
 from pronlearn.formats.examples import Clip
 from pronlearn.phonetics.phones import Pronunciation
+from pronlearn.synthesis import espeak
+from pronlearn.synthesis.takes import Speaker, Take
 
 _LONGEST_SECONDS, _MARGIN_SECONDS = 4, 0.3
 _RATE = 16000

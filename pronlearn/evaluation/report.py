@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping, Sequence, Set
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pronlearn.base.executor import Executor
 from pronlearn.evaluation.summary import GROUP_TITLES, how_measured
 from pronlearn.evaluation.variants import Shown, note_on, variants_in
-from pronlearn.executor import Executor
 from pronlearn.formats.changes import Change, changes_lines, mark
 from pronlearn.formats.examples import Clip
 from pronlearn.formats.groups import GroupRow

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from pronlearn.base.written import write_outputs
 from pronlearn.formats.spreadsheet import delimited
-from pronlearn.written import write_outputs
 
 # Beside tabulate's rules. After the end of a row, LaTeX takes [ and * for options.
 _LATEX = {"|": r"\textbar{}", "[": "{[}", "*": "{*}"}

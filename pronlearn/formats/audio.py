@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats import channels, telephone
 from pronlearn.formats.audio_frames import read_frames, stream_frames
 from pronlearn.formats.audio_source import AudioSource, Samples

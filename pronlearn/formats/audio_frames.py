@@ -7,9 +7,9 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from pronlearn import limits
-from pronlearn.console import log
-from pronlearn.errors import InputError
+from pronlearn.base import limits
+from pronlearn.base.console import log
+from pronlearn.base.errors import InputError
 from pronlearn.formats.audio_lengths import CUT_SHORT
 from pronlearn.formats.audio_opening import name_errors, open_sound
 from pronlearn.formats.audio_source import AudioSource, Samples

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from mmap import mmap
 from typing import NamedTuple
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 
 CUT_SHORT = "the file is cut short: it holds less audio than its header says"
 _JOINED = "the file holds several recordings end to end, and only the first is read"

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import soundfile
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats import audio_streams
 from pronlearn.formats.audio_source import BARE_SUFFIXES, AudioSource, RawFormat, headerless_format
 

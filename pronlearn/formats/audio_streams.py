@@ -16,8 +16,8 @@ from mmap import ACCESS_READ, mmap
 from pathlib import Path
 from typing import IO, TypeVar, cast
 
-from pronlearn import limits
-from pronlearn.errors import InputError, Problem
+from pronlearn.base import limits
+from pronlearn.base.errors import InputError, Problem
 from pronlearn.formats.audio_lengths import examine
 
 T = TypeVar("T")

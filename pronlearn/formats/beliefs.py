@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from pronlearn import limits
-from pronlearn.errors import InputError
+from pronlearn.base import limits
+from pronlearn.base.errors import InputError
 from pronlearn.phonetics.phones import Inventory, Lexicon, Pronunciation
 
 VERSION = 2  # 1 also had the alternatives, which are now in decisions.json

@@ -9,8 +9,8 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pronlearn import limits
-from pronlearn.errors import InputError
+from pronlearn.base import limits
+from pronlearn.base.errors import InputError
 from pronlearn.formats.spreadsheet import delimited, unguarded
 from pronlearn.formats.table import Row, read_own_table
 from pronlearn.phonetics.normalise import word_key

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 
 _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):(\d\d(?:\.\d*)?)")
 

@@ -15,8 +15,8 @@ from xml.parsers import expat
 
 import webencodings
 
-from pronlearn import limits
-from pronlearn.errors import InputError
+from pronlearn.base import limits
+from pronlearn.base.errors import InputError
 
 _LINE_ENDS = ("\r\r\n", "\r\n", *"\r\v\f\x1c\x1d\x1e\x85\u2028\u2029")  # as str.splitlines
 # Marks inside joined files, zero-width spaces, soft hyphens, direction marks, DOS's end of file.

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable
 
+from pronlearn.base.errors import InputError
+from pronlearn.base.settings import Settings
 from pronlearn.decoding.abilities import Recogniser
-from pronlearn.errors import InputError
-from pronlearn.learning.alternatives.published import spelling_guesses
-from pronlearn.learning.alternatives.selection import learn_by_selection
 from pronlearn.learning.audit import verified
+from pronlearn.learning.baselines.published import spelling_guesses
+from pronlearn.learning.baselines.selection import learn_by_selection
 from pronlearn.learning.bayes.method import learn_by_bayes
 from pronlearn.learning.own_method import learn_by_own_method
 from pronlearn.learning.paper.algorithm import learn_by_paper
 from pronlearn.learning.task import Learned, Task
-from pronlearn.settings import Settings
 
 # Each keeps the baseline in the entries that it returns.
 LEARNERS: dict[str, Callable[[Task, Settings], Learned]] = {

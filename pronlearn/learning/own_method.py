@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from pronlearn.acoustic.interface import NAT
+from pronlearn.base.errors import InputError
+from pronlearn.base.settings import Settings
 from pronlearn.decoding.abilities import Scorer
-from pronlearn.errors import InputError
 from pronlearn.learning.bayes.tokens import GARBAGE, TRIGRAM_WEIGHT
 from pronlearn.learning.task import Learned, Task, Token
 from pronlearn.phonetics.language import Language
 from pronlearn.phonetics.phones import Pronunciation, scaled_to_one
-from pronlearn.settings import Settings
 
 _NO_FIT = -1e6  # nats
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from pronlearn.core.directory import Directory
-from pronlearn.core.engine import channel_merit
 from pronlearn.decoding.abilities import Ranking
+from pronlearn.engine.calls import channel_merit
+from pronlearn.engine.directory import Directory
 from pronlearn.formats.audio import read_audio
 from pronlearn.library import arguments
 from pronlearn.library.arguments import Sound

@@ -9,15 +9,15 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pronlearn import limits
-from pronlearn.core.models import Models
-from pronlearn.errors import InputError
+from pronlearn.base import limits
+from pronlearn.base.errors import InputError
+from pronlearn.base.settings import Settings, load_settings
+from pronlearn.engine.models import Models
 from pronlearn.formats.audio_source import AudioSource, Samples
 from pronlearn.formats.grammar import Grammar, grammar_of, read_grammar_with
 from pronlearn.formats.lexicon.arpabet import EntryError, from_arpabet, within_limits
 from pronlearn.formats.text import assuming_encoding
 from pronlearn.phonetics.phones import ARPABET, Inventory, Pronunciation
-from pronlearn.settings import Settings, load_settings
 from pronlearn.workflows.given import Given, read_given
 from pronlearn.workflows.models import require_lexicon
 

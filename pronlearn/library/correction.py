@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from pronlearn.console import silence
-from pronlearn.core.correcting import suggestions_for
-from pronlearn.core.directory import Directory
+from pronlearn.base.console import silence
 from pronlearn.correction.corrector import Suggestion
 from pronlearn.correction.text import replaced, replacements, tokens_of
+from pronlearn.engine.correcting import suggestions_for
+from pronlearn.engine.directory import Directory
 from pronlearn.formats.audio import AudioSource
 
 

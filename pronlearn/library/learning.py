@@ -5,11 +5,9 @@ from dataclasses import dataclass
 from os import PathLike
 
 from pronlearn.acoustic.endpoints import find_speech
-from pronlearn.console import silence
-from pronlearn.core.learner import LearningResult
-from pronlearn.core.one_name import learn_name
-from pronlearn.core.setup import Setup
-from pronlearn.errors import InputError
+from pronlearn.base.console import silence
+from pronlearn.base.errors import InputError
+from pronlearn.engine.setup import Setup
 from pronlearn.formats.audio import read_audio
 from pronlearn.formats.lexicon.ipa import to_ipa
 from pronlearn.formats.lexicon.respelling import respelling_pieces
@@ -17,6 +15,8 @@ from pronlearn.formats.recordings import Recording
 from pronlearn.library import arguments
 from pronlearn.library.arguments import FileName, Sound
 from pronlearn.phonetics.phones import ARPABET
+from pronlearn.teaching.learner import LearningResult
+from pronlearn.teaching.one_name import learn_name
 from pronlearn.workflows.models import open_without_sphinx
 
 _WORTH_LISTING = 0.05  # probability

@@ -4,13 +4,13 @@ import threading
 from collections.abc import Iterable, Sequence
 from numbers import Real
 
-from pronlearn.console import silence
-from pronlearn.core.beliefs import marks_of
-from pronlearn.core.directory import Directory
-from pronlearn.core.lang import fitted, in_symbols
-from pronlearn.core.setup import Setup
+from pronlearn.base.console import silence
+from pronlearn.base.errors import InputError
 from pronlearn.decoding.abilities import Entry
-from pronlearn.errors import InputError
+from pronlearn.engine.beliefs import marks_of
+from pronlearn.engine.directory import Directory
+from pronlearn.engine.lang import fitted, in_symbols
+from pronlearn.engine.setup import Setup
 from pronlearn.library import arguments
 from pronlearn.library.answers import Answer, as_answer, ranking_of
 from pronlearn.library.arguments import FileName, Sound
@@ -214,7 +214,7 @@ class Recognizer:
             >>> recognizer.remove_entry("Eva", "IY F AH")
             >>> recognizer.remove_entry("Eva", "IY F AH")
             Traceback (most recent call last):
-            pronlearn.errors.InputError: 'Eva' has no entry IY F AH. It has EY V AH, IY V AH.
+            pronlearn.base.errors.InputError: 'Eva' has no entry IY F AH. It has EY V AH, IY V AH.
         """
         with self._changing:
             key, entry, written = self._look_up(word, phones)

@@ -4,8 +4,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from pronlearn.core.directory import Directory
-from pronlearn.core.turn import Turn
+from pronlearn.engine.directory import Directory
+from pronlearn.engine.turn import Turn
 from pronlearn.formats.pcm import PcmBuffer
 from pronlearn.library import arguments
 from pronlearn.library.answers import Answer, as_answer

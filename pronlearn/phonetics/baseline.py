@@ -9,8 +9,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pronlearn.errors import InputError
-from pronlearn.limits import MAX_NAME_CHARACTERS, MAX_WORD_PHONES
+from pronlearn.base.errors import InputError
+from pronlearn.base.limits import MAX_NAME_CHARACTERS, MAX_WORD_PHONES
 from pronlearn.phonetics import cmudict
 from pronlearn.phonetics.normalise import keyed, split_words, without_accents, word_key
 from pronlearn.phonetics.phones import (

@@ -4,7 +4,7 @@ import gzip
 from bisect import bisect_left
 from functools import cache
 
-from pronlearn.config import DATA_DIR
+from pronlearn.base.config import DATA_DIR
 from pronlearn.phonetics.phones import Pronunciation
 
 CMUDICT_PATH = DATA_DIR / "cmudict" / "cmudict.dict.gz"

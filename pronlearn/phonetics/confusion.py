@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.phonetics.phones import ARPABET, Inventory
 
 # The paper gives no scale. Its `desjardins` has 4,536,000 candidates for 10 phones at r0 = 3.

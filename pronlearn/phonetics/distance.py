@@ -6,7 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from pronlearn.compiled import kernel
+from pronlearn.base.compiled import kernel
 from pronlearn.phonetics.phones import ARPABET, Inventory, Pronunciation
 
 _ROUNDING = 1e-5  # lets a name at exactly the limit count as within it

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pronlearn.compiled import kernel
+from pronlearn.base.compiled import kernel
 from pronlearn.phonetics.confusion import linguistic
 from pronlearn.phonetics.edits import edit_costs, length_of
 from pronlearn.phonetics.phones import Inventory, Pronunciation

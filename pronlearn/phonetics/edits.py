@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from pronlearn.compiled import kernel
+from pronlearn.base.compiled import kernel
 from pronlearn.phonetics.phones import Inventory, Pronunciation
 
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pronlearn.arrays import read_arrays, write_arrays
-from pronlearn.compiled import kernel
-from pronlearn.config import DATA_DIR
+from pronlearn.base.arrays import read_arrays, write_arrays
+from pronlearn.base.compiled import kernel
+from pronlearn.base.config import DATA_DIR
 from pronlearn.phonetics.edit_model import EditModel
 from pronlearn.phonetics.edits import length_of
 from pronlearn.phonetics.g2p.ngram import STEPS_PER_NAT, Ngram, estimate

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.phonetics import cmudict
 from pronlearn.phonetics.normalise import word_key
 from pronlearn.phonetics.phones import Lexicon, Pronunciation, without_stress

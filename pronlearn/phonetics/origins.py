@@ -5,8 +5,8 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from pronlearn.console import log
-from pronlearn.errors import InputError
+from pronlearn.base.console import log
+from pronlearn.base.errors import InputError
 from pronlearn.phonetics import espeak
 from pronlearn.phonetics.normalise import without_accents
 from pronlearn.phonetics.phones import VOWELS, Pronunciation, unstressed

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from pronlearn.arrays import read_arrays, write_arrays
-from pronlearn.config import DATA_DIR
+from pronlearn.base.arrays import read_arrays, write_arrays
+from pronlearn.base.config import DATA_DIR
 from pronlearn.phonetics.edit_model import EditModel, Pair, train_edits
 from pronlearn.phonetics.phones import Inventory, Pronunciation
 from pronlearn.phonetics.stress import count_stress

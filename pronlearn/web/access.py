@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from pronlearn.atomic import replacing
-from pronlearn.errors import InputError
+from pronlearn.base.atomic import replacing
+from pronlearn.base.errors import InputError
 
 REVIEWER, COLLEAGUE = ROLES = ("reviewer", "colleague")
 PHONE = "phone"  # a telephone system, which may only ask who is reached

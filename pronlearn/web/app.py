@@ -9,8 +9,8 @@ from typing import Any
 from flask import Blueprint, Flask, Response, abort, g, redirect, request, send_file
 from flask.typing import ResponseReturnValue
 
-from pronlearn import limits
-from pronlearn.errors import InputError
+from pronlearn.base import limits
+from pronlearn.base.errors import InputError
 from pronlearn.evaluation.clips import heard_in, spoken
 from pronlearn.formats.audio import read_audio
 from pronlearn.formats.lexicon.typed import read_typed

@@ -10,8 +10,8 @@ from waitress.channel import HTTPChannel
 from waitress.task import ErrorTask
 from werkzeug.exceptions import HTTPException
 
-from pronlearn.console import log
-from pronlearn.errors import InputError
+from pronlearn.base.console import log
+from pronlearn.base.errors import InputError
 from pronlearn.web.access import REVIEWER
 
 MAX_UPLOAD_BYTES = 10 * 2**20

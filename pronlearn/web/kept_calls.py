@@ -9,9 +9,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import NamedTuple
 
-from pronlearn.atomic import as_bytes, write_private
-from pronlearn.console import log
-from pronlearn.errors import InputError
+from pronlearn.base.atomic import as_bytes, write_private
+from pronlearn.base.console import log
+from pronlearn.base.errors import InputError
+from pronlearn.base.settings import KeptCallSettings, load_settings
+from pronlearn.base.written import keeping_edits
 from pronlearn.formats.audio import Audio
 from pronlearn.formats.grammar.sentences import labelled
 from pronlearn.formats.recordings.kept import MANIFEST_FILE
@@ -19,10 +21,8 @@ from pronlearn.formats.recordings.kept_calls import call_name, call_time, calls_
 from pronlearn.formats.spreadsheet import delimited, unguarded
 from pronlearn.formats.table import read_rows
 from pronlearn.library.answers import Answer
-from pronlearn.settings import KeptCallSettings, load_settings
+from pronlearn.run.store import version_of
 from pronlearn.web.wav import LONGEST_SECONDS, as_stored
-from pronlearn.workflows.run import version_of
-from pronlearn.written import keeping_edits
 
 # The answer is no hint for learning, which would only confirm its own mistakes. A destination is.
 _HEADER = ["audio", "destination", "answer_v1", "confidence"]

@@ -9,23 +9,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from pronlearn.console import log
-from pronlearn.core.models import Models
-from pronlearn.core.run_state import RunState
-from pronlearn.core.setup import Setup
-from pronlearn.errors import InputError
+from pronlearn.base.console import log
+from pronlearn.base.errors import InputError
+from pronlearn.base.settings import Settings
+from pronlearn.engine.models import Models
+from pronlearn.engine.setup import Setup
 from pronlearn.formats.beliefs import StoredBeliefs
 from pronlearn.formats.grammar import Grammar, read_grammar_with
 from pronlearn.formats.recordings.kept_calls import CALLS_FOLDER
 from pronlearn.library.arguments import given_from
 from pronlearn.phonetics.baseline import pronouncer_for
 from pronlearn.phonetics.normalise import word_key
-from pronlearn.settings import Settings
+from pronlearn.run.state import RunState
+from pronlearn.run.store import GROUPS_FILE, Run, version_of
 from pronlearn.web.view import View
 from pronlearn.workflows.earlier import as_basis, start_of, unknown_labels
 from pronlearn.workflows.given import Given, baseline_of, beliefs_of, learned_by, read_given
 from pronlearn.workflows.inputs import Inputs, Warnings
-from pronlearn.workflows.run import GROUPS_FILE, Run, version_of
 
 _POLL_SECONDS, _RETRY_SECONDS = 1, 10
 # A change to so few names is ready before a caller notices, so it is waited for. If they have just

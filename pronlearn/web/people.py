@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
 
-from pronlearn.core.lang import Lang
-from pronlearn.errors import InputError, some_of
+from pronlearn.base.errors import InputError, some_of
+from pronlearn.engine.lang import Lang
 from pronlearn.formats.grammar.extensions import extension_in
 from pronlearn.formats.grammar.sentences import labelled
 from pronlearn.formats.recordings.kept import KeptRecording

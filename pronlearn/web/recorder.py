@@ -10,22 +10,22 @@ from werkzeug.exceptions import NotFound
 
 from pronlearn.acoustic.endpoints import find_speech
 from pronlearn.acoustic.voicing import is_like_speech
-from pronlearn.core.beliefs import TRUST_OF_SOURCE
-from pronlearn.core.one_name import learn_name
-from pronlearn.core.run_state import RunState
-from pronlearn.core.speakers import rows_confirmed
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
+from pronlearn.engine.beliefs import TRUST_OF_SOURCE
 from pronlearn.formats.audio import Audio, AudioSource, read_audio
 from pronlearn.formats.changes import mark
 from pronlearn.formats.recordings.kept import KeptRecording, key_of
 from pronlearn.library.learning import variants_of
 from pronlearn.phonetics.normalise import word_key
 from pronlearn.phonetics.phones import Pronunciation
+from pronlearn.run.erasing import without_audio
+from pronlearn.run.state import RunState
+from pronlearn.teaching.one_name import learn_name
+from pronlearn.teaching.speakers import rows_confirmed
 from pronlearn.web.live import LiveRun
 from pronlearn.web.typing_in import typed_among
 from pronlearn.web.view import View
 from pronlearn.web.wav import as_stored
-from pronlearn.workflows.erasing import without_audio
 
 NEEDS = ("unsure", "guessed", "known", "recorded")  # the most pressing first
 

@@ -7,16 +7,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pronlearn.core.decisions import Decisions
-from pronlearn.core.lesson import Lesson
-from pronlearn.core.one_name import guarded, learn_group
-from pronlearn.core.run_state import RunState
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.changes import BASELINE, USER, Change
 from pronlearn.formats.examples import Clip
 from pronlearn.formats.groups import NOBODY
 from pronlearn.formats.lexicon import EXPORT_FORMATS, is_spoken, write_lexicon
 from pronlearn.phonetics.normalise import word_key
+from pronlearn.run.decisions import Decisions
+from pronlearn.run.lesson import Lesson
+from pronlearn.run.state import RunState
+from pronlearn.teaching.one_name import guarded, learn_group
 from pronlearn.web.cards import cards_of, group_card
 from pronlearn.web.live import LiveRun
 from pronlearn.web.typing_in import typed_among

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from flask import request
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.audio_source import headerless_format
 
 T = TypeVar("T")

@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any
 
-from pronlearn.console import silence
-from pronlearn.core.directory import Directory
-from pronlearn.core.guard import Guard
-from pronlearn.core.run_state import RunState
-from pronlearn.core.setup import Setup
+from pronlearn.base.console import silence
+from pronlearn.engine.directory import Directory
+from pronlearn.engine.setup import Setup
 from pronlearn.formats.audio import AudioSource
 from pronlearn.formats.examples import Clip
 from pronlearn.formats.grammar import Grammar, grammar_of
 from pronlearn.formats.lexicon.ipa import to_ipa
 from pronlearn.formats.lexicon.respelling import respelling_pieces
 from pronlearn.phonetics.phones import ARPABET, Pronunciation
+from pronlearn.run.state import RunState
+from pronlearn.run.store import Run
+from pronlearn.teaching.guard import Guard
 from pronlearn.web.people import People
-from pronlearn.workflows.run import Run
 
 _PHRASE_LISTS = 32  # that are kept compiled
 

@@ -5,7 +5,7 @@ import io
 import numpy as np
 import soundfile
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.audio import Audio, resampled
 
 LONGEST_SECONDS = 15

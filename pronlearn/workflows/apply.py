@@ -5,13 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from pronlearn.core.edits import overruled
-from pronlearn.core.run_state import RunState
-from pronlearn.errors import InputError, report
+from pronlearn.base.errors import InputError, report
 from pronlearn.evaluation.report import REPORT_FILE
 from pronlearn.formats.changes import Change
 from pronlearn.formats.lexicon.lines import lines_text
-from pronlearn.workflows.run import CHANGES_FILE, LEXICON_FILES, WEIGHTED_FILE, Run
+from pronlearn.run.edits import overruled
+from pronlearn.run.state import RunState
+from pronlearn.run.store import CHANGES_FILE, LEXICON_FILES, WEIGHTED_FILE, Run
 
 
 class Applied(NamedTuple):

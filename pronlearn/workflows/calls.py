@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from pronlearn.core.calls import CallLog, Label, NamedCalls
 from pronlearn.formats.examples import Clip
 from pronlearn.formats.groups import MOST_MEMBERS, GroupRow, member_mark
 from pronlearn.formats.lexicon.respelling import respelling_pieces
 from pronlearn.formats.spreadsheet import delimited
 from pronlearn.learning.calls.naming import CallGroup
 from pronlearn.phonetics.phones import ARPABET
+from pronlearn.teaching.call_log import CallLog, Label, NamedCalls
 
 _EXAMPLES = 8  # of a group, to hear and to learn from at once
 _WORTH_NAMING = 0.02  # probability

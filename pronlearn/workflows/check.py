@@ -11,17 +11,18 @@ from typing import TypeVar
 from pronlearn.acoustic.batches import spoken_words
 from pronlearn.acoustic.endpoints import find_speech
 from pronlearn.acoustic.loading import open_model
-from pronlearn.cache import CHUNK
-from pronlearn.core.channels import CHANNEL_REMEDY, channels_taken, with_channels
-from pronlearn.core.corpus import outside_grammar, remedy_for
-from pronlearn.core.lang import Lang, prepare_lang
-from pronlearn.core.sentences import NameFinder, unknown_words
-from pronlearn.core.transcripts import unknown_destinations, with_transcripts
+from pronlearn.base.cache import CHUNK
+from pronlearn.base.errors import InputError, Problem, some_of
+from pronlearn.base.executor import Executor
+from pronlearn.base.settings import Settings
 from pronlearn.correction.text import tokens_of
 from pronlearn.decoding.sphinx import Sphinx
 from pronlearn.decoding.utterances import about_recording
-from pronlearn.errors import InputError, Problem, some_of
-from pronlearn.executor import Executor
+from pronlearn.engine.channels import CHANNEL_REMEDY, channels_taken, with_channels
+from pronlearn.engine.corpus import outside_grammar, remedy_for
+from pronlearn.engine.lang import Lang, prepare_lang
+from pronlearn.engine.sentences import NameFinder, unknown_words
+from pronlearn.engine.transcripts import unknown_destinations, with_transcripts
 from pronlearn.formats.audio import read_audio
 from pronlearn.formats.grammar import Grammar, read_grammar_with
 from pronlearn.formats.grammar.sentences import labelled
@@ -30,7 +31,6 @@ from pronlearn.formats.text import assuming_encoding
 from pronlearn.learning.neighbours import homophones
 from pronlearn.phonetics.baseline import Pronouncer, pronouncer_for
 from pronlearn.phonetics.phones import ARPABET, Inventory
-from pronlearn.settings import Settings
 from pronlearn.workflows.given import read_given
 from pronlearn.workflows.inputs import Inputs, read_inputs
 

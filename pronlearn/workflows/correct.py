@@ -7,13 +7,15 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
-from pronlearn.console import track
-from pronlearn.core.correcting import corrector_of, suggestions_for
-from pronlearn.core.setup import Setup
+from pronlearn.base.console import track
+from pronlearn.base.errors import InputError, Problem, report
+from pronlearn.base.settings import Settings
+from pronlearn.base.written import write_outputs
 from pronlearn.correction.corrector import Suggestion
 from pronlearn.correction.text import TextToken, replacements, tokens_of
 from pronlearn.decoding.first_run import announce_compiling
-from pronlearn.errors import InputError, Problem, report
+from pronlearn.engine.correcting import corrector_of, suggestions_for
+from pronlearn.engine.setup import Setup
 from pronlearn.formats.audio import AudioSource
 from pronlearn.formats.audio_source import is_audio_name
 from pronlearn.formats.grammar import read_grammar_with
@@ -21,12 +23,10 @@ from pronlearn.formats.recordings import read_recordings
 from pronlearn.formats.spreadsheet import delimited
 from pronlearn.formats.text import assuming_encoding
 from pronlearn.formats.transcripts import TIMED_SUFFIXES, Passage, Transcript, read_transcript
-from pronlearn.settings import Settings
 from pronlearn.workflows.given import read_given
 from pronlearn.workflows.inputs import Inputs, Warnings
 from pronlearn.workflows.models import open_for_any_call
 from pronlearn.workflows.outputs import write_problems
-from pronlearn.written import write_outputs
 
 EDITS_FILE = "edits.tsv"
 

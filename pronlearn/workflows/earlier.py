@@ -4,22 +4,22 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from pronlearn.console import log
-from pronlearn.core.decisions import Decisions
-from pronlearn.core.edits import with_edits
-from pronlearn.core.lang import Lang, in_symbols
-from pronlearn.core.lesson import CALLS, DATA, INHERITED
-from pronlearn.core.run_state import RunState
-from pronlearn.core.setup import Setup
-from pronlearn.errors import InputError, Problem
+from pronlearn.base.console import log
+from pronlearn.base.errors import InputError, Problem
+from pronlearn.base.written import digest_of
+from pronlearn.engine.lang import Lang, in_symbols
+from pronlearn.engine.setup import Setup
 from pronlearn.formats.beliefs import StoredBeliefs
 from pronlearn.formats.changes import Review
 from pronlearn.formats.groups import NOBODY, read_groups
 from pronlearn.phonetics.normalise import keyed, word_key
 from pronlearn.phonetics.phones import Lexicon
+from pronlearn.run.decisions import Decisions
+from pronlearn.run.edits import with_edits
+from pronlearn.run.lesson import CALLS, DATA, INHERITED
+from pronlearn.run.state import RunState
+from pronlearn.run.store import GROUPS_FILE, Run
 from pronlearn.workflows.given import own_entries, sounds_of, stored_beliefs
-from pronlearn.workflows.run import GROUPS_FILE, Run
-from pronlearn.written import digest_of
 
 
 class Start(NamedTuple):

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from pronlearn.atomic import write_bytes
-from pronlearn.console import log
-from pronlearn.core.run_state import RunState
-from pronlearn.errors import InputError
+from pronlearn.base.atomic import write_bytes
+from pronlearn.base.console import log
+from pronlearn.base.errors import InputError
+from pronlearn.base.settings import AlternativeSettings, load_settings
+from pronlearn.base.written import keeping_edits
 from pronlearn.formats.lexicon import is_spoken, read_lexicon_in, write_lexicon
 from pronlearn.formats.lexicon.dialect import foreign_share, in_symbols_of
 from pronlearn.formats.lexicon.kaldi_dict import DictPhones, write_kaldi_dict
@@ -17,10 +18,9 @@ from pronlearn.formats.lexicon.own_phones import read_own_lexicon
 from pronlearn.formats.lexicon.voices import VOICE_FORMATS
 from pronlearn.phonetics.normalise import keyed, word_key
 from pronlearn.phonetics.phones import ARPABET, Inventory, Lexicon, without_stress
-from pronlearn.settings import AlternativeSettings, load_settings
+from pronlearn.run.state import RunState
+from pronlearn.run.store import STATE_FILES, Run, read_run_lexicon
 from pronlearn.workflows.for_readers import changed_words, for_reader, rewritten
-from pronlearn.workflows.run import STATE_FILES, Run, read_run_lexicon
-from pronlearn.written import keeping_edits
 
 
 @dataclass(frozen=True)

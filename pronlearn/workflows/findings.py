@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
 from typing import NamedTuple
 
-from pronlearn.core.decisions import Decisions
-from pronlearn.core.edits import with_weights
-from pronlearn.core.lesson import DATA, Lesson
-from pronlearn.core.run_state import RunState
 from pronlearn.formats.changes import BASELINE, Change, mark
 from pronlearn.formats.examples import Examples
 from pronlearn.formats.groups import GroupRow
 from pronlearn.phonetics.normalise import word_key
+from pronlearn.run.decisions import Decisions
+from pronlearn.run.edits import with_weights
+from pronlearn.run.lesson import DATA, Lesson
+from pronlearn.run.state import RunState
 from pronlearn.workflows.earlier import Start
 
 

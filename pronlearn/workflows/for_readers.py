@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from itertools import combinations
 
-from pronlearn.core.run_state import RunState
 from pronlearn.formats.changes import BASELINE, REVIEWER, SPEAKER, USER, Change, mark
 from pronlearn.formats.lexicon import is_spoken
 from pronlearn.formats.lexicon.voices import VOICE_FORMATS
@@ -13,6 +12,7 @@ from pronlearn.phonetics.baseline import Pronouncer, UnpronounceableError
 from pronlearn.phonetics.normalise import keyed, word_key
 from pronlearn.phonetics.phones import Lexicon, Pronunciation, without_stress
 from pronlearn.phonetics.sameness import phones_apart
+from pronlearn.run.state import RunState
 
 _NEED_STRESS = ("mfa", "pls-ipa", "pls-polly", "pls-azure", *VOICE_FORMATS)
 # MFA breaks a transcript at these, so it never looks up a word that has one. _ is our own space.

@@ -5,16 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from pronlearn.core.beliefs import TRUST_OF_SOURCE, Beliefs, vetoes_in
-from pronlearn.core.run_state import RunState
-from pronlearn.errors import InputError, Problem
+from pronlearn.base.errors import InputError, Problem
+from pronlearn.base.settings import AlternativeSettings
+from pronlearn.engine.beliefs import TRUST_OF_SOURCE, Beliefs, vetoes_in
 from pronlearn.formats.beliefs import StoredBeliefs
 from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.phonetics.baseline import Pronouncer, UnpronounceableError, pronouncer_for
 from pronlearn.phonetics.normalise import keyed
 from pronlearn.phonetics.phones import ARPABET, Inventory, Lexicon, Pronunciation, without_stress
-from pronlearn.settings import AlternativeSettings
-from pronlearn.workflows.run import Run
+from pronlearn.run.state import RunState
+from pronlearn.run.store import Run
 
 _GUESSED = frozenset(source for source, trust in TRUST_OF_SOURCE.items() if trust == "guess")
 

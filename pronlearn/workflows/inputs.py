@@ -5,15 +5,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from pronlearn.cache import Cache
-from pronlearn.console import log
-from pronlearn.core.corpus import Collection
-from pronlearn.core.sentences import keys_of, unknown_words
-from pronlearn.core.setup import Setup
-from pronlearn.core.transcripts import with_transcripts
+from pronlearn.base.cache import Cache
+from pronlearn.base.console import log
+from pronlearn.base.errors import InputError, Problem, some_of
+from pronlearn.base.executor import Executor
+from pronlearn.base.settings import Settings
 from pronlearn.decoding.first_run import announce_compiling
-from pronlearn.errors import InputError, Problem, some_of
-from pronlearn.executor import Executor
+from pronlearn.engine.corpus import Collection
+from pronlearn.engine.sentences import keys_of, unknown_words
+from pronlearn.engine.setup import Setup
+from pronlearn.engine.transcripts import with_transcripts
 from pronlearn.formats.grammar import read_grammar_with
 from pronlearn.formats.lexicon import read_lexicon_in
 from pronlearn.formats.recordings import RecordingList, read_recordings
@@ -21,7 +22,6 @@ from pronlearn.formats.recordings.recording import joined_lists
 from pronlearn.formats.text import assuming_encoding
 from pronlearn.phonetics.normalise import keyed
 from pronlearn.phonetics.phones import Inventory, Lexicon
-from pronlearn.settings import Settings
 from pronlearn.workflows.given import Given, read_given
 from pronlearn.workflows.models import open_models, require_lexicon
 

@@ -7,14 +7,10 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
-from pronlearn.core.beliefs import vetoes_in
-from pronlearn.core.calls import CallLog
-from pronlearn.core.held_out import Evaluator
-from pronlearn.core.learner import Learner
-from pronlearn.core.lesson import CALLS, DATA, INHERITED, Lesson
-from pronlearn.core.mentions import cut_at_names
-from pronlearn.core.run_state import RunState
-from pronlearn.errors import InputError, Problem, some_of
+from pronlearn.base.errors import InputError, Problem, some_of
+from pronlearn.base.settings import Settings, warn_of_unused
+from pronlearn.base.written import Files, digest_of
+from pronlearn.engine.beliefs import vetoes_in
 from pronlearn.evaluation.report import (
     REPORT_FILE,
     report_page,
@@ -25,7 +21,20 @@ from pronlearn.formats.examples import Clip, Examples
 from pronlearn.formats.groups import groups_text
 from pronlearn.formats.recordings.kept_calls import CALLS_FOLDER, call_name
 from pronlearn.phonetics.phones import Inventory
-from pronlearn.settings import Settings, warn_of_unused
+from pronlearn.run.lesson import CALLS, DATA, INHERITED, Lesson
+from pronlearn.run.state import RunState
+from pronlearn.run.store import (
+    CALL_FILES,
+    DROPPED_FILE,
+    GROUPS_FILE,
+    RESULT_FILES,
+    STATE_FILES,
+    Run,
+)
+from pronlearn.teaching.call_log import CallLog
+from pronlearn.teaching.held_out import Evaluator
+from pronlearn.teaching.learner import Learner
+from pronlearn.teaching.mentions import cut_at_names
 from pronlearn.workflows import outputs
 from pronlearn.workflows.calls import (
     labels_of,
@@ -41,15 +50,6 @@ from pronlearn.workflows.given import Given, given_of, learned_by, own_entries
 from pronlearn.workflows.inputs import Inputs, Materials, Warnings, read_inputs
 from pronlearn.workflows.learn_output import LearnOutput, metrics_of, output_of, suspects_of
 from pronlearn.workflows.personal import lessons_of_groups, lessons_of_takes, takes_apart
-from pronlearn.workflows.run import (
-    CALL_FILES,
-    DROPPED_FILE,
-    GROUPS_FILE,
-    RESULT_FILES,
-    STATE_FILES,
-    Run,
-)
-from pronlearn.written import Files, digest_of
 
 
 def learn(

@@ -6,11 +6,8 @@ from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from pronlearn.acoustic.interface import Costly
-from pronlearn.core.held_out import Evaluator, Measurement, Result, figures_of
-from pronlearn.core.learner import Learner, LearningResult
-from pronlearn.core.review import count_collisions, list_doubts, sound_alikes, with_neighbours
-from pronlearn.core.setup import Setup
-from pronlearn.core.teaching import lesson_of
+from pronlearn.base.written import Files
+from pronlearn.engine.setup import Setup
 from pronlearn.evaluation.report import (
     Confusion,
     Contents,
@@ -24,6 +21,10 @@ from pronlearn.learning.audit import Audit, audit
 from pronlearn.learning.bayes.prior import KINDS
 from pronlearn.learning.task import Learned, Task, lexicon_counts
 from pronlearn.phonetics.phones import ARPABET, Lexicon
+from pronlearn.teaching.held_out import Evaluator, Measurement, Result, figures_of
+from pronlearn.teaching.learner import Learner, LearningResult
+from pronlearn.teaching.lessons import lesson_of
+from pronlearn.teaching.review import count_collisions, list_doubts, sound_alikes, with_neighbours
 from pronlearn.workflows import outputs
 from pronlearn.workflows.calls import (
     call_counts,
@@ -35,7 +36,6 @@ from pronlearn.workflows.calls import (
 from pronlearn.workflows.findings import (
     Found,
 )
-from pronlearn.written import Files
 
 _MACHINE_SETTINGS = ("nj", "dask", "cache_dir")  # they never change a result
 

@@ -6,14 +6,14 @@ from typing import Any
 
 from pronlearn.acoustic.interface import AcousticModel
 from pronlearn.acoustic.loading import mishearing_of, open_model, shipped_name
-from pronlearn.console import log
-from pronlearn.core.models import Models
+from pronlearn.base.console import log
+from pronlearn.base.errors import InputError
+from pronlearn.base.settings import Settings
 from pronlearn.decoding.sphinx import Sphinx
-from pronlearn.errors import InputError
+from pronlearn.engine.models import Models
 from pronlearn.formats.audio import is_telephone_band, read_audio
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics.phones import ARPABET, Inventory
-from pronlearn.settings import Settings
 
 _BANDWIDTH_SAMPLE = 20
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from pronlearn.core.review import Collision
-from pronlearn.errors import Problem
+from pronlearn.base.errors import Problem
+from pronlearn.base.written import write_outputs
 from pronlearn.evaluation.report import Doubt
 from pronlearn.formats.spreadsheet import delimited
-from pronlearn.written import write_outputs
+from pronlearn.teaching.review import Collision
 
 METRICS_VERSION = 1
 DOUBT_COLUMNS = ("word", "speakers", "candidate", "probability")

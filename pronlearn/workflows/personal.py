@@ -6,16 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from pronlearn.console import track
-from pronlearn.core.calls import CallLog
-from pronlearn.core.corpus import Collection, UnusableRecordingsError
-from pronlearn.core.decisions import Decisions
-from pronlearn.core.guard import Guard
-from pronlearn.core.lesson import Lesson
-from pronlearn.core.one_name import guarded, learn_group, learn_name, with_near_sounds
-from pronlearn.core.setup import Setup
-from pronlearn.core.speakers import rows_confirmed
-from pronlearn.errors import Problem
+from pronlearn.base.console import track
+from pronlearn.base.errors import Problem
+from pronlearn.engine.corpus import Collection, UnusableRecordingsError
+from pronlearn.engine.setup import Setup
 from pronlearn.formats.audio import AudioSource
 from pronlearn.formats.examples import Clip
 from pronlearn.formats.groups import member_mark
@@ -26,6 +20,12 @@ from pronlearn.formats.recordings.kept import (
     key_of,
     read_kept,
 )
+from pronlearn.run.decisions import Decisions
+from pronlearn.run.lesson import Lesson
+from pronlearn.teaching.call_log import CallLog
+from pronlearn.teaching.guard import Guard
+from pronlearn.teaching.one_name import guarded, learn_group, learn_name, with_near_sounds
+from pronlearn.teaching.speakers import rows_confirmed
 
 
 class PageTake(NamedTuple):

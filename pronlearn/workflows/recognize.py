@@ -5,18 +5,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pronlearn.core.corpus import hear_corpus
-from pronlearn.core.engine import answer_all
+from pronlearn.base.settings import Settings
+from pronlearn.base.written import write_outputs
 from pronlearn.decoding.abilities import Ranking
 from pronlearn.decoding.names import Names
+from pronlearn.engine.calls import answer_all
+from pronlearn.engine.corpus import hear_corpus
 from pronlearn.evaluation.metrics import call_outcomes, wilson_interval
 from pronlearn.formats.grammar.sentences import labelled
 from pronlearn.formats.spreadsheet import delimited
-from pronlearn.settings import Settings
 from pronlearn.workflows.inputs import Inputs, read_inputs
 from pronlearn.workflows.models import require_close_listeners
 from pronlearn.workflows.outputs import write_metrics, write_problems
-from pronlearn.written import write_outputs
 
 NO_MATCH = "<no-match>"
 _OUTPUTS = ("hyp.txt", "nbest.tsv", "metrics.json", "problems.txt")

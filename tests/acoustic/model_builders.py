@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from pronlearn.acoustic.gmm.model import load_model, write_model
-from pronlearn.acoustic.gmm.training.steps import untrained_transitions
 from pronlearn.acoustic.gmm.tree import PDF_CLASS, Split, TableNode, Tree
 from pronlearn.phonetics.phones import PHONES, VOWELS
+from pronlearn.research.gmm_training.steps import untrained_transitions
 
 NAMES = ("SIL", *PHONES)
 VOWEL_IDS = [number for number, name in enumerate(NAMES, 1) if name in VOWELS]

@@ -6,7 +6,7 @@ import pytest
 
 from pronlearn.acoustic.gmm.alignment import align_words
 from pronlearn.acoustic.gmm.model import load_model
-from pronlearn.executor import Executor
+from pronlearn.base.executor import Executor
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.formats.recordings import read_recordings
 from tests.acoustic.model_builders import relabel

@@ -5,7 +5,7 @@ import pytest
 
 from pronlearn.acoustic.directories import NETWORK_FILE, SHIPPED_NETWORK
 from pronlearn.acoustic.loading import open_model
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 
 
 @pytest.fixture

@@ -7,11 +7,11 @@ import pytest
 from pronlearn.acoustic.directories import load_confusion, shipped_gmm
 from pronlearn.acoustic.hmms import row_of
 from pronlearn.acoustic.loading import open_model
+from pronlearn.base.errors import InputError
 from pronlearn.cli.main import main
 from pronlearn.decoding.sweeps import sweep_of
-from pronlearn.errors import InputError
 from pronlearn.phonetics.phones import PHONES
-from pronlearn.workflows.measure_confusion import score_segment
+from pronlearn.research.measure_confusion import score_segment
 from tests.acoustic.model_builders import build_model, relabel
 from tests.acoustic.tone_speech import write_corpus
 

@@ -14,8 +14,8 @@ from pronlearn.acoustic.ctc.vocabulary import TokenTable
 from pronlearn.acoustic.endpoints import Speech
 from pronlearn.acoustic.interface import NAT
 from pronlearn.acoustic.loading import open_model
+from pronlearn.base.errors import InputError
 from pronlearn.decoding.scorer import HmmScorer
-from pronlearn.errors import InputError
 from pronlearn.formats.audio import Audio
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.formats.lexicon.ipa import to_ipa

@@ -11,7 +11,7 @@ import pytest
 
 from pronlearn.acoustic.directories import load_confusion, shipped_gmm
 from pronlearn.acoustic.gmm.model import load_model, write_model
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.phonetics.phones import ARPABET
 
 # Two phones, so that most mutations land on structure and not on means.

@@ -7,7 +7,7 @@ import pytest
 
 from pronlearn.acoustic.directories import SHIPPED_NETWORK, shipped_gmm
 from pronlearn.acoustic.loading import open_model
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 
 
 def test_a_directory_wins_over_a_shipped_models_name(tmp_path, monkeypatch):

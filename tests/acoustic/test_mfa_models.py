@@ -6,7 +6,7 @@ import pytest
 
 from pronlearn.acoustic.gmm.model import load_model
 from pronlearn.acoustic.loading import open_model
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from tests.cli.test_learn import metrics
 
 

@@ -17,7 +17,7 @@ from pronlearn.acoustic.gmm.kaldi_io import Reader, Writer
 from pronlearn.acoustic.gmm.model import load_model, write_model
 from pronlearn.acoustic.gmm.transitions import kaldi_topology, read_transitions, write_transitions
 from pronlearn.acoustic.gmm.tree import tree_bytes
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from tests.acoustic.model_builders import KINDS, VOWEL_IDS, build_model
 
 

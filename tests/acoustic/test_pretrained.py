@@ -16,8 +16,8 @@ from pronlearn.acoustic.loading import mishearing_of, open_model
 from pronlearn.acoustic.neural.scoring import CALIBRATION
 from pronlearn.acoustic.pretrained.catalogue import WAV2VEC2, WHISPER
 from pronlearn.acoustic.pretrained.weights import find_weights
-from pronlearn.core.setup import Setup
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
+from pronlearn.engine.setup import Setup
 from pronlearn.formats.audio import read_audio, resampled
 from pronlearn.formats.recordings import read_recordings, write_data_dir
 from tests.cli.test_learn import flags, metrics

@@ -7,8 +7,8 @@ import sys
 
 import pytest
 
+from pronlearn.base.settings import load_settings
 from pronlearn.cli.parser import Parser
-from pronlearn.settings import load_settings
 from tests.cli.test_learn import metrics
 
 

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import pytest
 from hydra.types import RunMode
 
-from pronlearn.settings import METHODS
-from pronlearn.workflows import sweep
+from pronlearn.base.settings import METHODS
+from pronlearn.research import sweep
 from tests.cli.test_learn import flags, metrics
 
 pytestmark = pytest.mark.slow

@@ -8,8 +8,8 @@ import time
 
 import pytest
 
-from pronlearn import executor
-from pronlearn.errors import InputError
+from pronlearn.base import executor
+from pronlearn.base.errors import InputError
 from tests.cli.test_learn import flags
 
 pytestmark = pytest.mark.slow

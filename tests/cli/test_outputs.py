@@ -5,7 +5,7 @@ import stat
 
 import pytest
 
-from pronlearn.written import write_outputs
+from pronlearn.base.written import write_outputs
 
 
 @pytest.fixture

@@ -34,7 +34,7 @@ sys.exit(main())
 
 
 def test_kernels_compile_where_neither_their_folder_nor_a_home_can_be_written(tmp_path):
-    source = "from pronlearn.compiled import kernel\nprint(kernel()(lambda x: x + 1)(1))"
+    source = "from pronlearn.base.compiled import kernel\nprint(kernel()(lambda x: x + 1)(1))"
     (tmp_path / "script.py").write_text(source)
     (blocked := tmp_path / "__pycache__").touch()  # a file, which stops root too
     environment = {k: v for k, v in os.environ.items() if not k.startswith(("NUMBA", "XDG"))}
@@ -62,7 +62,7 @@ def test_a_memory_cap_is_named(small_task, tmp_path, megabytes):
 def test_naming_a_lack_of_memory_loads_no_module():
     script = """
 import sys
-from pronlearn.memory import is_out_of_memory, memory_message
+from pronlearn.base.memory import is_out_of_memory, memory_message
 
 sys.meta_path.clear()
 is_out_of_memory(ImportError("failed to map segment from shared object"))

@@ -6,8 +6,8 @@ import shutil
 import pytest
 
 import pronlearn as api
-from pronlearn.corpora import census
 from pronlearn.decoding.confidence import Contest, probability_of
+from pronlearn.phonetics import census
 from tests.cli.test_calls import VOICES, say
 
 needs_flite = pytest.mark.skipif(not shutil.which("flite"), reason="needs flite")

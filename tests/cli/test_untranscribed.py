@@ -71,7 +71,7 @@ def test_the_surest_guess_does_not_pass_for_a_persons_label(learn, tmp_path, mon
         guessed.add(is_guessed)
         return from_posterior(chances, is_guessed)
 
-    monkeypatch.setattr("pronlearn.core.calls.name_calls", rounded_guesses)
+    monkeypatch.setattr("pronlearn.teaching.call_log.name_calls", rounded_guesses)
     monkeypatch.setattr("pronlearn.learning.bayes.method.from_posterior", noted)
     guessed = set()
     learn("Aoife Byrne,102", out="guessed")

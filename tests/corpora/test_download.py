@@ -7,8 +7,8 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from pronlearn.corpora.download import ARCHIVES, Archive, download
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
+from pronlearn.research.corpora.download import ARCHIVES, Archive, download
 
 AUDIO = "LibriSpeech/dev-clean/1/2/1-2-0000.flac"
 CONTENT = random.Random(0).randbytes(30_000)

@@ -1,8 +1,8 @@
 import pytest
 
-from pronlearn.corpora.librispeech import prepare, prepare_split
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.recordings import read_recordings
+from pronlearn.research.corpora.librispeech import prepare, prepare_split
 
 
 @pytest.fixture

@@ -7,14 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pronlearn.acoustic.gmm.model import load_model
-from pronlearn.corpora.librispeech import prepare
-from pronlearn.corpora.name_task import Occurrence, deal, find_names, make_name_task
-from pronlearn.errors import InputError
-from pronlearn.executor import Executor
+from pronlearn.base.errors import InputError
+from pronlearn.base.executor import Executor
 from pronlearn.formats.audio import AudioSource, read_audio
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.formats.recordings import Recording, read_recordings
 from pronlearn.phonetics.baseline import Pronouncer
+from pronlearn.research.corpora.librispeech import prepare
+from pronlearn.research.corpora.name_task import Occurrence, deal, find_names, make_name_task
 
 
 def sentence(speaker, text):

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 import soundfile
 
-from pronlearn.corpora.public_clips import make_stations_task, make_words_task
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.audio import read_audio
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.formats.recordings import read_recordings
 from pronlearn.phonetics.sameness import phones_apart
+from pronlearn.research.corpora.public_clips import make_stations_task, make_words_task
 from tests.conftest import LOCAL
 
 TABLE = """File\tNRE ID\tTranscription\tCategory

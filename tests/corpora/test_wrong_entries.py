@@ -1,11 +1,11 @@
 from pronlearn.acoustic.directories import shipped_gmm
 from pronlearn.acoustic.gmm.model import load_model
-from pronlearn.corpora.wrong_entries import make_wrong_entries_task
+from pronlearn.base.executor import Executor
 from pronlearn.evaluation.truthfulness import truthfulness
-from pronlearn.executor import Executor
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.formats.recordings import read_recordings
 from pronlearn.phonetics.baseline import Pronouncer
+from pronlearn.research.corpora.wrong_entries import make_wrong_entries_task
 
 
 def test_half_the_entries_are_wrong_and_the_test_speakers_are_new(small_task, tmp_path):

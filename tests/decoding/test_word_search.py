@@ -5,8 +5,8 @@ import pytest
 
 from pronlearn.acoustic.interface import NAT
 from pronlearn.decoding.abilities import Garbage
-from pronlearn.learning.alternatives.consensus import EditCosts
-from pronlearn.learning.alternatives.proposals import best_edits
+from pronlearn.learning.baselines.consensus import EditCosts
+from pronlearn.learning.baselines.proposals import best_edits
 from pronlearn.phonetics.candidates import lattice_of
 from pronlearn.phonetics.edits import edited
 from pronlearn.phonetics.phones import ARPABET, PHONES

@@ -5,9 +5,9 @@ import pytest
 from markdown_it import MarkdownIt
 from scipy.stats import binomtest
 
-from pronlearn.evaluation import quoted
 from pronlearn.evaluation.metrics import compare, error_reduction, wilson_interval, with_interval
 from pronlearn.evaluation.table import Table
+from pronlearn.research import quoted
 
 
 def test_the_papers_err_row_follows_from_its_ner_rows():

@@ -4,11 +4,11 @@ import pytest
 
 import pronlearn
 from pronlearn.cli.main import main
-from pronlearn.core.edits import edited_rows
 from pronlearn.evaluation.report import Confusion, Contents, report_page
 from pronlearn.formats.changes import Change, read_changes
 from pronlearn.formats.lexicon.respelling import marked
 from pronlearn.phonetics.phones import unstressed
+from pronlearn.run.edits import edited_rows
 
 pytestmark = pytest.mark.slow
 

@@ -12,7 +12,7 @@ import pytest
 import soundfile
 import soxr
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats import audio_streams
 from pronlearn.formats.audio import Audio, AudioSource, is_telephone_band, read_audio
 from pronlearn.formats.audio_digest import content_digest

@@ -7,7 +7,7 @@ import pytest
 import soundfile
 import soxr
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats import audio_opening
 from pronlearn.formats.audio import AudioSource, read_audio, read_blocks
 from tests.formats.test_audio import RATE, SWEEP, error_ratio, run, sweep

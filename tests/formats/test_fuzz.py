@@ -16,7 +16,7 @@ import openpyxl
 import pytest
 import soundfile
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.audio import AudioSource, is_telephone_band, read_audio, resampled
 from pronlearn.formats.audio_digest import content_digest
 from pronlearn.formats.lexicon import read_lexicon, write_lexicon

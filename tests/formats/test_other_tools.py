@@ -9,8 +9,9 @@ import zipfile
 
 import pytest
 
-from pronlearn import InputError, limits
+from pronlearn import InputError
 from pronlearn.acoustic.loading import open_model
+from pronlearn.base import limits
 from pronlearn.formats.audio import AudioSource, read_audio
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.formats.lexicon.ipa import as_x_sampa, from_ipa, from_x_sampa, to_ipa

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pronlearn import limits
-from pronlearn.errors import InputError
+from pronlearn.base import limits
+from pronlearn.base.errors import InputError
 from pronlearn.formats.table import Row, parse_rows, read_rows
 
 PATH = Path("staff.csv")

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from pronlearn.base.errors import InputError
 from pronlearn.correction.text import tokens_of
-from pronlearn.errors import InputError
 from pronlearn.formats.text import assuming_encoding
 from pronlearn.formats.transcripts import read_transcript
 

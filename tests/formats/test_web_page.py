@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.table import parse_rows, web_page
 
 PATH = Path("staff.xls")

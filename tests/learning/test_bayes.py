@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
+from pronlearn.base.settings import load_settings
 from pronlearn.learning.methods import learn_pronunciations
 from pronlearn.learning.neighbours import homophones
-from pronlearn.settings import load_settings
 from tests.learning.test_methods import NAMES, WORDS
 from tests.model_speech import make_task, phones
 

@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pronlearn.acoustic.loading import open_model
-from pronlearn.evaluation.quoted import PAINE
 from pronlearn.learning.paper.determination import (
     Determine,
     determination_cost,
@@ -15,6 +14,7 @@ from pronlearn.learning.paper.determination import (
 )
 from pronlearn.phonetics.candidates import Candidates, lattice_of
 from pronlearn.phonetics.phones import PHONES, VOID
+from pronlearn.research.quoted import PAINE
 from tests.acoustic.model_builders import build_model
 from tests.model_speech import listen, phones
 

@@ -3,15 +3,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pronlearn.learning.alternatives.pool import Pool
-from pronlearn.learning.alternatives.published import greedy_selection, mixture_model
-from pronlearn.learning.alternatives.score_table import WordScores, score_table
+from pronlearn.base.settings import GreedySettings, PmmSettings, load_settings
 from pronlearn.learning.audit import audit
+from pronlearn.learning.baselines.pool import Pool
+from pronlearn.learning.baselines.published import greedy_selection, mixture_model
+from pronlearn.learning.baselines.score_table import WordScores, score_table
 from pronlearn.learning.methods import learn_pronunciations
 from pronlearn.learning.neighbours import homophones
 from pronlearn.learning.task import Learned
 from pronlearn.phonetics.phones import ARPABET
-from pronlearn.settings import GreedySettings, PmmSettings, load_settings
 from tests.model_speech import make_task, phones, right_with
 
 WORDS = {

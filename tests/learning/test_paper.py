@@ -2,9 +2,9 @@ import random
 
 import pytest
 
+from pronlearn.base.settings import load_settings
 from pronlearn.learning.methods import learn_pronunciations
 from pronlearn.learning.paper.gains import GainTable
-from pronlearn.settings import load_settings
 from tests.model_speech import make_task, phones, right_with
 
 WORDS = {

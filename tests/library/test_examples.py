@@ -10,7 +10,7 @@ import pytest
 import soundfile
 
 import pronlearn
-from pronlearn.corpora.demo import make_examples
+from pronlearn.research.corpora.demo import make_examples
 
 ROOT = Path(__file__).resolve().parents[2]
 METHODS = [name for name in vars(pronlearn.Recognizer) if not name.startswith("_")]

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pronlearn.limits import MAX_WORD_PHONES
+from pronlearn.base.limits import MAX_WORD_PHONES
 from pronlearn.phonetics import cmudict
 from pronlearn.phonetics.baseline import MAX_READINGS, Pronouncer, UnpronounceableError
 from pronlearn.phonetics.phones import PHONE_INDEX, unstressed

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pronlearn.evaluation.quoted import PAINE
 from pronlearn.phonetics.candidates import CandidateGenerator, Candidates, outreach_distance
 from pronlearn.phonetics.phones import CLUSTERS, PHONE_INDEX, PHONES, VOID
+from pronlearn.research.quoted import PAINE
 
 PAPERS_TABLE = (
     "b eh n, b eh ng, b ey n, b ey ng, b iy n, b iy ng, b ih n, b ih ng, "

@@ -3,8 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pronlearn.corpora import census
-from pronlearn.phonetics import cmudict, espeak
+from pronlearn.phonetics import census, cmudict, espeak
 from pronlearn.phonetics.espeak_ipa import to_arpabet
 from pronlearn.phonetics.phones import PHONE_INDEX, unstressed
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pronlearn.acoustic.mishearing import MISHEARING_FILE, Mishearing, load_mishearing
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.phonetics.edits import encoded
 from pronlearn.phonetics.language import language_of, load_language
 from pronlearn.phonetics.phones import ARPABET, Inventory

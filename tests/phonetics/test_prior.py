@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.learning.bayes.prior import Clues, WordPrior
 from pronlearn.phonetics.baseline import Pronouncer
 from pronlearn.phonetics.edits import encoded

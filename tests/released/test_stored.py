@@ -17,16 +17,16 @@ import pytest
 
 import pronlearn as api
 from pronlearn.acoustic.calibration import Calibration, load_calibration
-from pronlearn.acoustic.gmm.training.features import open_features
 from pronlearn.acoustic.mishearing import load_mishearing
 from pronlearn.acoustic.neural.network import read_head
-from pronlearn.config import DATA_DIR
+from pronlearn.base.config import DATA_DIR
 from pronlearn.formats.audio import AudioSource
 from pronlearn.formats.changes import read_changes
 from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics.language import load_language
 from pronlearn.phonetics.phones import without_stress
+from pronlearn.research.gmm_training.features import open_features
 from tests.cli.test_learn import flags, metrics
 from tests.conftest import say
 from tests.web.test_api import open_client

@@ -12,9 +12,9 @@ import numpy as np
 import pytest
 import soundfile
 
+from pronlearn.base.settings import load_settings
 from pronlearn.formats.lexicon import FORMATS, read_lexicon
 from pronlearn.formats.recordings import read_recordings
-from pronlearn.settings import load_settings
 from pronlearn.workflows.inputs import Inputs
 from tests.web.conftest import token_of
 
@@ -22,9 +22,9 @@ EEFA = ("IY", "F", "AH")
 
 
 def open_client(site, tokens=False, url=None, kept=None, settings=(), **more):
+    from pronlearn.serving import open_run
     from pronlearn.web.access import Access, tokens_in
     from pronlearn.web.app import create_app
-    from pronlearn.web.server import open_run
 
     inputs = Inputs(site / "staff.csv", more.pop("data", []), **more)
     live = open_run(inputs, load_settings("folds=0", "nj=1", *settings), site / "out", None)

@@ -7,13 +7,13 @@ import weakref
 import openpyxl
 import pytest
 
-from pronlearn.settings import load_settings
+from pronlearn.base.settings import load_settings
 from pronlearn.workflows.inputs import Inputs
 from tests.web.test_api import open_client, record
 
 
 def open_live(site, grammar):
-    from pronlearn.web.server import open_run
+    from pronlearn.serving import open_run
 
     return open_run(Inputs(site / grammar, []), load_settings(), site / "out", None)
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from pronlearn import Answer, InputError, Match
+from pronlearn.base.settings import load_settings
 from pronlearn.formats.audio import Audio
 from pronlearn.formats.recordings import read_recordings
-from pronlearn.settings import load_settings
 
 pytest.importorskip("flask")
 from pronlearn.web.kept_calls import KeptCalls

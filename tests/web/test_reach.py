@@ -6,8 +6,8 @@ import shutil
 import pytest
 
 import pronlearn
+from pronlearn.base.settings import load_settings
 from pronlearn.formats.lexicon import read_lexicon
-from pronlearn.settings import load_settings
 from tests.conftest import say
 from tests.web.test_api import open_client
 from tests.web.test_run import confirm, files_with, hear
@@ -210,8 +210,8 @@ def test_deleted_calls_leave_the_whole_run_and_nothing_else_does(office):
     private = [*calls, *office.out.glob("cache/**/*.pack"), office.out / "report.html"]
     assert not any(path.stat().st_mode & 0o077 for path in (*private, office.out / "calls"))
 
+    from pronlearn.run.store import Run
     from pronlearn.web.kept_calls import KeptCalls
-    from pronlearn.workflows.run import Run
 
     limits = load_settings("kept_calls.megabytes=0.001").kept_calls
     Run(office.out).erase_audio(KeptCalls(office.out / "calls", limits).take_deleted(0))

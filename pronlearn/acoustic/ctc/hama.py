@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pronlearn.acoustic.ctc.scoring import CtcModel
-from pronlearn.errors import import_extra
+from pronlearn.base.errors import import_extra
 
 _PADDING = 800  # samples; it mishears a clip that starts or ends within a word
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from pronlearn.acoustic.ctc.scoring import CtcModel
-from pronlearn.errors import InputError, import_extra
+from pronlearn.base.errors import InputError, import_extra
 from pronlearn.formats.text import read_text
 
 _SHORTEST_SECONDS = 0.1  # wav2vec2's convolutions fail on much less

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.lexicon.arpabet import EntryError
 from pronlearn.formats.lexicon.ipa import from_ipa
 from pronlearn.phonetics.phones import CLUSTERS, PHONE_INDEX, PHONES, Pronunciation, unstressed

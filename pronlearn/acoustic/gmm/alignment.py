@@ -20,8 +20,8 @@ from pronlearn.acoustic.gmm.model import KaldiModel
 from pronlearn.acoustic.gmm.sentences import Cepstra, normalised_by_speaker
 from pronlearn.acoustic.gmm.transitions import Transitions
 from pronlearn.acoustic.phone_set import PhoneSet
-from pronlearn.errors import Problem
-from pronlearn.executor import Executor
+from pronlearn.base.errors import Problem
+from pronlearn.base.executor import Executor
 from pronlearn.formats.audio import Audio
 from pronlearn.formats.recordings import Recording
 from pronlearn.phonetics.phones import Lexicon

@@ -18,8 +18,8 @@ from pronlearn.acoustic.gmm.options import (
     options_text,
     read_options,
 )
-from pronlearn.console import log
-from pronlearn.errors import InputError
+from pronlearn.base.console import log
+from pronlearn.base.errors import InputError
 
 # What nearly every Kaldi recipe's conf/mfcc.conf says.
 RECIPE_MFCC = MfccOptions(use_energy=False)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 
 BINARY_HEADER = b"\0B"
 MAX_MODEL_BYTES = 2**30

@@ -13,7 +13,7 @@ from pronlearn.acoustic import simd
 from pronlearn.acoustic.frame_scores import prepare
 from pronlearn.acoustic.gmm.model import KaldiModel
 from pronlearn.acoustic.simd import LANES
-from pronlearn.compiled import kernel
+from pronlearn.base.compiled import kernel
 
 
 class Gaussians(NamedTuple):

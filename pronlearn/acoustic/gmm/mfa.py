@@ -13,7 +13,7 @@ from typing import Any
 
 from pronlearn.acoustic.gmm.kaldi_io import MAX_MODEL_BYTES, as_plain_text, read_file
 from pronlearn.acoustic.gmm.options import CmvnOptions, MfccOptions, SpliceOptions
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 
 META_FILE, LDA_FILE = "meta.json", "lda.mat"
 

@@ -26,8 +26,8 @@ from pronlearn.acoustic.gmm.mfa import unpacked
 from pronlearn.acoustic.gmm.transitions import Transitions, read_transitions, write_transitions
 from pronlearn.acoustic.gmm.tree import Tree, read_tree, tree_bytes
 from pronlearn.acoustic.phone_set import PhoneSet, silence_in
-from pronlearn.atomic import replacing
-from pronlearn.errors import InputError
+from pronlearn.base.atomic import replacing
+from pronlearn.base.errors import InputError
 
 MEAN_FILE = "global_cmvn.stats"
 

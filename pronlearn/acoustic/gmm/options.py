@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from pronlearn.acoustic.gmm.kaldi_io import read_lines
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 
 _BOOLEANS = dict.fromkeys(("true", "t", "1", ""), True) | dict.fromkeys(("false", "f", "0"), False)
 _WINDOWS = ("povey", "hamming", "hanning", "rectangular", "sine", "blackman")

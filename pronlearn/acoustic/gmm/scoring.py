@@ -16,7 +16,7 @@ from pronlearn.acoustic.gmm.model import KaldiModel
 from pronlearn.acoustic.hmms import Hmms, silence_pdfs
 from pronlearn.acoustic.interface import NAT, WEIGHT_SCALE, Extracted
 from pronlearn.acoustic.phone_set import PhoneSet
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.phonetics.confusion import ConfusionMatrix
 
 # Kaldi's defaults for GMM decoding. At this scale, log-likelihoods are scores as they stand.

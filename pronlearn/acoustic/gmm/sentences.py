@@ -9,7 +9,7 @@ from pronlearn.acoustic.batches import Batch, read_batch
 from pronlearn.acoustic.gmm import cmvn
 from pronlearn.acoustic.gmm.front_end import FrontEnd
 from pronlearn.acoustic.interface import mapped
-from pronlearn.errors import Problem
+from pronlearn.base.errors import Problem
 from pronlearn.formats.recordings import Recording
 
 

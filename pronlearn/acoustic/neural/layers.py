@@ -12,7 +12,7 @@ from llvmlite.binding import get_host_cpu_features
 
 from pronlearn.acoustic import simd
 from pronlearn.acoustic.simd import LANES
-from pronlearn.compiled import kernel
+from pronlearn.base.compiled import kernel
 
 
 def _has_avx512() -> bool:

@@ -19,8 +19,8 @@ from pronlearn.acoustic.directories import HEAD_FILE, NETWORK_FILE
 from pronlearn.acoustic.neural.features import BANDS
 from pronlearn.acoustic.neural.layers import Affine, mixed_in_time, normalised
 from pronlearn.acoustic.neural.topology import STRIDE, pdf_count
-from pronlearn.arrays import write_arrays
-from pronlearn.errors import InputError
+from pronlearn.base.arrays import write_arrays
+from pronlearn.base.errors import InputError
 
 FORMAT_VERSION = 1
 

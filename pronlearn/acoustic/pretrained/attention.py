@@ -12,7 +12,7 @@ import numpy as np
 from pronlearn.acoustic import simd
 from pronlearn.acoustic.neural.layers import multiply
 from pronlearn.acoustic.simd import LANES
-from pronlearn.compiled import kernel
+from pronlearn.base.compiled import kernel
 
 HEAD_WIDTH = 64
 _NEAR = 16  # frames after the clip that are not merged, at least

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pronlearn.acoustic.pretrained.encoder import Encoder
-from pronlearn.config import DATA_DIR
+from pronlearn.base.config import DATA_DIR
 
 
 class Pretrained(NamedTuple):

@@ -12,7 +12,7 @@ import numpy as np
 from pronlearn.acoustic import simd
 from pronlearn.acoustic.neural.layers import ROWS
 from pronlearn.acoustic.simd import LANES
-from pronlearn.compiled import kernel
+from pronlearn.base.compiled import kernel
 
 _LENGTH = np.float32(32_000)
 

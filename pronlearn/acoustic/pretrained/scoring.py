@@ -24,7 +24,7 @@ from pronlearn.acoustic.neural.scoring import (
 from pronlearn.acoustic.phone_set import PhoneSet
 from pronlearn.acoustic.pretrained.catalogue import ENCODERS, Pretrained, Weights
 from pronlearn.acoustic.pretrained.weights import find_weights, kind_in
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.audio import resampled
 from pronlearn.phonetics.confusion import ConfusionMatrix
 

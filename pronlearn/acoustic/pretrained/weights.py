@@ -7,8 +7,8 @@ from pathlib import Path
 
 from pronlearn.acoustic.directories import WEIGHTS_FILE
 from pronlearn.acoustic.pretrained.catalogue import ENCODERS, WAV2VEC2, WHISPER, Pretrained, Weights
-from pronlearn.console import log
-from pronlearn.errors import InputError, import_extra
+from pronlearn.base.console import log
+from pronlearn.base.errors import InputError, import_extra
 
 
 def find_weights(kind: Pretrained, folder: Path | None = None) -> Weights:

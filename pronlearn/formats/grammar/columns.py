@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.grammar.headings import Role, heading_key, is_qualified, role_of
 from pronlearn.formats.grammar.people import is_common_surname, is_given_name
 from pronlearn.formats.grammar.sentences import quoted

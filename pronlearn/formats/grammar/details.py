@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence, Set
 
-from pronlearn.errors import InputError, some_of
+from pronlearn.base.errors import InputError, some_of
 from pronlearn.formats.grammar.columns import cell
 from pronlearn.formats.grammar.extensions import MailboxColumns, extension_columns, extensions_in
 from pronlearn.formats.grammar.headings import heading_key, is_secret

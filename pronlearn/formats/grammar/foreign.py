@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 
 # One line of these settles it.
 _SIGNS = {

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.grammar.notation import NotationParser
 from pronlearn.formats.grammar.rules import (
     Document,

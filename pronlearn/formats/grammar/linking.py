@@ -2,8 +2,8 @@
 
 import math
 
-from pronlearn import limits
-from pronlearn.errors import Problem, report, some_of
+from pronlearn.base import limits
+from pronlearn.base.errors import Problem, report, some_of
 from pronlearn.formats.grammar import network
 from pronlearn.formats.grammar.network import GARBAGE, NULL, VOID, Node
 from pronlearn.formats.grammar.references import Resolver, parse_document, root_rule

@@ -8,7 +8,7 @@ the most alternatives, since in a directory the list of names is the longest.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pronlearn import limits
+from pronlearn.base import limits
 from pronlearn.formats.grammar.headings import Role, role_of
 from pronlearn.formats.grammar.tags import Assignment, Literal, Name
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from pronlearn import limits
+from pronlearn.base import limits
 from pronlearn.formats.grammar.sentences import (
     Findings,
     Sentence,

@@ -4,8 +4,8 @@ import re
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-from pronlearn import limits
-from pronlearn.errors import InputError
+from pronlearn.base import limits
+from pronlearn.base.errors import InputError
 from pronlearn.formats.grammar.rules import (
     MAX_SYMBOLS,
     Choice,

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from pronlearn.errors import InputError, Problem
+from pronlearn.base.errors import InputError, Problem
+from pronlearn.base.settings import FileSettings
 from pronlearn.formats.grammar.columns import has_people, names_a_person, people_named
 from pronlearn.formats.grammar.directory import directory_sentences
 from pronlearn.formats.grammar.foreign import refuse_foreign
@@ -28,7 +29,6 @@ from pronlearn.formats.text import (
     refuse_binary,
     split_lines,
 )
-from pronlearn.settings import FileSettings
 
 _RULE_SUFFIXES = (".grxml", ".srgs", ".xml", ".gram", ".abnf", ".jsgf", ".jgram")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls")

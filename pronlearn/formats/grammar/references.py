@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from urllib.parse import unquote
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.grammar.abnf import parse_abnf
 from pronlearn.formats.grammar.jsgf import parse_jsgf
 from pronlearn.formats.grammar.opening import opening

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from enum import Enum
 from pathlib import Path
 
-from pronlearn import limits
-from pronlearn.errors import InputError
+from pronlearn.base import limits
+from pronlearn.base.errors import InputError
 from pronlearn.formats.grammar.sentences import quoted
 
 # Phrases, tags and operators in one file. A million tagged names take three million.

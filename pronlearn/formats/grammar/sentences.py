@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from pronlearn import limits
-from pronlearn.errors import InputError, Problem, report, some_of
+from pronlearn.base import limits
+from pronlearn.base.errors import InputError, Problem, report, some_of
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from pronlearn.errors import some_of
+from pronlearn.base.errors import some_of
 from pronlearn.formats.grammar.people import LEAST_GIVEN_NAMES, is_common_surname, is_given_name
 from pronlearn.formats.grammar.sentences import Findings, Sentence, quoted
 from pronlearn.phonetics.normalise import script

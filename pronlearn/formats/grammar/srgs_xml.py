@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import cast
 
-from pronlearn import limits
+from pronlearn.base import limits
 from pronlearn.formats.grammar.rules import (
     MAX_SYMBOLS,
     SPECIAL_RULES,

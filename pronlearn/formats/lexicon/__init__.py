@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pronlearn.errors import Problem
+from pronlearn.base.errors import Problem
 from pronlearn.formats.lexicon.own_phones import read_own_lexicon
 from pronlearn.formats.lexicon.reading import read_lexicon
 from pronlearn.formats.lexicon.writing import EXPORT_FORMATS, FORMATS, is_spoken, write_lexicon

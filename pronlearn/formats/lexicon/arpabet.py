@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from pronlearn import limits
+from pronlearn.base import limits
 from pronlearn.phonetics.phones import PHONE_INDEX, Pronunciation
 
 # Either letter case, with or without Kaldi's mark of the position in the word.

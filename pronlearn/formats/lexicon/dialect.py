@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.lexicon.arpabet import SPELLINGS, EntryError, is_noise
 from pronlearn.formats.lexicon.ipa import from_ipa, is_ipa
 from pronlearn.phonetics.normalise import keyed, word_key

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
+from pronlearn.base.written import write_outputs
 from pronlearn.formats.lexicon.lines import lines_text
 from pronlearn.phonetics.phones import PHONE_INDEX, PHONES, Lexicon, Pronunciation, without_stress
-from pronlearn.written import write_outputs
 
 _RESERVED = ("<s>", "</s>", "<eps>", "#0")
 

@@ -2,7 +2,7 @@
 
 import re
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.phonetics.phones import Inventory, Lexicon, Pronunciation, without_stress
 
 WEIGHTED = ("kaldi-prob", "mfa")

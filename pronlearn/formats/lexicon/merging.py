@@ -8,8 +8,8 @@ from itertools import pairwise
 from pathlib import Path
 from xml.parsers import expat
 
-from pronlearn.console import log
-from pronlearn.errors import InputError, some_of
+from pronlearn.base.console import log
+from pronlearn.base.errors import InputError, some_of
 from pronlearn.formats.lexicon.arpabet import SPELLINGS
 from pronlearn.formats.lexicon.dialect import in_symbols_of
 from pronlearn.formats.lexicon.lines import WEIGHTED, entry_line

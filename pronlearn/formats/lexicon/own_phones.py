@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from pronlearn import limits
-from pronlearn.errors import InputError, Problem, report
+from pronlearn.base import limits
+from pronlearn.base.errors import InputError, Problem, report
 from pronlearn.formats.lexicon.arpabet import is_noise
 from pronlearn.formats.text import read_text, split_lines
 from pronlearn.phonetics.phones import VOID, Pronunciation

@@ -7,9 +7,9 @@ from html import escape
 from pathlib import Path
 from typing import NamedTuple, cast
 
-from pronlearn import limits
-from pronlearn.console import log
-from pronlearn.errors import InputError, Problem, report
+from pronlearn.base import limits
+from pronlearn.base.console import log
+from pronlearn.base.errors import InputError, Problem, report
 from pronlearn.formats.lexicon.arpabet import EntryError, from_arpabet, is_noise
 from pronlearn.formats.lexicon.ipa import as_x_sampa, from_ipa, from_x_sampa, to_ipa
 from pronlearn.formats.text import XmlElement, tidy

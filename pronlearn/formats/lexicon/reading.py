@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from pronlearn import limits
-from pronlearn.console import log
-from pronlearn.errors import InputError, Problem, report
+from pronlearn.base import limits
+from pronlearn.base.console import log
+from pronlearn.base.errors import InputError, Problem, report
 from pronlearn.formats.lexicon.arpabet import (
     SPELLINGS,
     EntryError,

@@ -2,7 +2,7 @@
 
 import re
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.lexicon.arpabet import SPELLINGS, EntryError, from_arpabet, within_limits
 from pronlearn.formats.lexicon.ipa import from_ipa
 from pronlearn.phonetics.phones import ARPABET, VOWELS, Inventory, Pronunciation

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from pronlearn import atomic
-from pronlearn.errors import InputError
+from pronlearn.base import atomic
+from pronlearn.base.errors import InputError
 from pronlearn.formats.lexicon.kaldi_dict import write_kaldi_dict
 from pronlearn.formats.lexicon.lines import lines_text
 from pronlearn.formats.lexicon.pls import pls_text

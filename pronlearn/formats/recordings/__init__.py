@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from pronlearn.errors import InputError, Problem
+from pronlearn.base.errors import InputError, Problem
 from pronlearn.formats.audio_source import is_audio_name
 from pronlearn.formats.recordings.data_dir import read_data_dir, write_data_dir
 from pronlearn.formats.recordings.folders import read_folder

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from pronlearn.console import log
-from pronlearn.errors import InputError
+from pronlearn.base.console import log
+from pronlearn.base.errors import InputError
 from pronlearn.formats.audio_source import is_audio_name
 from pronlearn.formats.table import Row
 

@@ -7,8 +7,8 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from pronlearn import atomic
-from pronlearn.errors import InputError, Problem
+from pronlearn.base import atomic
+from pronlearn.base.errors import InputError, Problem
 from pronlearn.formats.audio_source import AudioSource
 from pronlearn.formats.pipes import plain_source, wave_command
 from pronlearn.formats.recordings.recording import (

@@ -8,8 +8,8 @@ from contextlib import suppress
 from itertools import product
 from pathlib import Path
 
-from pronlearn import limits
-from pronlearn.errors import InputError, Problem, some_of
+from pronlearn.base import limits
+from pronlearn.base.errors import InputError, Problem, some_of
 from pronlearn.formats.audio_source import AudioSource, is_audio_name
 from pronlearn.formats.recordings.recording import (
     Recording,

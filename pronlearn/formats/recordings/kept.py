@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from pronlearn.errors import InputError, some_of
+from pronlearn.base.errors import InputError, some_of
 from pronlearn.formats.changes import mark
 from pronlearn.formats.recordings.recording import token
 from pronlearn.formats.spreadsheet import delimited, unguarded

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.audio import AudioSource
 from pronlearn.formats.recordings.recording import Recording
 from pronlearn.formats.text import read_text

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from pronlearn.errors import InputError, Problem
+from pronlearn.base.errors import InputError, Problem
 from pronlearn.formats.audio_source import AudioSource, is_audio_name
 from pronlearn.formats.clock import seconds
 from pronlearn.formats.recordings.columns import layout_of

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from pronlearn.errors import InputError, Problem
+from pronlearn.base.errors import InputError, Problem
 from pronlearn.formats.audio_source import AudioSource
 from pronlearn.formats.clock import seconds
 

@@ -6,8 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from pronlearn import limits
-from pronlearn.errors import InputError
+from pronlearn.base import limits
+from pronlearn.base.errors import InputError
 from pronlearn.formats.text import read_text
 
 # The two forms hold the same strings and numbers. The long one only adds labels between them.

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.audio_source import AudioSource, is_audio_name
 from pronlearn.formats.recordings.recording import Recording, token
 from pronlearn.formats.transcripts import read_transcript

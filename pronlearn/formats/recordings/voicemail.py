@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from pronlearn.errors import InputError, Problem, some_of
+from pronlearn.base.errors import InputError, Problem, some_of
 from pronlearn.formats.audio_source import AudioSource, is_audio_name
 from pronlearn.formats.recordings.recording import Recording, RecordingList, unique_ids
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.table.contacts import LDIF, VCARD, ldif_rows, vcard_rows
 from pronlearn.formats.table.delimited import delimited_rows, with_first_cells_split
 from pronlearn.formats.table.json_records import JSON, json_rows

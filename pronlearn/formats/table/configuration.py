@@ -7,7 +7,7 @@ from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any, cast
 
-from pronlearn.console import log
+from pronlearn.base.console import log
 from pronlearn.formats.table.rows import Record, Row, tabled
 from pronlearn.formats.text import XmlElement, split_lines
 

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.table.rows import Record, Row, tabled
 from pronlearn.formats.text import split_lines
 

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.table.rows import MAX_CELLS, TOO_MANY_CELLS, Row
 from pronlearn.formats.text import split_lines
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from pronlearn import limits
-from pronlearn.errors import InputError
+from pronlearn.base import limits
+from pronlearn.base.errors import InputError
 from pronlearn.formats.table.rows import Record, Row, tabled
 
 _ASIDE = r"[ \t]*(?://|```).*"  # a comment, or the fence of a pasted block

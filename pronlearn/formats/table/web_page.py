@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.table.rows import MAX_CELLS, TOO_MANY_CELLS, Row, cell_of
 
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from pronlearn import limits
-from pronlearn.console import log
-from pronlearn.errors import InputError, some_of
+from pronlearn.base import limits
+from pronlearn.base.console import log
+from pronlearn.base.errors import InputError, some_of
 from pronlearn.formats.table.rows import MAX_CELLS, TOO_MANY_CELLS, Row
 from pronlearn.formats.text import tidy
 

@@ -4,7 +4,7 @@ import json
 from functools import cache
 from typing import NamedTuple
 
-from pronlearn.config import DATA_DIR
+from pronlearn.base.config import DATA_DIR
 
 SHIPPED_CONSTANTS = DATA_DIR / "prior" / "constants.json"
 

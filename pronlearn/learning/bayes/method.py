@@ -7,7 +7,8 @@ from itertools import compress
 import numpy as np
 from scipy.special import expit
 
-from pronlearn.console import track
+from pronlearn.base.console import track
+from pronlearn.base.settings import BayesSettings, Settings
 from pronlearn.learning.bayes.alternatives import Alternatives, from_posterior
 from pronlearn.learning.bayes.constants import Constants, load_constants
 from pronlearn.learning.bayes.misfiled import Misfiling, misfilings
@@ -17,7 +18,6 @@ from pronlearn.learning.bayes.words import HeardWord, hear_closely, hear_words
 from pronlearn.learning.neighbours import Neighbourhood
 from pronlearn.learning.task import Belief, Learned, Suspicion, Task, Variant
 from pronlearn.phonetics.phones import Pronunciation
-from pronlearn.settings import BayesSettings, Settings
 
 _NEGLIGIBLE = 0.002  # probability
 _LEAST_WEIGHT = 0.1

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import logsumexp, softmax
 
-from pronlearn.cache import fingerprint
+from pronlearn.base.cache import fingerprint
 from pronlearn.learning.bayes.constants import TINY, load_constants
 from pronlearn.learning.bayes.prior import shares_after, usual_shares
 from pronlearn.learning.bayes.words import clues_of

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeVar
 
-from pronlearn.console import track
+from pronlearn.base.console import track
+from pronlearn.base.settings import Settings
 from pronlearn.learning.paper.determination import Determine, Determined, misrecognised_words
 from pronlearn.learning.paper.gains import DecodedGains, GainTable, Trial
 from pronlearn.learning.task import Learned, Task, Variant
 from pronlearn.phonetics.candidates import CandidateGenerator, outreach_distance
 from pronlearn.phonetics.distance import NameSpace
-from pronlearn.settings import Settings
 
 T = TypeVar("T")
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pronlearn.compiled import kernel
+from pronlearn.base.compiled import kernel
 from pronlearn.phonetics.g2p.graphones import CHUNK_COUNT, LETTERS, encode_letters
 from pronlearn.phonetics.phones import PHONE_INDEX, PHONES, Pronunciation
 

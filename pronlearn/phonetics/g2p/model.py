@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from pronlearn.arrays import write_arrays
-from pronlearn.config import DATA_DIR
-from pronlearn.errors import InputError
+from pronlearn.base.arrays import write_arrays
+from pronlearn.base.config import DATA_DIR
+from pronlearn.base.errors import InputError
 from pronlearn.phonetics.g2p.graphones import CHUNK_COUNT, CHUNKS, LETTERS, encode_letters
 from pronlearn.phonetics.g2p.ngram import STEPS_PER_NAT, Ngram, estimate
 from pronlearn.phonetics.g2p.search import best_paths, linked

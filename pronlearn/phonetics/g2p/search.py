@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pronlearn.compiled import kernel
+from pronlearn.base.compiled import kernel
 from pronlearn.phonetics.g2p.ngram import BOUNDARY, STEPS_PER_NAT, Ngram
 
 _BEAM = 12 * STEPS_PER_NAT

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from pronlearn.acoustic.neural.topology import pdf_count, pdf_of
-from pronlearn.acoustic.neural.training import lfmmi
-from pronlearn.acoustic.neural.training.cuts import UNKNOWN
-from pronlearn.acoustic.neural.training.examples import Example
-from pronlearn.acoustic.neural.training.objective import Objective
+from pronlearn.research.network_training import lfmmi
+from pronlearn.research.network_training.cuts import UNKNOWN
+from pronlearn.research.network_training.examples import Example
+from pronlearn.research.network_training.objective import Objective
 
 PHONES, FRAMES = 3, 4  # silence and two others
 TRIGRAM = lfmmi.phone_trigram(map(np.array, ([0, 1, 2, 0], [0, 2, 2, 1, 0, 1, 0])), PHONES)

@@ -27,7 +27,7 @@ def aligned(tones, tone_models, tmp_path_factory):
 
 
 def test_alignments_hold_the_true_boundaries_and_a_rerun_keeps_them(aligned, tones):
-    from pronlearn.acoustic.neural.training.alignments import open_alignments
+    from pronlearn.research.network_training.alignments import open_alignments
 
     directory, command = aligned
     stored = open_alignments(directory)
@@ -55,7 +55,7 @@ def test_alignments_hold_the_true_boundaries_and_a_rerun_keeps_them(aligned, ton
 
 def test_the_compiled_network_computes_what_pytorch_does(tmp_path):
     torch = pytest.importorskip("torch")
-    from pronlearn.acoustic.neural.training.network import TorchNetwork
+    from pronlearn.research.network_training.network import TorchNetwork
 
     torch.manual_seed(0)
     trained = TorchNetwork(40, 44, 2)  # a width that fills no whole vector
@@ -87,7 +87,7 @@ def test_a_trained_network_recognises_new_recordings(pronlearn, aligned, tones, 
 
 def test_a_stopped_training_resumes_to_the_same_weights(pronlearn, aligned, tmp_path, monkeypatch):
     pytest.importorskip("torch")
-    from pronlearn.acoustic.neural.training.trainer import Trainer
+    from pronlearn.research.network_training.trainer import Trainer
 
     def train(name, *more):
         return pronlearn(

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from pronlearn.acoustic.neural.training import waveforms
-from pronlearn.acoustic.neural.training.alignments import Shard
-from pronlearn.acoustic.neural.training.cuts import _cut_around, _isolation
+from pronlearn.research.network_training import waveforms
+from pronlearn.research.network_training.alignments import Shard
+from pronlearn.research.network_training.cuts import _cut_around, _isolation
 
 HERTZ = 500, 1200, 2500  # of the three phones of a word
 PHONE = 2400  # samples

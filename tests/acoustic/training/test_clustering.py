@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 
-from pronlearn.acoustic.gmm.training.clustering import ContextStatistics, grow_tree
+from pronlearn.research.gmm_training.clustering import ContextStatistics, grow_tree
 
 PHONES = [1, 2, 3, 4, 5]
 

@@ -4,7 +4,7 @@ import pytest
 
 from pronlearn.acoustic.gmm.gmms import Gmms
 from pronlearn.acoustic.gmm.model import load_model
-from pronlearn.acoustic.gmm.training.estimation import gather_with_best, re_estimate, split
+from pronlearn.research.gmm_training.estimation import gather_with_best, re_estimate, split
 from tests.acoustic.model_builders import build_model
 
 

@@ -1,6 +1,6 @@
 import numpy as np
 
-from pronlearn.acoustic.gmm.training.transforms import (
+from pronlearn.research.gmm_training.transforms import (
     LdaStatistics,
     MlltStatistics,
     estimate_lda,

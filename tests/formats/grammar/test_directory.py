@@ -1,7 +1,7 @@
 import openpyxl
 import pytest
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.grammar import read_grammar
 
 NAMES = ["Ann Lee", "José Null"]

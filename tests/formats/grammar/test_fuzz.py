@@ -9,7 +9,7 @@ import re
 
 import pytest
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.grammar import read_grammar
 
 RUNS = int(os.environ.get("PRONLEARN_FUZZ_RUNS", "300"))

@@ -3,13 +3,13 @@ import sys
 
 import pytest
 
-from pronlearn import limits
+from pronlearn.base import limits
 
 CAPPED = """
 import resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (400 << 20, 400 << 20))
 resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.grammar import read_grammar
 for path in sys.argv[1:]:
     try:

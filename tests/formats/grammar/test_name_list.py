@@ -4,7 +4,7 @@ import unicodedata
 
 import pytest
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.grammar import Sentence
 
 NAMES = ["Name", "Smith, John", "Null", "NA", "José Núñez", "Siobhán O’Brien"]

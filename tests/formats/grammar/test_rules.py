@@ -8,7 +8,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.grammar import read_grammar
 
 WORDS = ["ann", "bob", "lee"]

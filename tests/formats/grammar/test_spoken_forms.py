@@ -1,8 +1,8 @@
 import pytest
 
+from pronlearn.base.settings import load_settings
 from pronlearn.formats.grammar import grammar_of
 from pronlearn.formats.grammar.spoken_forms import spoken_forms
-from pronlearn.settings import load_settings
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 
 NAMES = ["Ann Lee", "José Roy"]
 READ = {

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import pytest
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.grammar import read_grammar
 from pronlearn.formats.text import assuming_encoding
 

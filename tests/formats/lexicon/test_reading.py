@@ -1,7 +1,7 @@
 import openpyxl
 import pytest
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.lexicon import read_lexicon
 
 PAINE, PINE, LEE = ("P", "EY1", "N"), ("P", "AY1", "N"), ("L", "IY1")

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.lexicon.respelling import respelling_pieces
 from pronlearn.formats.lexicon.typed import read_typed
 from pronlearn.phonetics import cmudict

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.audio import read_audio
 from pronlearn.formats.lexicon import FORMATS, read_lexicon, write_lexicon
 from pronlearn.formats.recordings import read_recordings

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.audio_source import AudioSource, RawFormat
 from pronlearn.formats.recordings import Recording, read_recordings, write_data_dir
 

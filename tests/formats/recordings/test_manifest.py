@@ -1,6 +1,6 @@
 import pytest
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.formats.recordings import read_recordings
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pronlearn.errors import InputError
+from pronlearn.base.errors import InputError
 from pronlearn.phonetics.baseline import Pronouncer
 from pronlearn.phonetics.g2p import model
 from pronlearn.phonetics.g2p.accuracy import count_right, split_cmudict

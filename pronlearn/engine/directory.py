@@ -1,0 +1,158 @@
+"""Names that are ready to be recognised, a recording at a time. A change gives a new one."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from pronlearn.acoustic.endpoints import Speech, find_speech
+from pronlearn.acoustic.interface import AcousticModel, Costly
+from pronlearn.correction.corrector import Corrector
+from pronlearn.decoding.abilities import NO_SPEECH, Entry, Ranking
+from pronlearn.decoding.answering import RankCall
+from pronlearn.decoding.beginnings import Beginnings
+from pronlearn.decoding.name_graph import RETIRED, NameGraph
+from pronlearn.decoding.rivals import hears_english, prepare_rivals
+from pronlearn.decoding.scorer import HmmScorer
+from pronlearn.decoding.utterances import encode_alone
+from pronlearn.engine.beliefs import Beliefs
+from pronlearn.engine.calls import ranker_of, reconsidered
+from pronlearn.engine.correcting import corrector_of
+from pronlearn.engine.lang import Lang, prepare_lang
+from pronlearn.engine.setup import Setup
+from pronlearn.engine.ways import with_other_ways
+from pronlearn.formats.audio import Audio, is_telephone_band
+from pronlearn.formats.grammar import Grammar
+from pronlearn.phonetics.phones import Lexicon
+
+
+@dataclass(frozen=True, eq=False)
+class Directory:
+    setup: Setup
+    graphs: Mapping[str, NameGraph]  # by model
+    edited: Lexicon  # what stands in for the baseline, also of words in no name yet
+    believed: Lexicon  # the entries with their alternatives, as the graphs have them
+
+    @classmethod
+    def of(cls, setup: Setup) -> "Directory":
+        listed, setup = setup.believed(setup.lang.lexicon), replace(setup, lang=setup.call_lang)
+        believed, models = {**setup.lang.lexicon, **listed}, setup.recogniser.models
+        # An opinion that is pooled with the first model is searched in that model's graph.
+        searched = [setup.models.main, *setup.models.others]
+        graphs = {each.digest: NameGraph.of(setup.lang.names, believed, each) for each in searched}
+        for model in filter(hears_english, searched):
+            prepare_rivals(model, setup.recogniser.extra_words)
+        for model in models:
+            if isinstance(model, Costly):
+                model.encode_all([])  # loads the encoder, so that the first call need not
+        return cls(setup, graphs, {}, believed)
+
+    def rank(self, audio: Audio) -> Ranking:
+        heard = self._hear(audio)
+        return self._with_opinions(*heard) if heard else NO_SPEECH
+
+    def rank_if_complete(self, audio: Audio) -> Ranking | None:
+        """None if the caller may only be pausing, as after a first name or "can I speak to"."""
+        if not (heard := self._hear(audio)):
+            return NO_SPEECH
+        _, scorer, ranking = heard
+        if ranking.sentences and self.beginnings.may_be_one(scorer, ranking):
+            return None
+        return self._with_opinions(*heard)
+
+    def _hear(self, audio: Audio) -> tuple[Speech, HmmScorer, Ranking] | None:
+        speech = find_speech(audio)
+        if speech is None or (first := self._scorer(self._model_for(audio), speech)) is None:
+            return None
+        return speech, first, self.ranker([first])
+
+    def _with_opinions(self, speech: Speech, first: HmmScorer, ranking: Ranking) -> Ranking:
+        def opinions_on(_: object) -> list[list[HmmScorer]]:
+            asked = (self._scorer(model, speech) for model in self.setup.models.close_listeners)
+            return [list(filter(None, asked))]
+
+        def rank(groups: Sequence[Sequence[HmmScorer]]) -> list[Ranking]:
+            return list(map(self.ranker, groups))
+
+        return reconsidered([first], [ranking], self.setup.settings, opinions_on, rank)[0]
+
+    def with_names(self, grammar: Grammar) -> "Directory":
+        old = self.setup.lang
+        added = prepare_lang(grammar, self.setup.pronouncer, self.setup.recogniser.fit, self.edited)
+        believed = self.setup.believed(added.lexicon)
+        if old.names.ways:
+            added = with_other_ways(added, self.setup.settings.other_ways, self.entry_of)
+        lang = old.joined(added)
+        count = len(old.names.sentences)
+        keeps_its_weight = np.equal(old.names.weights, lang.names.weights[:count])
+        with_words = replace(self, believed={**added.lexicon, **believed, **self.believed})
+        return with_words._changed(lang, np.where(keeps_its_weight, np.arange(count), RETIRED))
+
+    def entry_of(self, word: str) -> Entry:
+        return self.edited.get(word) or self.setup.entry_of(word)
+
+    def without_people(self, people: Sequence[int]) -> "Directory":
+        old = self.setup.lang
+        stays = ~np.isin(old.names.entry_of, people)
+        return self._changed(old.without(people), np.where(stays, stays.cumsum() - 1, RETIRED))
+
+    def with_words(self, entries: Lexicon, beliefs: Beliefs | None = None) -> "Directory":
+        """`beliefs` replace the setup's, but only these words follow them at once."""
+        old, setup = self.setup.lang, replace(self.setup, beliefs=beliefs or self.setup.beliefs)
+        in_use = {word: entry for word, entry in entries.items() if word in old.lexicon}
+        believed = {**self.believed, **setup.believed(in_use)}
+        edited = Directory(setup, self.graphs, {**self.edited, **entries}, believed)
+        if not in_use:
+            return edited
+        lacks_them = [in_use.keys().isdisjoint(words) for words in old.names.sentences]
+        lang = replace(old, lexicon={**old.lexicon, **in_use})
+        return edited._changed(lang, np.where(lacks_them, np.arange(len(lacks_them)), RETIRED))
+
+    def following(self, lexicon: Lexicon, beliefs: Beliefs) -> "Directory":
+        """With these pronunciations of the listed words. Only those that differ are compiled."""
+        known, beliefs = self.setup.lang.lexicon, self.setup.beliefs.replaced_by(beliefs)
+        believed = self.setup.believed({w: lexicon[w] for w in known if w in lexicon}, beliefs)
+        changed = {
+            word: lexicon[word]
+            for word in believed
+            if believed[word] != self.believed[word] or lexicon[word] != known[word]
+        }
+        is_the_same = not changed and beliefs == self.setup.beliefs
+        return self if is_the_same else self.with_words(changed, beliefs)
+
+    def _changed(self, lang: Lang, new_numbers: np.ndarray) -> "Directory":
+        graphs = {
+            model.digest: self.graphs[model.digest].changed(
+                lang.names, self.believed, model, new_numbers
+            )
+            for model in self.setup.recogniser.models
+            if model.digest in self.graphs
+        }
+        return replace(self, setup=replace(self.setup, lang=lang), graphs=graphs)
+
+    def _scorer(self, model: AcousticModel, speech: Speech) -> HmmScorer | None:
+        encoded, beam = encode_alone(model, speech), self.setup.settings.search.learning_beam
+        return None if encoded is None else HmmScorer(model, encoded, beam)
+
+    def _model_for(self, audio: Audio) -> AcousticModel:
+        """A second model, if there is one, is for the telephone band."""
+        models = self.setup.models
+        return models.others[0] if models.others and is_telephone_band(audio) else models.main
+
+    @cached_property
+    def beginnings(self) -> Beginnings:
+        setup = self.setup
+        return Beginnings(
+            setup.lang.names, self.believed, setup.recogniser.extra_words, setup.settings.search
+        )
+
+    @cached_property
+    def corrector(self) -> Corrector:
+        return corrector_of(self.setup, self.believed)
+
+    @cached_property
+    def ranker(self) -> RankCall:
+        ranker = ranker_of(self.setup, self.believed, self.setup.settings.nbest)
+        ranker.entries.search.graphs.update(self.graphs)
+        return ranker

@@ -1,0 +1,1 @@
+"""Training, corpora, tables and sweeps. Only their own commands import these."""

@@ -1,0 +1,1 @@
+"""A run: its decisions and state, their files, and the migrations of those."""

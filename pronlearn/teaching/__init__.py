@@ -1,0 +1,1 @@
+"""From recordings and people's choices to lessons. Like the engine, it works on values."""

@@ -1,0 +1,1 @@
+"""Live calls, by Vosk's websocket protocol."""
