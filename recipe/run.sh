@@ -208,17 +208,19 @@ if stage 16; then
 fi
 
 # Store what wav2vec2 makes of cuts of the training speech. This needs the extra `pretrained`.
-#   pronlearn train encode --encoder wav2vec2 --from exp/ali --out exp/encodings
+#   pronlearn train encode --encoder wav2vec2 --from exp/ali --out exp/encodings \
+#     encode.examples=20000 encode.layers=[4,7,9,10] encode.common=3 encode.damping=0.7
 encodings=$exp/encodings$band
 if stage 17; then
+  for_wav2vec2=(encode.examples=20000 'encode.layers=[4,7,9,10]' encode.common=3 encode.damping=0.7)
   "$root/recipe/install.sh" pretrained
   step "$band" --reads "$ali/alignments.json" "$in_force/encode.json" --writes "$encodings/encodings.json" \
     --run "$pronlearn" train encode --encoder wav2vec2 --from "$ali" --out "$encodings" "${spread[@]}" \
-    encode.examples=20000 'encode.layers=[4,7,9,10]' encode.common=3 encode.damping=0.7 "${encode[@]}"
+    "${for_wav2vec2[@]}" "${encode[@]}"
 fi
 
 # Train a head that turns those into phone scores, and measure its confusions.
-#   pronlearn train head --from exp/encodings --out exp/wav2vec2
+#   pronlearn train head --from exp/encodings --out exp/wav2vec2 head.rounds=10
 #   pronlearn confusion --model exp/wav2vec2 --data data/libri_train --lexicon data/dict/lexicon.txt
 model=$exp/wav2vec2$band
 if stage 18; then

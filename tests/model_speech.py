@@ -86,7 +86,7 @@ class Spoken:
 
     def __post_init__(self):
         self.key = self.digest = fingerprint(self.matrix)
-        self.has_speech, self.voice = True, np.zeros(BANDS)
+        self.has_speech, self.voice, self.is_telephone = True, np.zeros(BANDS), False
 
     def encoded(self):
         return self.matrix

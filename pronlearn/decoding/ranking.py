@@ -45,7 +45,7 @@ class RankSentences:
         return Ranking(labels[best].tolist(), scores[best].tolist(), float(len(labels) > 0))
 
 
-class Found(NamedTuple):
+class Spotted(NamedTuple):
     """A name among other words."""
 
     outcome: Outcome
@@ -73,7 +73,7 @@ class RankEntries:
         found = self.find(scorers[0])
         return self.ranking_of(scorers[0], found) if found else NO_SPEECH
 
-    def find(self, scorer: HmmScorer) -> Found | None:
+    def find(self, scorer: HmmScorer) -> Spotted | None:
         """Searches again if other words may lie around the name."""
         if not len((bare := self._search(scorer, None)).labels):
             return None
@@ -87,10 +87,10 @@ class RankEntries:
             is_better = len(wider.labels) and wider.scores[0] > bare.scores[0] + 1
             # Where other words alone explain it as well, a name among them is an accident.
             if is_better and self._lead(wider, margins) > 0:
-                return Found(wider, margins)
-        return Found(bare, None)
+                return Spotted(wider, margins)
+        return Spotted(bare, None)
 
-    def ranking_of(self, scorer: HmmScorer, found: Found) -> Ranking:
+    def ranking_of(self, scorer: HmmScorer, found: Spotted) -> Ranking:
         labels, scores, _ = found.outcome
         tied = {self.names.entry_of[each] for each in labels[scores[0] - scores < NAT * TIE]}
         return Ranking(*self._best_entries(scorer, found.margins, found.outcome), 1.0, len(tied))

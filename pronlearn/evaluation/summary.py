@@ -102,7 +102,7 @@ def recognition_summary(metrics: Mapping[str, Any], out: Path) -> str:
     if metrics["scored"]:
         ner = _per_cent(with_interval(metrics["ner"], metrics["ner_interval"]))
         errors = f"{_count(metrics['errors'], 'error')} in {metrics['scored']:,}"
-        lines.append(f"  NER {ner}, {errors}, with refusals: {_outcomes(metrics)}")
+        lines.append(f"  NER {ner}, {errors}, with refusals: {_outcomes(metrics['as_calls'])}")
         if metrics["as_calls"]["refused"]:
             lines.append(f"  With none refused: {_count(metrics['best_name_errors'], 'error')}")
     lines += _left_out({**metrics["skipped"], "without_transcript": 0}, out)
@@ -128,11 +128,12 @@ def _error_rates(metrics: Mapping[str, Any]) -> list[str]:
     lines.append(f"  ERR         {rate('err')}")
     if has_alternatives and metrics["errors_day_one"] != metrics["errors_before"]:
         lines[-1] += f" in all; from day one, {rate('err_from_day_one')}"
-    return [*lines, f"  As calls that might ask for nobody: {_outcomes(metrics)}"]
+    lines.append(f"  As calls, without learning: {_outcomes(metrics['as_calls_day_one'])}")
+    return [*lines, f"  As calls, with it:          {_outcomes(metrics['as_calls'])}"]
 
 
-def _outcomes(metrics: Mapping[str, Any]) -> str:
-    return ", ".join(f"{count:,} {outcome}" for outcome, count in metrics["as_calls"].items())
+def _outcomes(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{count:,} {outcome}" for outcome, count in counts.items())
 
 
 def _left_out(counts: Mapping[str, int], out: Path) -> list[str]:

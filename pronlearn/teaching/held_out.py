@@ -24,6 +24,7 @@ class Result(NamedTuple):
     spoken: int
     before: int | None  # with the baseline's entries alone
     day_one: int | None  # with their alternatives too
+    as_call_day_one: int | None
     after: int | None  # with all that was learned
     as_call: int | None  # likewise, where it may also ask for nobody
     name_recorded: bool  # in what was learned from
@@ -35,7 +36,7 @@ class Measurement(NamedTuple):
     groups: dict[str, Any]  # summaries
 
 
-_Unlearned = tuple[int | None, int | None]  # a result's `before` and `day_one`
+_Unlearned = tuple[int | None, int | None, int | None]  # a result's answers before `after`
 
 _GROUPS: dict[str, Callable[[Result], bool]] = {
     "seen_speakers": lambda result: result.speaker_seen is True,
@@ -64,6 +65,7 @@ def figures_of(results: Sequence[Result]) -> dict[str, Any]:
         "ner_day_one_interval": learning.ner_before_interval,
         "err_from_day_one": learning.err,
         "err_from_day_one_interval": learning.err_interval,
+        "as_calls_day_one": call_outcomes((each.as_call_day_one, each.spoken) for each in results),
         "as_calls": call_outcomes((each.as_call, each.spoken) for each in results),
     }
 
@@ -181,7 +183,7 @@ class Evaluator:
         plain, entries = self.answers(corpus, None), self.setup.lang.lexicon
         believed = self.setup.believed(entries)
         day_one = plain if believed == entries else self.answers(corpus, believed, "alternatives")
-        return list(zip(plain, day_one, strict=True))
+        return list(zip(plain, day_one, self._as_calls(corpus, believed), strict=True))
 
     def _results(
         self, test: Corpus, before: Sequence[_Unlearned], lexicon: Lexicon, taught: Corpus

@@ -28,10 +28,11 @@ def experiment(*arguments):
 
 
 def test_compare_and_tables_agree_with_learn(pronlearn, small_task, tmp_path):
-    cache = f"cache_dir={tmp_path / 'cache'}"
+    # The network finds every best name among so few.
+    common = f"cache_dir={tmp_path / 'cache'}", "--model", "gmm"
     for command in ("learn", "compare", "tables"):
         status, out, log = pronlearn(
-            command, *two_phases(small_task, tmp_path / command), cache, "sizes=[10,20,99]"
+            command, *two_phases(small_task, tmp_path / command), *common, "sizes=[10,20,99]"
         )
         assert status == 0 and "synthetic" in out
     learned = metrics(tmp_path / "learn")
@@ -39,7 +40,11 @@ def test_compare_and_tables_agree_with_learn(pronlearn, small_task, tmp_path):
         row["Lexicon"]: int(row["Errors"]) for row in table(tmp_path / "compare/comparison.csv")
     }
     assert list(errors) == ["baseline", *METHODS]
-    entries_alone = *two_phases(small_task, tmp_path / "plain"), cache, "alternatives.allowed=false"
+    entries_alone = (
+        *two_phases(small_task, tmp_path / "plain"),
+        *common,
+        "alternatives.allowed=false",
+    )
     assert pronlearn("learn", *entries_alone)[0] == 0
     plain = metrics(tmp_path / "plain")
     assert (errors["baseline"], errors["bayes"]) == (

@@ -65,7 +65,9 @@ def test_recognize_confirms_what_learn_reports(pronlearn, small_task, learned, t
         return metrics(tmp_path)["errors"]
 
     reported = metrics(learned)
-    assert errors("method=paper") == reported["errors_before"]  # the plain recogniser
+    errors("alternatives.allowed=false")
+    assert metrics(tmp_path)["best_name_errors"] == reported["errors_before"]
+    assert errors() > 0 and metrics(tmp_path)["as_calls"] == reported["as_calls_day_one"]
     calls = reported["as_calls"]
     assert errors("--lexicon", learned) == calls["wrong"] + calls["refused"]
     assert metrics(tmp_path)["no_match"] == calls["refused"]

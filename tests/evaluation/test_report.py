@@ -154,7 +154,9 @@ def test_a_doubtful_variant_comes_unticked_and_nothing_is_claimed_unmeasured(pag
     write_report(tmp_path, unmeasured, Contents([doubt], {}, [], [], []), 0)
     page.goto((tmp_path / "report.html").as_uri())
     assert not page.locator("#changes").get_by_role("checkbox").is_checked()
-    assert column(page, 10) == ["In doubt: listen, and tick it if it is right"]
+    assert column(page, 10) == [
+        "In doubt: calls may use it, but lexicon.txt lacks it. Tick it or rule it out."
+    ]
     assert page.text_content("#confused [role=status]") == "Not measured."
     assert page.text_content("#suspects [role=status]") == "None."
 

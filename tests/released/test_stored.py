@@ -73,11 +73,13 @@ def test_a_stored_network_opens_and_recognises_as_it_did(pronlearn, small_task, 
     # As above: copy them to the release before changing them.
     for name, digest in stored(NEURAL, "shipped").items():
         assert hashlib.sha256((DATA_DIR / name).read_bytes()).hexdigest().startswith(digest)
-    as_then = ("method=paper",)  # which has neither alternatives nor rivals
+    as_then = ("alternatives.allowed=false",)
     assert pronlearn("recognize", *flags(small_task, tmp_path, "phase2"), *as_then)[0] == 0
     then, now = stored(NEURAL, "recognize"), metrics(tmp_path)
     assert then.keys() <= now.keys()
-    assert now["errors"] == pytest.approx(then["errors"], abs=2)
+    # That release had another confidence, so its refusals are no guide.
+    assert now["best_name_errors"] <= then["errors"] - then["no_match"] + 2
+    assert now["errors"] <= then["errors"]
 
 
 @pytest.mark.slow
@@ -94,8 +96,9 @@ def test_learning_into_a_stored_run_keeps_its_metrics_keys(
         nested = {key: keys(value) for key, value in tree.items() if isinstance(value, dict)}
         return {*tree, *(f"{key}.{below}" for key in nested for below in nested[key])}
 
+    removed = {"wav2vec2_may_help", "settings.rules"}  # as the changelog says
     lost = keys(metrics(release / "run")) - keys(metrics(run))
-    assert {key for key in lost if not key.startswith("work.")} <= {"wav2vec2_may_help"}
+    assert {key for key in lost if not key.startswith("work.")} <= removed
 
 
 def test_a_stored_head_and_stored_tables_open():
