@@ -279,6 +279,6 @@ def test_bandwidth_of_real_speech(shared_data, task):
     recordings = read_recordings(shared_data / task / "phase1").recordings[::10]
     wide = [read_audio(recording.audio) for recording in recordings]
     narrow = [through_telephone(audio).samples for audio in wide]
-    assert np.mean([is_telephone_band(audio) for audio in wide]) < 0.1
+    assert np.mean([is_telephone_band(audio) for audio in wide]) < 0.02
     assert all(is_telephone_band(Audio(np.rint(soxr.resample(x, 1, 2)), RATE)) for x in narrow)
     assert all(is_telephone_band(Audio(x.repeat(2), RATE)) for x in narrow)
