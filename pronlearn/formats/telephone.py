@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 RATE = 8000
 
 _BIN_HZ = 32
-# Wide-band speech typically drops 4 to 8 dB, but a word of vowels 30, and resampled 8 kHz speech 60.
+# Wide-band speech drops 4 to 8 dB, but a word of vowels 30, and resampled 8 kHz speech 60.
 _LEAST_DROP_DB = 35.0
 _LEAST_MIRRORING = 0.5  # wide-band speech stays under 0.2, interpolated 8 kHz speech over 0.9
 _MU_LAW_BIAS = 132

@@ -39,9 +39,9 @@ def test_a_name_that_is_also_a_word_or_has_a_twin_is_still_sure(tmp_path):
 def test_every_rival_lowers_the_confidence():
     clear = Contest(other_names=[-20], ordinary=-20, unlisted=-15, misfit=0, worst_word=0)
     doubts = {"other_names": [-0.1], "ordinary": 20, "unlisted": 10, "worst_word": 2.5}
-    assert probability_of(clear) > 0.99
+    assert probability_of(clear, "network") > 0.99
     for name, value in doubts.items():
-        assert probability_of(clear._replace(**{name: value})) < 0.55
+        assert probability_of(clear._replace(**{name: value}), "network") < 0.55
 
 
 def test_real_callers_get_through_and_most_strangers_do_not(script, shared_data):
@@ -62,3 +62,22 @@ def test_fitting_lowers_the_loss(script, shared_data, tmp_path):
     printed = script("fit_confidence.py", "--task", *files, *ordinary, "--out", tmp_path / "c.json")
     before, after = map(float, re.search(r"from ([\d.]+) to ([\d.]+)", printed).groups())
     assert after < before < 0.4
+
+
+def test_a_users_gmm_refuses_at_most_a_tenth_of_its_right_answers(pronlearn, shared_data, tmp_path):
+    task, model = shared_data / "librinames", shared_data / "kaldi-reference/model"
+    files = "--grammar", task / "names-1000.txt", "--lexicon", task / "lexicon.txt"
+    more = "--data", task / "phase2", "--model", model, "--out", tmp_path
+    assert pronlearn("recognize", *files, *more)[0] == 0
+    found = metrics(tmp_path)
+    assert found["as_calls"]["right"] >= 0.9 * (found["scored"] - found["best_name_errors"]) > 250
+
+
+def test_day_one_loses_no_name_that_follows_other_words(pronlearn, shared_data, tmp_path):
+    def errors(*settings):
+        task = shared_data / "real-calls"
+        files = "--grammar", task / "names.txt", "--data", task / "places", "--out", tmp_path
+        assert pronlearn("recognize", *files, *settings)[0] == 0
+        return metrics(tmp_path)["best_name_errors"]
+
+    assert errors() <= errors("alternatives.allowed=false") <= 6
