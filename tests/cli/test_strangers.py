@@ -9,6 +9,7 @@ import pronlearn as api
 from pronlearn.decoding.confidence import Contest, probability_of
 from pronlearn.phonetics import census
 from tests.cli.test_calls import VOICES, say
+from tests.cli.test_learn import metrics
 
 needs_flite = pytest.mark.skipif(not shutil.which("flite"), reason="needs flite")
 
