@@ -36,7 +36,7 @@ from pronlearn.workflows.models import open_for_any_call
 # By the kind of model: the share of calls that are assumed to ask for a listed name. Half the rest
 # are for strangers. A model that tells those apart less well must expect fewer, or it would refuse
 # over a tenth of its right answers.
-LISTED = {"network": 0.75, "gmm": 0.95, OWN_PHONES: 0.95}
+LISTED = {"network": 0.75, "gmm": 0.9, OWN_PHONES: 0.95}
 TAKEN_OFF, MOST_ORDINARY = 0.25, 200
 
 
