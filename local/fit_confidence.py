@@ -91,10 +91,12 @@ def log_loss(calls: Calls, odds: Odds) -> float:
 
 
 def fitted(tasks: Sequence[Calls], kind: str) -> Odds:
-    bounds: list[tuple[int | None, int | None]]
-    bounds = [(None, 0) if name.endswith("_prior") else (0, None) for name in Odds._fields]
+    limits: dict[str, tuple[int | None, int | None]] = {
+        name: (None, 0) if name.endswith("_prior") else (0, None) for name in Odds._fields
+    }
     if kind == OWN_PHONES:  # it has no ordinary words
-        bounds[2:4] = (0, 0), (1, 1)
+        limits |= {"ordinary_prior": (0, 0), "ordinary_trust": (1, 1)}
+    bounds = list(limits.values())
 
     def loss(values: np.ndarray) -> float:
         return sum(log_loss(own, Odds(*values)) for own in tasks)

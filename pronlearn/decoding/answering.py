@@ -52,7 +52,8 @@ class RankCall:
         entries, names = self.entries, self.entries.names
         if not (found := entries.find(scorer)):
             return None
-        ranking, (outcome, margins) = entries.ranking_of(scorer, found), found
+        outcome, margins = found
+        ranking = entries.ranking_of(scorer, found)
         fit = entries.fit_of(scorer, outcome.labels[0], margins)
         assert fit
         # What the name pays for being one of many, and for a rare form or pronunciation.

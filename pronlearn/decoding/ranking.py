@@ -22,8 +22,8 @@ from pronlearn.decoding.search import EXACT, Margins, Outcome
 
 # Factors of the beam and of max_active, tried in turn while the n-best list is short.
 _WIDER = ((3, 1 / 10), (16, 1 / 3), (16, 2), (math.inf, math.inf))
-# A factor of the beam. A name that starts after other words has paid for them, and must survive
-# until the names that fit those words by chance fall behind. The more alternatives, the more do.
+# The beam is this much wider where other words may come first. A name that starts after them
+# trails, for a while, the names that match those words by chance, and must not be pruned meanwhile.
 _AMONG_WORDS = 2
 _SMALL_GRAMMAR = 200  # sentences; searching it exactly costs next to nothing
 

@@ -72,12 +72,10 @@ class HmmRecogniser:
         groups: Sequence[Sequence[Utterance]],
         description: str,
     ) -> list[Ranking]:
-        key, spoken = (
-            fingerprint(type(job).__name__, job.key),
-            [g for g in groups if g[0].has_speech],
-        )
-        answers = self._map(job, key, [(group,) for group in spoken], description)
-        return [Ranking(*next(answers)) if g[0].has_speech else NO_SPEECH for g in groups]
+        key = fingerprint(type(job).__name__, job.key)
+        questions = [(group,) for group in groups if group[0].has_speech]
+        answers = self._map(job, key, questions, description)
+        return [Ranking(*next(answers)) if group[0].has_speech else NO_SPEECH for group in groups]
 
     def map(
         self, job: Job, utterances: Sequence[Utterance], items: Sequence[Any], description: str

@@ -97,7 +97,7 @@ def marks_of(word: str, phones: Pronunciation) -> set[str]:
 
 
 def vetoes_in(decisions: Decisions) -> Set[str]:
-    """A person's. What the guard holds back is none, and rules out nothing."""
+    """The vetoes that people made. A variant that the guard held back is not a veto."""
     rows = (decisions.rows[key] for key in decisions.vetoed & decisions.rows.keys())
     return decisions.vetoed.union(*(marks_of(row.word, row.pronunciation) for row in rows))
 

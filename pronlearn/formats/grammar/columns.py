@@ -207,8 +207,9 @@ def _filled_cells(row: Row) -> int:
 
 def _ask_for_columns(cause: str, header: Row | None, body: Sequence[Row], path: Path) -> InputError:
     row = header or max(body[:_TITLE_ROWS], key=_filled_cells)
-    shown = ", ".join(f"{i} {quoted(text)}" for i, text in enumerate(row.cells[:30], 1) if text)
-    if not header:  # it may be someone's row, with a PIN
+    if header:
+        shown = ", ".join(f"{i} {quoted(text)}" for i, text in enumerate(row.cells[:30], 1) if text)
+    else:  # it may be someone's row, with a PIN
         shown = f"{len(row.cells)} columns, and no known heading"
     remedy = "Give them by heading or by number: name_columns=[First,Last] or name_columns=[2,1]."
     return InputError(f"{cause}; this row has {shown}", path, row.line, remedy)
