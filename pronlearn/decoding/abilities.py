@@ -57,6 +57,14 @@ class Ranking(NamedTuple):
 NO_SPEECH = Ranking([], [], 0.0)
 
 
+class Contest(NamedTuple):
+    """Recordings, and a grammar to recognise them in."""
+
+    utterances: Sequence[Any]
+    names: Names
+    lexicon: Lexicon
+
+
 class WordPath(NamedTuple):
     choices: tuple[str, ...]  # for each slot of the lattice that won, VOID included
     bounds: list[tuple[int, int]]  # the frames of each phone
@@ -157,6 +165,11 @@ class Recogniser(Decoder, Protocol):
 
         Such a job may ask for `best_score` alone.
         """
+
+    def recognise_each(
+        self, contests: Sequence[Contest], nbest: int, description: str
+    ) -> list[list[Ranking]]:
+        """As `recognise` for each contest, but a recording that is in several is scored once."""
 
     def map(
         self, job: Job, utterances: Sequence[Any], items: Sequence[Any], description: str

@@ -1,5 +1,6 @@
 """The Recogniser of decoding.abilities for models with HMMs. Its runner does all the work."""
 
+import copy
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
@@ -9,7 +10,7 @@ from pronlearn.acoustic.interface import AcousticModel
 from pronlearn.base.cache import fingerprint
 from pronlearn.base.runner import Runner
 from pronlearn.base.settings import SearchSettings
-from pronlearn.decoding.abilities import NO_SPEECH, GroupJob, Job, Ranking
+from pronlearn.decoding.abilities import NO_SPEECH, Contest, GroupJob, Job, Ranking
 from pronlearn.decoding.answering import RankCall
 from pronlearn.decoding.extra_words import ExtraWords
 from pronlearn.decoding.name_graph import NameGraph
@@ -47,15 +48,20 @@ class HmmRecogniser:
         nbest: int,
         description: str,
     ) -> list[Ranking]:
-        job = RankSentences(NameSearch(self.settings, names, lexicon), nbest)
-        return self._rank(job, [[each] for each in utterances], description)
+        return self.recognise_each([Contest(utterances, names, lexicon)], nbest, description)[0]
+
+    def recognise_each(
+        self, contests: Sequence[Contest], nbest: int, description: str
+    ) -> list[list[Ranking]]:
+        jobs = [RankSentences(self._search_of(each), nbest) for each in contests]
+        return self._rank_in_turn(jobs, contests, description)
 
     def recognise_among_words(
-        self, utterances: Sequence[Utterance], names: Names, lexicon: Lexicon, description: str
-    ) -> list[Ranking]:
-        """The best entry of each, which is taken to ask for a listed name."""
-        job = RankEntries(NameSearch(self.settings, names, lexicon), 1, self.extra_words)
-        return self._rank(job, [[each] for each in utterances], description)
+        self, contests: Sequence[Contest], description: str
+    ) -> list[list[Ranking]]:
+        """The best entry for each recording, which is taken to ask for a listed name."""
+        jobs = [RankEntries(self._search_of(each), 1, self.extra_words) for each in contests]
+        return self._rank_in_turn(jobs, contests, description)
 
     def call_ranker(
         self, names: Names, lexicon: Lexicon, nbest: int, graphs: Mapping[str, NameGraph]
@@ -67,18 +73,34 @@ class HmmRecogniser:
         self, ranker: RankCall, calls: Sequence[Sequence[Utterance]], description: str
     ) -> list[Ranking]:
         """`ranker` mapped over the calls, each under its first model and any second opinions."""
-        return self._rank(ranker, calls, description)
+        key = fingerprint(type(ranker).__name__, ranker.key)
+        questions = [(call,) for call in calls if call[0].has_speech]
+        answers = self._map(ranker, key, questions, description)
+        return [Ranking(*next(answers)) if call[0].has_speech else NO_SPEECH for call in calls]
 
-    def _rank(
+    def _search_of(self, contest: Contest) -> NameSearch:
+        return NameSearch(self.settings, contest.names, contest.lexicon)
+
+    def _rank_in_turn(
         self,
-        job: RankSentences | RankEntries | RankCall,
-        groups: Sequence[Sequence[Utterance]],
+        jobs: Sequence[RankSentences | RankEntries],
+        contests: Sequence[Contest],
         description: str,
-    ) -> list[Ranking]:
-        key = fingerprint(type(job).__name__, job.key)
-        questions = [(group,) for group in groups if group[0].has_speech]
-        answers = self._map(job, key, questions, description)
-        return [Ranking(*next(answers)) if group[0].has_speech else NO_SPEECH for group in groups]
+    ) -> list[list[Ranking]]:
+        asked: dict[str, tuple[list[Utterance], list[int]]] = {}  # a recording, and its jobs
+        for number, contest in enumerate(contests):
+            for key, each in {u.key: u for u in contest.utterances if u.has_speech}.items():
+                asked.setdefault(key, ([each], []))[1].append(number)
+        job_key = fingerprint([(type(job).__name__, job.key) for job in jobs])
+        answers = self._map(_InTurn(jobs), job_key, list(asked.values()), description)
+        rankings: list[dict[str, Ranking]] = [{} for _ in contests]
+        for (key, (_, numbers)), own in zip(asked.items(), answers, strict=True):
+            for number, answer in zip(numbers, own, strict=True):
+                rankings[number][key] = Ranking(*answer)
+        return [
+            [found[each.key] if each.has_speech else NO_SPEECH for each in contest.utterances]
+            for contest, found in zip(contests, rankings, strict=True)
+        ]
 
     def map(
         self, job: Job, utterances: Sequence[Utterance], items: Sequence[Any], description: str
@@ -134,3 +156,14 @@ class _OnOne:
 
     def __call__(self, scorers: Sequence[HmmScorer], item: Any) -> Any:
         return self.job(scorers[0], item)
+
+
+@dataclass(frozen=True)
+class _InTurn:
+    """Some of the jobs on one recording. A GMM's frame scores cost nearly as much as a search."""
+
+    jobs: Sequence[RankSentences | RankEntries]
+
+    def __call__(self, scorers: Sequence[HmmScorer], numbers: Sequence[int]) -> list[Ranking]:
+        # Copies share the frame scores, and keep apart a job that swaps them for its own.
+        return [self.jobs[number]([copy.copy(scorers[0])]) for number in numbers]

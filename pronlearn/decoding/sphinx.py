@@ -19,7 +19,7 @@ import numpy as np
 
 from pronlearn.base.cache import fingerprint
 from pronlearn.base.errors import InputError, import_extra
-from pronlearn.decoding.abilities import Job, Ranking
+from pronlearn.decoding.abilities import Contest, Job, Ranking
 from pronlearn.decoding.answering import RankCall
 from pronlearn.decoding.names import Names
 from pronlearn.decoding.recogniser import HmmRecogniser
@@ -213,10 +213,15 @@ class SphinxRecogniser(HmmRecogniser):
         entries = self.runner.map(job, key, utterances, [u.digest for u in utterances], description)
         return [Ranking(*json.loads(entry.read())) for entry in entries]
 
+    def recognise_each(
+        self, contests: Sequence[Contest], nbest: int, description: str
+    ) -> list[list[Ranking]]:
+        return [self.recognise(*each, nbest, description) for each in contests]
+
     def recognise_among_words(
-        self, utterances: Sequence[Utterance], names: Names, lexicon: Lexicon, description: str
-    ) -> list[Ranking]:
-        return self.recognise(utterances, names, lexicon, 1, description)
+        self, contests: Sequence[Contest], description: str
+    ) -> list[list[Ranking]]:
+        return self.recognise_each(contests, 1, description)
 
     def answer(
         self, ranker: RankCall, calls: Sequence[Sequence[Utterance]], description: str

@@ -1,6 +1,6 @@
 """The methods, by the names that the `method` setting gives them, and the steps that end each."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from pronlearn.base.errors import InputError
 from pronlearn.base.settings import Settings
@@ -13,10 +13,9 @@ from pronlearn.learning.own_method import learn_by_own_method
 from pronlearn.learning.paper.algorithm import learn_by_paper
 from pronlearn.learning.task import Learned, Task
 
-# Each keeps the baseline in the entries that it returns.
+# The paper's is apart, as it takes several tasks at once. Each keeps the baseline in its entries.
 LEARNERS: dict[str, Callable[[Task, Settings], Learned]] = {
     "spelling": spelling_guesses,
-    "paper": learn_by_paper,
     **dict.fromkeys(("pmm", "greedy", "margin"), learn_by_selection),
     "bayes": learn_by_bayes,
 }
@@ -35,12 +34,24 @@ def can_run(settings: Settings, recogniser: Recogniser) -> bool:
 
 
 def learn_pronunciations(task: Task, settings: Settings) -> Learned:
-    if not can_run(settings, task.recogniser):
+    return learn_from_each([task], settings)[0]
+
+
+def learn_from_each(tasks: Sequence[Task], settings: Settings) -> list[Learned]:
+    """The tasks have one recogniser."""
+    if not can_run(settings, tasks[0].recogniser):
         cause = f"method={settings.method} needs scores that this recogniser does not give"
         raise InputError(
             cause, remedy="Use method=bayes, or paper with determination=hierarchical."
         )
-    learned = LEARNERS.get(settings.method, learn_by_own_method)(task, settings)
+    if settings.method == "paper":
+        found = learn_by_paper(tasks, settings)
+    else:
+        found = [LEARNERS.get(settings.method, learn_by_own_method)(t, settings) for t in tasks]
+    return [_finished(*pair, settings) for pair in zip(tasks, found, strict=True)]
+
+
+def _finished(task: Task, learned: Learned, settings: Settings) -> Learned:
     if settings.method == "spelling":
         return learned
     if settings.replace:

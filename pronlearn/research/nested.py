@@ -1,26 +1,29 @@
 """Learning and testing on ever smaller nested grammars.
 
-Under a lexicon that stays the same, a recording that is recognised among many names is recognised
-among fewer. So only the errors of one size are decoded again at the next.
+Under a lexicon that stays the same, a recording that is recognised among many names is taken to be
+recognised among fewer. So only the errors are decoded again.
 """
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from pronlearn.base.console import log
-from pronlearn.decoding.abilities import Ranking
+from pronlearn.decoding.abilities import Contest, Ranking
 from pronlearn.decoding.utterances import Utterance
 from pronlearn.engine.corpus import Corpus
+from pronlearn.engine.setup import Setup
 from pronlearn.evaluation.metrics import compare
-from pronlearn.learning.methods import learn_pronunciations, needs_competitors
+from pronlearn.learning.methods import learn_from_each, needs_competitors
 from pronlearn.learning.task import Task, lexicon_counts
 from pronlearn.phonetics.phones import Lexicon, scaled_to_one
 from pronlearn.research.paper_tables import Phase, SizeResult
-from pronlearn.teaching.held_out import Evaluator
 from pronlearn.teaching.tasks import make_task
+
+_Errors = set[Utterance]
 
 
 class NestedRun(NamedTuple):
@@ -29,28 +32,70 @@ class NestedRun(NamedTuple):
     lexicon: Lexicon
 
 
-@dataclass
-class _Recognised:
-    """At the sizes so far."""
+class _Size(NamedTuple):
+    task: Task
+    test: dict[Utterance, int]  # with the entry that each says
 
-    training: dict[Utterance, float] = field(default_factory=dict)  # with the winner's score
-    by_baseline: set[Utterance] = field(default_factory=set)
-    by_truth: set[Utterance] = field(default_factory=set)
+    def contest(self, lexicon: Lexicon, only: _Errors | None = None) -> Contest:
+        utterances = [each for each in self.test if only is None or each in only]
+        return Contest(utterances, self.task.names, lexicon)
 
 
-def nested_runs(evaluator: Evaluator, test: Corpus, truth: Lexicon | None) -> Iterator[NestedRun]:
+def nested_runs(
+    setup: Setup, training: Corpus, test: Corpus, truth: Lexicon | None
+) -> list[NestedRun]:
     """The whole grammar first."""
-    setup, recognised = evaluator.setup, _Recognised()
+    sizes = list(_sizes(setup, training, test))
+    learned = learn_from_each([size.task for size in sizes], setup.settings)
+    lexicons = [own.applied_to(size.task.lexicon) for size, own in zip(sizes, learned, strict=True)]
+    whole = sizes[0]
+    standing = [whole.task.lexicon, *([_with_truth(whole.task, truth)] if truth else [])]
+    contests = [*map(_Size.contest, sizes, lexicons), *map(whole.contest, standing)]
+    errors = _errors(setup, whole, contests, "Testing")
+    after, of_whole = errors[: len(sizes)], errors[len(sizes) :]
+    before, *ideal = (
+        _errors_at_each_size(setup, sizes, *pair) for pair in zip(standing, of_whole, strict=True)
+    )
+
+    runs = []
+    for at, (task, tested) in enumerate(sizes):
+        spoken = list(tested.values())
+        old, new, *true = ([each in own[at] for each in tested] for own in (before, after, *ideal))
+        result = SizeResult(
+            len(task.names.entries),
+            _phase_1(task),
+            Phase.of(spoken, old),
+            compare(np.array(old), np.array(new), np.array(spoken)),
+            lexicon_counts(task, learned[at])["variants_per_recorded_word"],
+            Phase.of(spoken, true[0]) if true else None,
+        )
+        runs.append(NestedRun(result, task, lexicons[at]))
+    return runs
+
+
+def _sizes(setup: Setup, training: Corpus, test: Corpus) -> Iterator[_Size]:
     whole = len(setup.lang.names.entries)
+    scores: dict[Utterance, float] = {}  # of the training recordings that were heard right
     for size in sorted({min(size, whole) for size in (*setup.settings.sizes, whole)}, reverse=True):
         names, number = setup.lang.names.first(size)
-        training, tested = _within(evaluator.training, number), _within(test, number)
-        if not (training.utterances and tested.utterances):
+        taught, tested = _within(training, number), _within(test, number)
+        if not (taught.utterances and tested.utterances):
             log.warning("The first %d names lack recordings in one phase: skipped", size)
             continue
         log.info("Grammar of %d names", size)
-        nested = replace(setup, lang=setup.lang.restricted_to(names))
-        yield _learn_and_test(Evaluator(nested, training, tested, None), tested, truth, recognised)
+        task = make_task(replace(setup, lang=setup.lang.restricted_to(names)), taught)
+        if not needs_competitors(setup.settings):
+            known = {
+                at: Ranking([task.spoken[at]], [scores[each]], 1.0)
+                for at, each in enumerate(taught.utterances)
+                if each in scores
+            }
+            task = replace(task, known=known)
+        for at, ranking in enumerate(task.baseline):
+            if ranking.sentences[:1] == [task.spoken[at]]:
+                scores[taught.utterances[at]] = ranking.scores[0]
+        entries = [names.entry_of[meant[0]] for meant in tested.meant]
+        yield _Size(task, dict(zip(tested.utterances, entries, strict=True)))
 
 
 def _within(corpus: Corpus, number: Mapping[int, int]) -> Corpus:
@@ -61,62 +106,33 @@ def _within(corpus: Corpus, number: Mapping[int, int]) -> Corpus:
     )
 
 
-def _learn_and_test(
-    evaluator: Evaluator, test: Corpus, truth: Lexicon | None, recognised: _Recognised
-) -> NestedRun:
-    settings, training = evaluator.setup.settings, evaluator.training
-    task = make_task(evaluator.setup, training)
-    if not needs_competitors(settings):
-        known = {
-            at: Ranking([task.spoken[at]], [recognised.training[each]], 1.0)
-            for at, each in enumerate(training.utterances)
-            if each in recognised.training
-        }
-        task = replace(task, known=known)
-    for at, ranking in enumerate(task.baseline):
-        if ranking.sentences[:1] == [task.spoken[at]]:
-            recognised.training[training.utterances[at]] = ranking.scores[0]
-    phase1 = Phase.of(
+def _phase_1(task: Task) -> Phase:
+    return Phase.of(
         [task.names.entry_of[sentence] for sentence in task.spoken],
         [not task.heard_right(*pair) for pair in enumerate(task.baseline)],
     )
-    learned = learn_pronunciations(task, settings)
-    lexicon = learned.applied_to(task.lexicon)
-
-    spoken = [task.names.entry_of[meant[0]] for meant in test.meant]
-    before = _errors(evaluator, test, None, recognised.by_baseline)
-    after = _errors(evaluator, test, lexicon, set())
-    ceiling = None
-    if truth:
-        true = _with_truth(task, truth)
-        ideal = _errors(evaluator, test, true, recognised.by_truth, "true lexicon")
-        ceiling = Phase.of(spoken, ideal)
-    result = SizeResult(
-        len(task.names.entries),
-        phase1,
-        Phase.of(spoken, before),
-        compare(np.array(before), np.array(after), np.array(spoken)),
-        lexicon_counts(task, learned)["variants_per_recorded_word"],
-        ceiling,
-    )
-    return NestedRun(result, task, lexicon)
 
 
 def _errors(
-    evaluator: Evaluator,
-    test: Corpus,
-    lexicon: Lexicon | None,
-    right: set[Utterance],
-    called: str = "new lexicon",
-) -> list[bool]:
-    """Recordings in `right` are not decoded, and those found right join it."""
-    entry_of = evaluator.setup.lang.names.entry_of
-    rest = test.subset(at for at, each in enumerate(test.utterances) if each not in right)
-    answers = zip(
-        rest.utterances, rest.meant, evaluator.answers(rest, lexicon, called), strict=True
-    )
-    right.update(each for each, meant, answer in answers if answer == entry_of[meant[0]])
-    return [each not in right for each in test.utterances]
+    setup: Setup, whole: _Size, contests: Sequence[Contest], description: str
+) -> list[_Errors]:
+    rankings = setup.recogniser.recognise_among_words(contests, description)
+    return [
+        {
+            each
+            for each, ranking in zip(contest.utterances, own, strict=True)
+            if ranking.answer(contest.names, 0) != whole.test[each]
+        }
+        for contest, own in zip(contests, rankings, strict=True)
+    ]
+
+
+def _errors_at_each_size(
+    setup: Setup, sizes: Sequence[_Size], lexicon: Lexicon, of_whole: _Errors
+) -> list[_Errors]:
+    contests = [size.contest(lexicon, only=of_whole) for size in sizes[1:]]
+    smaller = _errors(setup, sizes[0], contests, "Testing the errors among fewer names")
+    return list(accumulate(smaller, set.intersection, initial=of_whole))
 
 
 def _with_truth(task: Task, truth: Lexicon) -> Lexicon:

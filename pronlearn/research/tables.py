@@ -33,11 +33,11 @@ def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
     results: list[SizeResult] = []
     scored: dict[int, Truthfulness] = {}
     truth = materials.read_truth()
-    for run in nested_runs(evaluator, evaluator.test, truth):
+    for run in nested_runs(setup, evaluator.training, evaluator.test, truth):
         if not results:
             task, lexicon = run.task, run.lexicon  # of the whole grammar
         results.insert(0, run.result)
-        log.info("%s", run.result.in_brief())
+        log.info("%d names. %s", run.result.size, run.result.in_brief())
         if truth:
             baseline, words = run.task.lexicon, run.task.recorded_words
             scored = {run.result.size: truthfulness(truth, baseline, run.lexicon, words)} | scored

@@ -4,7 +4,7 @@ import pytest
 
 from pronlearn.base.settings import load_settings
 from pronlearn.learning.methods import learn_pronunciations
-from pronlearn.learning.paper.gains import GainTable
+from pronlearn.learning.paper.gains import gain_tables
 from tests.model_speech import make_task, phones, right_with
 
 WORDS = {
@@ -48,7 +48,7 @@ def test_gains_equal_those_of_a_real_decode(gmm, tmp_path, seed):
     task = make_task(gmm, tmp_path, WORDS, NAMES, recordings, noise=1.3, seed=seed)
     variants = [(word, phones(said)) for word, ways in SAYINGS.items() for said in ways[1:]]
     trials = [tuple(chance.sample(variants, size)) for size in (1, 1, 2, 2, 2, 3, 3)]
-    table, before, seen = GainTable(task, trials), right_with(task, task.lexicon), set()
+    [table], before, seen = gain_tables([task], [trials]), right_with(task, task.lexicon), set()
     for trial in {*trials, *((variant,) for each in trials for variant in each)}:
         lexicon = {word: dict(entry) for word, entry in task.lexicon.items()}
         for word, pronunciation in trial:

@@ -1,7 +1,7 @@
 """The algorithm of Ge et al. 2016, step by step as in its section 5.1."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from statistics import fmean
 from typing import TypeVar
@@ -9,7 +9,7 @@ from typing import TypeVar
 from pronlearn.base.console import track
 from pronlearn.base.settings import Settings
 from pronlearn.learning.paper.determination import Determine, Determined, misrecognised_words
-from pronlearn.learning.paper.gains import DecodedGains, GainTable, Trial
+from pronlearn.learning.paper.gains import DecodedGains, GainTable, Trial, gain_tables
 from pronlearn.learning.task import Learned, Task, Variant
 from pronlearn.phonetics.candidates import CandidateGenerator, outreach_distance
 from pronlearn.phonetics.distance import NameSpace
@@ -25,14 +25,29 @@ def candidate_generator(task: Task, settings: Settings) -> CandidateGenerator:
     )
 
 
-def learn_by_paper(task: Task, settings: Settings) -> Learned:
-    names = task.names
-    generator = candidate_generator(task, settings)
-
+def learn_by_paper(tasks: Sequence[Task], settings: Settings) -> list[Learned]:
+    """Each task learns on its own. They only share the scoring of their recordings."""
     # Steps 2 and 3b: P*(i) for each misrecognised instance in D_e, grouped by target name N_t.
-    best, counts = determine(task, generator, settings)
-    trials = list(dict.fromkeys(trial for found in best.values() for trial in found))
-    table = (GainTable if task.recogniser.scores_as_it_decodes else DecodedGains)(task, trials)
+    determined = [determine(task, candidate_generator(task, settings), settings) for task in tasks]
+    tables = gain_tables(tasks, [_trials_in(best) for best, _ in determined])
+    return [
+        _reduce(task, best, table, counts, settings)
+        for task, (best, counts), table in zip(tasks, determined, tables, strict=True)
+    ]
+
+
+def _trials_in(best: Mapping[int, Counter[Trial]]) -> list[Trial]:
+    return list(dict.fromkeys(trial for found in best.values() for trial in found))
+
+
+def _reduce(
+    task: Task,
+    best: Mapping[int, Counter[Trial]],
+    table: GainTable | DecodedGains,
+    counts: dict[str, int],
+    settings: Settings,
+) -> Learned:
+    names, generator = task.names, candidate_generator(task, settings)
 
     # Steps 3a and 3c: keep K1 a name, by the accuracy increment on its regional set D_r.
     space = NameSpace(
@@ -59,7 +74,7 @@ def learn_by_paper(task: Task, settings: Settings) -> Learned:
                 **task.lexicon[word],
                 **{pronunciation: 1.0 for _, pronunciation in kept},
             }
-    offered = Counter(word for word, _ in {variant for trial in trials for variant in trial})
+    offered = Counter(word for word, _ in {each for trial in _trials_in(best) for each in trial})
     sizes = [generator.around(each).size for each in training_words(task)]
     counts |= {
         "candidates_per_word": round(fmean(sizes or [0])),

@@ -7,14 +7,14 @@ winner, and scoring those names with each variant pinned in place settles every 
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import chain, product
 from typing import Any, NamedTuple, TypeAlias
 
-from pronlearn.decoding.abilities import Ranking, Scorer
+from pronlearn.decoding.abilities import Contest, Ranking, Scorer
 from pronlearn.learning.task import Task, Variant
-from pronlearn.phonetics.phones import Pronunciation
+from pronlearn.phonetics.phones import Lexicon, Pronunciation
 
 Trial: TypeAlias = tuple[Variant, ...]  # variants that would be added together
 _Pinning: TypeAlias = tuple[tuple[str, Pronunciation | None], ...]  # None for a word's baseline
@@ -33,14 +33,14 @@ class _Row(NamedTuple):
 class GainTable:
     """Answers for the given trials, and for each of their variants alone."""
 
-    def __init__(self, task: Task, trials: Collection[Trial]) -> None:
+    def __init__(self, task: Task, trials: Collection[Trial], with_all: Sequence[Ranking]) -> None:
         self._task = task
         self._rows: dict[Variant, list[_Row]] = defaultdict(list)
         trials_of: dict[str, list[Trial]] = defaultdict(list)
         for trial in trials:
             for word in dict.fromkeys(word for word, _ in trial):
                 trials_of[word].append(trial)
-        contenders = _contenders(task, trials)
+        contenders = _contenders(task, trials_of.keys(), with_all)
         recordings = list(contenders)
         job = _ScorePinned(
             {word: list(task.lexicon[word].items()) for word in task.names.words}, trials_of
@@ -92,24 +92,42 @@ class GainTable:
         )
 
 
-def _contenders(task: Task, trials: Iterable[Trial]) -> dict[int, list[int]]:
-    added: dict[str, dict[Pronunciation, float]] = {}
-    for word, pronunciation in (variant for trial in trials for variant in trial):
-        added.setdefault(word, dict(task.lexicon[word]))[pronunciation] = 1.0
-    if not added:
-        return {}
-    utterances = [task.utterances[recording] for recording in task.used]
-    rankings = task.recogniser.recognise(
-        utterances, task.names, {**task.lexicon, **added}, _CONTENDERS, "Trying all variants"
-    )
+def gain_tables(
+    tasks: Sequence[Task], trials: Sequence[Collection[Trial]]
+) -> Iterator["GainTable | DecodedGains"]:
+    """One for each task and its trials. The tasks have one recogniser, and may share recordings."""
+    recogniser = tasks[0].recogniser
+    kind, nbest = (GainTable, _CONTENDERS) if recogniser.scores_as_it_decodes else (DecodedGains, 1)
+    contests = [
+        Contest(
+            [task.utterances[each] for each in task.used] if own else [],
+            task.names,
+            _with(task.lexicon, chain.from_iterable(own)),
+        )
+        for task, own in zip(tasks, trials, strict=True)
+    ]
+    rankings = recogniser.recognise_each(contests, nbest, "Trying all variants")
+    return map(kind, tasks, trials, rankings)
+
+
+def _with(baseline: Lexicon, variants: Iterable[Variant]) -> Lexicon:
+    lexicon = dict(baseline)
+    for word, pronunciation in variants:
+        lexicon[word] = {**lexicon[word], pronunciation: 1.0}
+    return lexicon
+
+
+def _contenders(
+    task: Task, varied: Collection[str], with_all: Sequence[Ranking]
+) -> dict[int, list[int]]:
     contenders = {}
-    for recording, ranking in zip(task.used, rankings, strict=True):
+    for recording, ranking in zip(task.used, with_all, strict=bool(varied)):
         before = task.baseline[recording]
         ahead = [
             sentence
             for sentence, score in zip(ranking.sentences, ranking.scores, strict=True)
             if not (before.scores and score < before.scores[0] - _ROUNDING)
-            and any(word in added for word in task.names.sentences[sentence])
+            and any(word in varied for word in task.names.sentences[sentence])
         ]
         if ahead and ahead != before.sentences[:1]:
             contenders[recording] = ahead
@@ -155,14 +173,13 @@ class _ScorePinned:
 class DecodedGains:
     """As GainTable, for a recogniser that can only decode: each question is a real recognition."""
 
-    def __init__(self, task: Task, trials: Collection[Trial]) -> None:
+    def __init__(self, task: Task, trials: Collection[Trial], with_all: Sequence[Ranking]) -> None:
         self._task = task
         # A name without variants that still wins among all of them wins among any.
-        everything = tuple(variant for trial in trials for variant in trial)
-        varied = {word for word, _ in everything}
+        varied = {word for trial in trials for word, _ in trial}
         self._exposed = [
             each
-            for each, ranking in zip(task.used, self._recognise(task.used, everything), strict=True)
+            for each, ranking in zip(task.used, with_all, strict=bool(varied))
             if ranking.sentences != task.baseline[each].sentences
             or any(varied.intersection(task.names.sentences[s]) for s in ranking.sentences)
         ]
@@ -177,8 +194,6 @@ class DecodedGains:
         )
 
     def _recognise(self, recordings: Sequence[int], trial: Trial) -> list[Ranking]:
-        task, lexicon = self._task, dict(self._task.lexicon)
-        for word, pronunciation in trial:
-            lexicon[word] = {**lexicon[word], pronunciation: 1.0}
+        task, lexicon = self._task, _with(self._task.lexicon, trial)
         utterances = [task.utterances[each] for each in recordings]
         return task.recogniser.recognise(utterances, task.names, lexicon, 1, "")
