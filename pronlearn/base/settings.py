@@ -209,6 +209,7 @@ class ExtraWordSettings:
     allowed: bool
     before: list[str]
     after: list[str]
+    not_asking: list[str]
 
 
 @dataclass

@@ -32,7 +32,8 @@ class RankCall:
 
     @property
     def key(self) -> object:
-        return self.entries.key, words_digest(), load_odds()
+        extra = self.entries.extra_words
+        return self.entries.key, extra and extra.not_asking, words_digest(), load_odds()
 
     def __call__(self, scorers: Sequence[HmmScorer]) -> Ranking:
         """`scorers` has the call under its first model, and under any second opinions."""
@@ -40,9 +41,9 @@ class RankCall:
         kind = scorer.model.kind if hears_english(scorer.model) else OWN_PHONES
         if not (found := self.contest(scorer, kind)):
             return NO_SPEECH
-        ranking, contest, has_unknown_words = found
+        ranking, contest, may_not_ask = found
         probability = probability_of(contest, kind)  # of the best, and all that tie with it
-        probability = min(probability, UNSURE) if has_unknown_words else probability
+        probability = min(probability, UNSURE) if may_not_ask else probability
         if ranking.tie_size == 1:
             return ranking._replace(confidence=probability)
         # Of five Lauras, none is probably the one who is meant by "Laura".
@@ -51,7 +52,7 @@ class RankCall:
 
     def contest(self, scorer: HmmScorer, kind: str) -> tuple[Ranking, Contest, bool] | None:
         """The ranking of a call, all that its confidence is to be worked out from, and whether
-        words that are not among the extra ones stand around the name."""
+        the words around the name are unknown, or say that it is not asked for."""
         entries, names = self.entries, self.entries.names
         if not (found := entries.find(scorer)):
             return None
@@ -72,7 +73,7 @@ class RankCall:
             ordinary, as_unlisted = -math.inf, -calibration.usual * seconds
         others = self._other_leads(outcome)
         contest = Contest(others, ordinary, as_unlisted - as_name, fit.misfit, fit.worst_word)
-        return ranking, contest, bool(margins) and entries.needs_garbage(scorer, outcome)
+        return ranking, contest, bool(margins) and entries.may_not_be_asked_for(scorer, outcome)
 
     def _other_leads(self, outcome: Outcome) -> list[float]:
         """Names that tie sound exactly alike, and count as one."""

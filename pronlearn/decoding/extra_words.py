@@ -32,11 +32,16 @@ class ExtraWords:
     before: Sequence[Phrase]
     after: Sequence[Phrase]
     within: bool = False  # whether garbage may also stand between a sentence's words
+    not_asking: Sequence[Phrase] = ()  # such as "this is", which would pass for "yes, it's"
     _ids: dict[str, list] = field(default_factory=dict, compare=False)  # by model
 
     @property
     def key(self) -> object:
         return self.before, self.after, self.within
+
+    @cached_property
+    def with_not_asking(self) -> "ExtraWords":
+        return ExtraWords([*self.before, *self.not_asking], self.after, self.within)
 
     @cached_property
     def long_only(self) -> "ExtraWords":

@@ -25,6 +25,7 @@ _WIDER = ((3, 1 / 10), (16, 1 / 3), (16, 2), (math.inf, math.inf))
 # The beam is this much wider where other words may come first. A name that starts after them
 # trails, for a while, the names that match those words by chance, and must not be pruned meanwhile.
 _AMONG_WORDS = 2
+_GARBAGE_GAIN = 2 * NAT  # by which a name must fit better, for unknown words to be there
 _SMALL_GRAMMAR = 200  # sentences; searching it exactly costs next to nothing
 
 
@@ -99,18 +100,29 @@ class RankEntries:
         words = [self.search.lexicon[word] for word in self.names.sentences[sentence]]
         return fit_of(scorer, words, margins)
 
-    def needs_garbage(self, scorer: HmmScorer, outcome: Outcome) -> bool:
-        """Whether the best name fits clearly worse with only the listed words around it."""
+    def may_not_be_asked_for(self, scorer: HmmScorer, outcome: Outcome) -> bool:
+        """Whether the best name stands among unknown words, or after one such as "not"."""
         assert self.extra_words
+        asking = self._among_only(self.extra_words, scorer, outcome)
+        if asking <= outcome.scores[0] - _GARBAGE_GAIN:
+            return True
+        return self._among_only(self.extra_words.with_not_asking, scorer, outcome) > asking + 1
+
+    def _among_only(self, listed: ExtraWords, scorer: HmmScorer, outcome: Outcome) -> float:
+        """The best name's score without garbage around it."""
         best, heard = outcome.labels[0], (scorer.model, scorer.heard.values, scorer.best)
-        fit = self.fit_of(scorer, best, self.extra_words.margins(*heard, garbage=False))
-        without = fit.score + weight_score(self.names.weights[best]) if fit else -math.inf
-        return bool(without <= outcome.scores[0] - 2 * NAT)
+        fit = self.fit_of(scorer, best, listed.margins(*heard, garbage=False))
+        return fit.score + weight_score(self.names.weights[best]) if fit else -math.inf
+
+    def _needs_garbage(self, scorer: HmmScorer, outcome: Outcome) -> bool:
+        assert self.extra_words
+        without = self._among_only(self.extra_words, scorer, outcome)
+        return bool(without <= outcome.scores[0] - _GARBAGE_GAIN)
 
     def _without_parts_in_garbage(self, scorer: HmmScorer, outcome: Outcome) -> Outcome:
         """Else any stranger who shares a surname would be that surname, among other words."""
         is_partial = np.array([self.names.is_partial(n) for n in outcome.labels.tolist()], bool)
-        if not is_partial.any() or (is_partial[0] and not self.needs_garbage(scorer, outcome)):
+        if not is_partial.any() or (is_partial[0] and not self._needs_garbage(scorer, outcome)):
             return outcome
         is_kept = ~is_partial
         return outcome._replace(labels=outcome.labels[is_kept], scores=outcome.scores[is_kept])

@@ -215,7 +215,10 @@ def extra_words_of(
                 found += islice(product(*entries), _MOST_READINGS)
         return found
 
-    return ExtraWords(readings(settings.before), readings(settings.after), grammar.garbage_within)
+    before, after, not_asking = map(
+        readings, (settings.before, settings.after, settings.not_asking)
+    )
+    return ExtraWords(before, after, grammar.garbage_within, not_asking)
 
 
 def fitted(

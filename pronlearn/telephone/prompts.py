@@ -68,6 +68,8 @@ def write_prompts(lang: Lang, said_as: Lexicon, pronouncer: Pronouncer, out: Pat
     files = {path.name: path.read_bytes() for path in (DATA_DIR / "asterisk").glob("*.conf")}
     files["pronlearn/silence.wav"] = wav_of(Audio(np.zeros(_RATE // 50, np.float32), _RATE))
     files |= _sounds(phrases)
+    extensions = (lang.columns_of(entry).extension for entry in range(len(written)))
+    files |= {f"pronlearn/extensions/{each}": b"" for each in extensions if each}
     if own := edited_among(out, files):
         log.info("Your own stay as they are: %s. Delete one to get it anew.", some_of(sorted(own)))
     write_outputs(out, {name: content for name, content in files.items() if name not in own})

@@ -30,7 +30,9 @@ def deepgram(words):
     }
     best = {"transcript": text, "words": listed, "paragraphs": paragraphs}
     utterances = [{"start": 0.0, "end": 7.0, "transcript": text, "words": listed}]
-    return {"results": {"channels": [{"alternatives": [best]}], "utterances": utterances}}
+    topics = {"segments": [{"start_word": 1, "end_word": len(words) - 1}]}
+    channels = [{"alternatives": [best]}]
+    return {"results": {"channels": channels, "utterances": utterances, "topics": topics}}
 
 
 def google(words):

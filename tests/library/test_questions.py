@@ -123,10 +123,10 @@ def test_a_sentence_is_no_name_and_only_a_plain_request_is_sure():
 
 
 @pytest.mark.parametrize(
-    "said", ["not Jemma Mitchell", "I don't want Jemma Mitchell", "Jemma Mitchell's assistant"]
+    "said", ["not {}", "I don't want {}", "{}'s assistant", "this is {}", "hi, my name is {}"]
 )
 def test_a_name_among_unknown_words_is_never_sure(staff, spoken, said):
-    assert staff.recognize(*spoken(said)).confidence < 0.9
+    assert staff.recognize(*spoken(said.format("Jemma Mitchell"))).confidence < 0.9
     assert staff.recognize(*spoken("can I speak to Jemma Mitchell please")).confidence > 0.9
 
 

@@ -105,6 +105,8 @@ def test_every_prompt_that_the_dialplan_plays_is_written(tmp_path, pronlearn):
     )
     written = {each.stem for each in (tmp_path / "pronlearn").glob("*.wav")}
     assert written == {*played, "ask", "spell"} and (tmp_path / "aeap.conf").is_file()
+    may_be_keyed = {each.name for each in (tmp_path / "pronlearn/extensions").iterdir()}
+    assert may_be_keyed == set(re.findall(r"\b\d{3}\b", STAFF))
 
 
 def test_a_wrong_codec_question_or_message_is_refused(site):

@@ -6,6 +6,7 @@ is the transcript, and the others are its copies.
 
 import json
 import re
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -128,7 +129,8 @@ class JsonTranscript:
                 else:
                     following = items[at + 1].start if at + 1 < len(items) else item.end
                     merges[item.start] = item.start, following, ""
-        return [*changes, *merges.values(), *self._without_their_numbers(emptied)]
+        renumbered = [*self._without_their_numbers(emptied), *self._places_without(emptied)]
+        return [*changes, *merges.values(), *renumbered]
 
     def _emptied_items(self, changes: Sequence[Change]) -> set[Node]:
         removed = {at for start, end, text in changes if not text for at in range(start, end)}
@@ -150,6 +152,15 @@ class JsonTranscript:
             texts = [self._text(each) for each in node.children if not each.children]
             if len(kept := [each for each in texts if (node.key, each) not in ids]) < len(texts):
                 yield node.start, node.end, f"[{', '.join(kept)}]"
+
+    def _places_without(self, gone: set[Node]) -> Iterator[Change]:
+        """Deepgram's topics and sentiments refer to its first list of words by their places."""
+        words = next((each.children for each in self.nodes if each.key == "words"), [])
+        places = [at for at, each in enumerate(words) if each in gone]
+        for node in self.nodes if places else ():
+            if node.key in ("start_word", "end_word") and self._text(node).isdecimal():
+                place = int(self._text(node))
+                yield node.start, node.end, str(max(place - bisect_right(places, place), 0))
 
     def _parts(self, strings: Sequence[Node]) -> list[Passage]:
         spans = [self._span_of(each) for each in strings]
