@@ -24,8 +24,8 @@ class FrameScores(Protocol):
         """Of each frame. Makes all of `values` valid."""
 
 
-def prepare(scores: FrameScores, frame: int, pdf: int) -> None:
-    """Makes one value valid. For compiled code only; each kind of scores overloads it."""
+def prepare(scores: FrameScores, frame: int, pdfs: np.ndarray) -> None:
+    """Makes these values valid. For compiled code only; each kind of scores overloads it."""
     raise NotImplementedError
 
 
@@ -50,8 +50,8 @@ class DenseScores(NamedTuple):
 
 
 @overload(prepare, inline="always")
-def _always_ready(scores: Any, frame: Any, pdf: Any) -> Callable | None:
-    def nothing(scores: Any, frame: Any, pdf: Any) -> None:
+def _always_ready(scores: Any, frame: Any, pdfs: Any) -> Callable | None:
+    def nothing(scores: Any, frame: Any, pdfs: Any) -> None:
         pass
 
     return nothing if scores.instance_class is DenseScores else None

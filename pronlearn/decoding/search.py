@@ -12,6 +12,8 @@ from pronlearn.base.compiled import kernel
 from pronlearn.decoding.state_graph import StateGraph
 
 _BINS = 128
+_FIRST_MOVES = 4096  # there is room for more as they come
+_USUAL_ARCS = 4  # few states have more
 # After max_active has narrowed the beam, it widens each frame by the greater of these.
 _SLACK, _SLACK_SHARE = 0.75 * NAT, 0.05
 _LOWEST = np.float32(-1e30)
@@ -87,6 +89,22 @@ def _tokens(size: int) -> _Tokens:
     return _Tokens(np.empty(size, np.uint32), np.empty(size, np.float32), np.empty(size, np.uint32))
 
 
+class _Moves(NamedTuple):
+    """The arcs that the live tokens take in one frame."""
+
+    arc: np.ndarray
+    origin: np.ndarray  # the token
+    target: np.ndarray
+    pdf: np.ndarray
+    score: np.ndarray
+
+
+@kernel()
+def _moves(size: int) -> _Moves:
+    whole = np.empty((4, size), np.uint32)
+    return _Moves(whole[0], whole[1], whole[2], whole[3], np.empty(size, np.float32))
+
+
 @kernel(nogil=True)
 def _viterbi(
     graph: StateGraph,
@@ -99,6 +117,7 @@ def _viterbi(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     # Pages that a narrow search never touches cost nothing.
     live, made = _tokens(len(graph.tag) + 1), _tokens(len(graph.tag) + 1)
+    moves = _moves(_FIRST_MOVES)
     histogram = np.empty(_BINS, np.int32)
     count, best, width, top = 0, 0, beam, _LOWEST
     history = [(live.state[:0].copy(), live.origin[:0].copy())][:0]
@@ -109,8 +128,14 @@ def _viterbi(
         if margins.before[frame] > max(top - width, _LOWEST / 2):
             live.state[count], live.score[count] = 0, margins.before[frame]
             best, count = count if margins.before[frame] > top else best, count + 1
-        count = _step(graph, slot, heard, frame, live, count, best, width, made) if count else 0
-        top, width = _top_and_width(made.score, count, width, max_active, histogram)
+        listed = _list_moves(graph, live, count, best, moves)
+        while listed < 0:
+            moves = _moves(4 * len(moves.arc))
+            listed = _list_moves(graph, live, count, best, moves)
+        top = _score_moves(graph, heard, frame, live, moves, listed)
+        least = max(top - np.float32(width), _LOWEST)
+        count = _merge_moves(moves, listed, least, slot, made, trace)
+        width = _narrowed(made.score, count, top, width, max_active, histogram)
         count, best = _keep(slot, made, count, top, width, live)
         if trace:
             history.append((live.state[:count].copy(), live.origin[:count].copy()))
@@ -154,57 +179,89 @@ def _best_of_each(
     return kept[:count], best[:count]
 
 
+# A frame takes three flat loops, so that hardly any branch depends on a score. One loop over the
+# tokens and their arcs takes a quarter longer.
+
+
 @kernel()
-def _step(
-    graph: StateGraph,
-    slot: np.ndarray,
-    heard: FrameScores,
-    frame: int,
-    live: _Tokens,
-    count: int,
-    best: int,
-    width: float,
-    made: _Tokens,
-) -> int:
-    """Pass the live tokens through one frame, and count the new ones."""
-    first_arc, arcs = graph.first_arc, graph.arcs
-    values, now = heard.values, np.uintp(frame)
-    frames_left = heard.frames - frame - 1
-    reach, floor, size = np.float32(width), _LOWEST, 0
-    # The best token goes first, as well as in its turn, so that the floor is tight early.
-    for turn in range(-1, count):
+def _list_moves(graph: StateGraph, live: _Tokens, count: int, best: int, moves: _Moves) -> int:
+    """Every arc out of the live tokens. The best token also goes first, and so wins ties.
+
+    Returns their count, or -1 if they do not fit.
+    """
+    first_arc, size = graph.first_arc, 0
+    for turn in range(-1 if count else 0, count):
         token = np.uintp(best if turn < 0 else turn)
-        source, score = live.state[token], live.score[token]
-        for at in range(first_arc[source], first_arc[source + np.uint32(1)]):
-            arc = arcs[at]
-            if arc.needs > frames_left:
-                continue
-            prepare(heard, frame, arc.pdf)
-            total = score + arc.score + values[arc.pdf, now]
-            if total < floor:
-                continue
-            floor = max(floor, total - reach)
-            held = slot[arc.target]
-            if held < 0:
-                slot[arc.target] = size
-                new = np.uintp(size)
-                made.state[new], made.score[new], made.origin[new] = arc.target, total, token
-                size += 1
-            elif total > made.score[np.uintp(held)]:
-                made.score[np.uintp(held)], made.origin[np.uintp(held)] = total, token
+        source = live.state[token]
+        first = np.int64(first_arc[source])
+        arcs = np.int64(first_arc[source + np.uint32(1)]) - first
+        if size + arcs + _USUAL_ARCS > len(moves.arc):
+            return -1
+        for k in range(_USUAL_ARCS):  # those that it lacks are written over
+            moves.arc[np.uintp(size + k)], moves.origin[np.uintp(size + k)] = first + k, token
+        if arcs > _USUAL_ARCS:
+            for k in range(_USUAL_ARCS, arcs):
+                moves.arc[np.uintp(size + k)], moves.origin[np.uintp(size + k)] = first + k, token
+        size += int(arcs)
+    return size
+
+
+@kernel()
+def _score_moves(
+    graph: StateGraph, heard: FrameScores, frame: int, live: _Tokens, moves: _Moves, count: int
+) -> np.float32:
+    """Returns the best score."""
+    frames_left = heard.frames - frame - 1
+    for at in range(count):
+        move = np.uintp(at)
+        arc = graph.arcs[moves.arc[move]]
+        score = live.score[moves.origin[move]] + arc.score
+        moves.score[move] = score if arc.needs <= frames_left else np.float32(-np.inf)
+        moves.target[move], moves.pdf[move] = arc.target, arc.pdf
+    prepare(heard, frame, moves.pdf[:count])
+    values, now, top = heard.values, np.uintp(frame), _LOWEST
+    for at in range(count):
+        move = np.uintp(at)
+        moves.score[move] += values[moves.pdf[move], now]
+        top = max(top, moves.score[move])
+    return top
+
+
+@kernel()
+def _merge_moves(
+    moves: _Moves, count: int, floor: np.float32, slot: np.ndarray, made: _Tokens, trace: bool
+) -> int:
+    """A token for each state that a move above the floor reaches. Returns their count."""
+    kept, size = 0, 0
+    for at in range(count):
+        moves.arc[np.uintp(kept)] = at  # the arcs have served
+        kept += moves.score[np.uintp(at)] >= floor
+    for at in range(kept):
+        move = moves.arc[np.uintp(at)]
+        target, score = moves.target[move], moves.score[move]
+        made.score[np.uintp(size)] = -np.inf
+        is_new = slot[target] < 0
+        token = np.uintp(slot[target] + is_new * (size + 1))
+        slot[target], made.state[token] = token, target
+        if trace and score > made.score[token]:
+            made.origin[token] = moves.origin[move]
+        made.score[token] = max(made.score[token], score)
+        size += is_new
     return size
 
 
 @kernel(fastmath={"nnan", "nsz", "reassoc"})
-def _top_and_width(
-    score: np.ndarray, count: int, beam: float, max_active: float, histogram: np.ndarray
-) -> tuple[np.float32, float]:
-    """The best score, and how far below it tokens may lie for about `max_active` to remain."""
-    top = _LOWEST
-    for token in range(count):
-        top = max(top, score[np.uintp(token)])
+def _narrowed(
+    score: np.ndarray,
+    count: int,
+    top: np.float32,
+    beam: float,
+    max_active: float,
+    histogram: np.ndarray,
+) -> float:
+    """How far below the top tokens may lie, for about `max_active` to remain."""
     if count <= max_active or beam == np.inf:
-        return top, beam
+        return beam
     for at in range(_BINS):
         histogram[at] = 0
     per_nat = np.float32(_BINS / beam)
@@ -216,7 +273,7 @@ def _top_and_width(
     while kept < max_active:
         kept += histogram[bins]
         bins += 1
-    return top, float(bins / per_nat)
+    return float(bins / per_nat)
 
 
 @kernel()

@@ -111,10 +111,12 @@ def _fill_all(likelihoods: Likelihoods) -> None:
                 fill(likelihoods, block, pdf)
 
 
-@overload(prepare, inline="always")
-def _fill_on_demand(scores: Any, frame: Any, pdf: Any) -> Callable | None:
-    def fill_block(scores: Any, frame: Any, pdf: Any) -> None:
-        if not scores.ready[np.uintp(frame // LANES), pdf]:
-            fill(scores, frame // LANES, np.intp(pdf))
+@overload(prepare)
+def _fill_on_demand(scores: Any, frame: Any, pdfs: Any) -> Callable | None:
+    def fill_block(scores: Any, frame: Any, pdfs: Any) -> None:
+        ready = scores.ready[frame // LANES]
+        for pdf in pdfs:
+            if not ready[pdf]:
+                fill(scores, frame // LANES, np.intp(pdf))
 
     return fill_block if scores.instance_class is Likelihoods else None

@@ -18,6 +18,7 @@ from pronlearn.learning.bayes.words import HeardWord, hear_closely, hear_words
 from pronlearn.learning.neighbours import Neighbourhood
 from pronlearn.learning.task import Belief, Learned, Suspicion, Task, Variant
 from pronlearn.phonetics.phones import Pronunciation
+from pronlearn.phonetics.sameness import loosely
 
 _NEGLIGIBLE = 0.002  # probability
 _LEAST_WEIGHT = 0.1
@@ -224,8 +225,12 @@ def _entry_beliefs(
 ) -> dict[Variant, float]:
     """That people say each baseline pronunciation. Misfiled recordings leave it at its prior."""
     entries = list(task.lexicon[key])
-    sounds = [task.sound_of(key, phones) for phones in word.heard.evidence.candidates]
     own_sounds = [task.sound_of(key, task.inventory.unstressed(phones)) for phones in entries]
+    roughly = set(map(loosely, own_sounds))  # a sound needs its stress, which is slow to find
+    sounds = [
+        task.sound_of(key, phones) if loosely(phones) in roughly else None
+        for phones in word.heard.evidence.candidates
+    ]
     in_use = found.in_use(np.array([[sound == own for sound in sounds] for own in own_sounds]))
     genuine = max(1 - misfiled[token.sample].probability for token in word.tokens)
     chances = genuine * in_use + (1 - genuine) * shares[KINDS.index("right")] / len(entries)
