@@ -331,7 +331,7 @@ class Audiobooks:
                 listed = set(self.listed(one, condition))
                 tallies[condition, is_heard].add(one.truth, written, mended, listed)
         header = ["Transcripts", "Listed", "Model", "Listed words' errors, %", "After"]
-        header += ["Other errors", "After", "Edits", "Wrong"]
+        header += ["Other errors", "Other errors after", "Edits", "Wrong"]
         for is_heard, title in ((1, "with the audio"), (0, "from the text alone")):
             rows = [
                 [c.source, f"{c.size:,} {c.names}".strip(), c.model, *tally.cells()]

@@ -55,6 +55,10 @@ def main() -> None:
     rows = [[name, *cells(truth, baseline, learned, own)] for name, own in parts.items()]
     print(Table("halves", "In per cent, with 95% intervals.", HEADER, rows).markdown())
 
+    others = baseline.keys() - truth.keys()
+    added = sum(len(learned[word].keys() - baseline[word].keys()) for word in others)
+    print(f"Additions to other words: {added}\n")
+
     lines = (args.run / "changes.tsv").read_text("utf-8-sig").splitlines()
     judged = []
     for row in csv.DictReader((each for each in lines if each[0] != "#"), delimiter="\t"):

@@ -1,4 +1,4 @@
-"""Copy a task with a truth.txt, and make it more like a directory's own data."""
+"""Copy one phase of a task, and make it more like a directory's own data."""
 
 import argparse
 import random
@@ -58,17 +58,19 @@ def stored(recording: Recording, out: Path, landline: bool) -> Recording:
 
 def build(args: argparse.Namespace) -> None:
     rng, task, out = random.Random(args.seed), args.task, args.out
-    recordings = read_recordings(task / "phase1").recordings
-    lexicon, truth = read_lexicon(task / "lexicon.txt"), read_lexicon(task / "truth.txt")
+    recordings = read_recordings(task / args.phase).recordings
     recordings = one_of_each(recordings, rng) if args.one_each else recordings
     recordings = misfiled(recordings, args.misfiled / 100, rng)
     claim(out, "VARIED", f"Varied from {task.name}, seed {args.seed}.")
     (out / "audio").mkdir(exist_ok=True)
-    write_lexicon(out / "lexicon.txt", mostly_right(lexicon, truth, args.right / 100, rng), "kaldi")
-    write_bytes(out / "truth.txt", (task / "truth.txt").read_bytes())
-    phase1 = [stored(each, out, args.landline) for each in recordings]
-    write_task(out, read_text(task / "names.txt").splitlines(), {"phase1": phase1})
-    print(f"{out}: {len(phase1):,} recordings")
+    if args.right or (task / "truth.txt").exists():
+        lexicon, truth = read_lexicon(task / "lexicon.txt"), read_lexicon(task / "truth.txt")
+        entries = mostly_right(lexicon, truth, args.right / 100, rng)
+        write_lexicon(out / "lexicon.txt", entries, "kaldi")
+        write_bytes(out / "truth.txt", (task / "truth.txt").read_bytes())
+    copies = [stored(each, out, args.landline) for each in recordings]
+    write_task(out, read_text(task / "names.txt").splitlines(), {args.phase: copies})
+    print(f"{out}: {len(copies):,} recordings")
 
 
 if __name__ == "__main__":
@@ -77,6 +79,7 @@ if __name__ == "__main__":
     add_share = partial(add, type=int, choices=range(101), default=0, metavar="PER_CENT")
     add("--task", type=Path, required=True, metavar="DIR")
     add("--out", type=Path, required=True, metavar="DIR")
+    add("--phase", choices=("phase1", "phase2"), default="phase1")
     add("--one-each", action="store_true", help="keep one recording of each name")
     add("--landline", action="store_true", help="300 to 3,400 Hz, as 8 kHz mu-law")
     add_share("--right", help="mend entries until this share is right")

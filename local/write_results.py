@@ -51,6 +51,12 @@ class Runs:
         )
         return [dict(zip(header, row, strict=True)) for row in rows]
 
+    def found(self, file: str, pattern: str) -> str:
+        """The pattern's group, in what a script printed."""
+        if not (match := re.search(pattern, self._text(file))):
+            raise NotRunError(f"{pattern!r} in {self._folder / file}")
+        return match[1]
+
     def _text(self, file: str) -> str:
         if not (path := self._folder / file).is_file():
             raise NotRunError(path)
@@ -77,9 +83,9 @@ def main(args: argparse.Namespace) -> None:
     environment = jinja2.Environment(undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters["commas"] = lambda number: f"{int(number):,}"
     template, runs = environment.from_string(read_text(args.tables)), Runs(args.exp)
-    names = {
-        each.__name__: each for each in (runs.metrics, runs.rows, rate, cells, column, by_first)
-    }
+    environment.filters["without_counts"] = lambda cell: re.sub(r", \d+/\d+$", "", cell)
+    functions = runs.metrics, runs.rows, runs.found, rate, cells, column, by_first
+    names = {each.__name__: each for each in functions}
 
     def written(marked: re.Match[str]) -> str:
         try:
