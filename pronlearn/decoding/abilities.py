@@ -57,7 +57,7 @@ class Ranking(NamedTuple):
 NO_SPEECH = Ranking([], [], 0.0)
 
 
-class Contest(NamedTuple):
+class Recognition(NamedTuple):
     """Recordings, and a grammar to recognise them in."""
 
     utterances: Sequence[Any]
@@ -167,9 +167,9 @@ class Recogniser(Decoder, Protocol):
         """
 
     def recognise_each(
-        self, contests: Sequence[Contest], nbest: int, description: str
+        self, recognitions: Sequence[Recognition], nbest: int, description: str
     ) -> list[list[Ranking]]:
-        """As `recognise` for each contest, but a recording that is in several is scored once."""
+        """As `recognise` for each recognition, but a recording that is in several is scored once."""
 
     def map(
         self, job: Job, utterances: Sequence[Any], items: Sequence[Any], description: str

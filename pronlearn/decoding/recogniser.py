@@ -10,7 +10,7 @@ from pronlearn.acoustic.interface import AcousticModel
 from pronlearn.base.cache import fingerprint
 from pronlearn.base.runner import Runner
 from pronlearn.base.settings import SearchSettings
-from pronlearn.decoding.abilities import NO_SPEECH, Contest, GroupJob, Job, Ranking
+from pronlearn.decoding.abilities import NO_SPEECH, GroupJob, Job, Ranking, Recognition
 from pronlearn.decoding.answering import RankCall
 from pronlearn.decoding.extra_words import ExtraWords
 from pronlearn.decoding.name_graph import NameGraph
@@ -48,20 +48,20 @@ class HmmRecogniser:
         nbest: int,
         description: str,
     ) -> list[Ranking]:
-        return self.recognise_each([Contest(utterances, names, lexicon)], nbest, description)[0]
+        return self.recognise_each([Recognition(utterances, names, lexicon)], nbest, description)[0]
 
     def recognise_each(
-        self, contests: Sequence[Contest], nbest: int, description: str
+        self, recognitions: Sequence[Recognition], nbest: int, description: str
     ) -> list[list[Ranking]]:
-        jobs = [RankSentences(self._search_of(each), nbest) for each in contests]
-        return self._rank_in_turn(jobs, contests, description)
+        jobs = [RankSentences(self._search_of(each), nbest) for each in recognitions]
+        return self._rank_in_turn(jobs, recognitions, description)
 
     def recognise_among_words(
-        self, contests: Sequence[Contest], description: str
+        self, recognitions: Sequence[Recognition], description: str
     ) -> list[list[Ranking]]:
         """The best entry for each recording, which is taken to ask for a listed name."""
-        jobs = [RankEntries(self._search_of(each), 1, self.extra_words) for each in contests]
-        return self._rank_in_turn(jobs, contests, description)
+        jobs = [RankEntries(self._search_of(each), 1, self.extra_words) for each in recognitions]
+        return self._rank_in_turn(jobs, recognitions, description)
 
     def call_ranker(
         self, names: Names, lexicon: Lexicon, nbest: int, graphs: Mapping[str, NameGraph]
@@ -78,28 +78,28 @@ class HmmRecogniser:
         answers = self._map(ranker, key, questions, description)
         return [Ranking(*next(answers)) if call[0].has_speech else NO_SPEECH for call in calls]
 
-    def _search_of(self, contest: Contest) -> NameSearch:
-        return NameSearch(self.settings, contest.names, contest.lexicon)
+    def _search_of(self, recognition: Recognition) -> NameSearch:
+        return NameSearch(self.settings, recognition.names, recognition.lexicon)
 
     def _rank_in_turn(
         self,
         jobs: Sequence[RankSentences | RankEntries],
-        contests: Sequence[Contest],
+        recognitions: Sequence[Recognition],
         description: str,
     ) -> list[list[Ranking]]:
         asked: dict[str, tuple[list[Utterance], list[int]]] = {}  # a recording, and its jobs
-        for number, contest in enumerate(contests):
-            for key, each in {u.key: u for u in contest.utterances if u.has_speech}.items():
+        for number, recognition in enumerate(recognitions):
+            for key, each in {u.key: u for u in recognition.utterances if u.has_speech}.items():
                 asked.setdefault(key, ([each], []))[1].append(number)
         job_key = fingerprint([(type(job).__name__, job.key) for job in jobs])
         answers = self._map(_InTurn(jobs), job_key, list(asked.values()), description)
-        rankings: list[dict[str, Ranking]] = [{} for _ in contests]
+        rankings: list[dict[str, Ranking]] = [{} for _ in recognitions]
         for (key, (_, numbers)), own in zip(asked.items(), answers, strict=True):
             for number, answer in zip(numbers, own, strict=True):
                 rankings[number][key] = Ranking(*answer)
         return [
-            [found[each.key] if each.has_speech else NO_SPEECH for each in contest.utterances]
-            for contest, found in zip(contests, rankings, strict=True)
+            [found[each.key] if each.has_speech else NO_SPEECH for each in recognition.utterances]
+            for recognition, found in zip(recognitions, rankings, strict=True)
         ]
 
     def map(

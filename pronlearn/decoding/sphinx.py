@@ -19,7 +19,7 @@ import numpy as np
 
 from pronlearn.base.cache import fingerprint
 from pronlearn.base.errors import InputError, import_extra
-from pronlearn.decoding.abilities import Contest, Job, Ranking
+from pronlearn.decoding.abilities import Job, Ranking, Recognition
 from pronlearn.decoding.answering import RankCall
 from pronlearn.decoding.names import Names
 from pronlearn.decoding.recogniser import HmmRecogniser
@@ -214,14 +214,14 @@ class SphinxRecogniser(HmmRecogniser):
         return [Ranking(*json.loads(entry.read())) for entry in entries]
 
     def recognise_each(
-        self, contests: Sequence[Contest], nbest: int, description: str
+        self, recognitions: Sequence[Recognition], nbest: int, description: str
     ) -> list[list[Ranking]]:
-        return [self.recognise(*each, nbest, description) for each in contests]
+        return [self.recognise(*each, nbest, description) for each in recognitions]
 
     def recognise_among_words(
-        self, contests: Sequence[Contest], description: str
+        self, recognitions: Sequence[Recognition], description: str
     ) -> list[list[Ranking]]:
-        return self.recognise_each(contests, 1, description)
+        return self.recognise_each(recognitions, 1, description)
 
     def answer(
         self, ranker: RankCall, calls: Sequence[Sequence[Utterance]], description: str

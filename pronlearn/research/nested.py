@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pronlearn.base.console import log
-from pronlearn.decoding.abilities import Contest, Ranking
+from pronlearn.decoding.abilities import Ranking, Recognition
 from pronlearn.decoding.utterances import Utterance
 from pronlearn.engine.corpus import Corpus
 from pronlearn.engine.setup import Setup
@@ -36,9 +36,9 @@ class _Size(NamedTuple):
     task: Task
     test: dict[Utterance, int]  # with the entry that each says
 
-    def contest(self, lexicon: Lexicon, only: _Errors | None = None) -> Contest:
+    def recognition(self, lexicon: Lexicon, only: _Errors | None = None) -> Recognition:
         utterances = [each for each in self.test if only is None or each in only]
-        return Contest(utterances, self.task.names, lexicon)
+        return Recognition(utterances, self.task.names, lexicon)
 
 
 def nested_runs(
@@ -50,8 +50,8 @@ def nested_runs(
     lexicons = [own.applied_to(size.task.lexicon) for size, own in zip(sizes, learned, strict=True)]
     whole = sizes[0]
     standing = [whole.task.lexicon, *([_with_truth(whole.task, truth)] if truth else [])]
-    contests = [*map(_Size.contest, sizes, lexicons), *map(whole.contest, standing)]
-    errors = _errors(setup, whole, contests, "Testing")
+    recognitions = [*map(_Size.recognition, sizes, lexicons), *map(whole.recognition, standing)]
+    errors = _errors(setup, whole, recognitions, "Testing")
     after, of_whole = errors[: len(sizes)], errors[len(sizes) :]
     before, *ideal = (
         _errors_at_each_size(setup, sizes, *pair) for pair in zip(standing, of_whole, strict=True)
@@ -114,24 +114,24 @@ def _phase_1(task: Task) -> Phase:
 
 
 def _errors(
-    setup: Setup, whole: _Size, contests: Sequence[Contest], description: str
+    setup: Setup, whole: _Size, recognitions: Sequence[Recognition], description: str
 ) -> list[_Errors]:
-    rankings = setup.recogniser.recognise_among_words(contests, description)
+    rankings = setup.recogniser.recognise_among_words(recognitions, description)
     return [
         {
             each
-            for each, ranking in zip(contest.utterances, own, strict=True)
-            if ranking.answer(contest.names, 0) != whole.test[each]
+            for each, ranking in zip(recognition.utterances, own, strict=True)
+            if ranking.answer(recognition.names, 0) != whole.test[each]
         }
-        for contest, own in zip(contests, rankings, strict=True)
+        for recognition, own in zip(recognitions, rankings, strict=True)
     ]
 
 
 def _errors_at_each_size(
     setup: Setup, sizes: Sequence[_Size], lexicon: Lexicon, of_whole: _Errors
 ) -> list[_Errors]:
-    contests = [size.contest(lexicon, only=of_whole) for size in sizes[1:]]
-    smaller = _errors(setup, sizes[0], contests, "Testing the errors among fewer names")
+    recognitions = [size.recognition(lexicon, only=of_whole) for size in sizes[1:]]
+    smaller = _errors(setup, sizes[0], recognitions, "Testing the errors among fewer names")
     return list(accumulate(smaller, set.intersection, initial=of_whole))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from pronlearn.base.console import log
 from pronlearn.base.errors import InputError, Problem
-from pronlearn.decoding.abilities import Contest
+from pronlearn.decoding.abilities import Recognition
 from pronlearn.decoding.utterances import Utterance
 from pronlearn.engine.calls import answer_all
 from pronlearn.engine.corpus import Collection, Corpus, hear_labelled
@@ -165,8 +165,8 @@ class Evaluator:
         """The best entry of each, however unsure. With None, under the baseline."""
         lang = self.setup.lang
         description = f"Testing the {called}" if lexicon else "Testing the baseline"
-        contest = Contest(corpus.utterances, lang.names, lexicon or lang.lexicon)
-        [rankings] = self.setup.recogniser.recognise_among_words([contest], description)
+        recognition = Recognition(corpus.utterances, lang.names, lexicon or lang.lexicon)
+        [rankings] = self.setup.recogniser.recognise_among_words([recognition], description)
         return [each.answer(lang.names, 0) for each in rankings]
 
     def _as_calls(self, corpus: Corpus, lexicon: Lexicon) -> list[int | None]:

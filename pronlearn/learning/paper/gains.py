@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from itertools import chain, product
 from typing import Any, NamedTuple, TypeAlias
 
-from pronlearn.decoding.abilities import Contest, Ranking, Scorer
+from pronlearn.decoding.abilities import Ranking, Recognition, Scorer
 from pronlearn.learning.task import Task, Variant
 from pronlearn.phonetics.phones import Lexicon, Pronunciation
 
@@ -98,15 +98,15 @@ def gain_tables(
     """One for each task and its trials. The tasks have one recogniser, and may share recordings."""
     recogniser = tasks[0].recogniser
     kind, nbest = (GainTable, _CONTENDERS) if recogniser.scores_as_it_decodes else (DecodedGains, 1)
-    contests = [
-        Contest(
+    recognitions = [
+        Recognition(
             [task.utterances[each] for each in task.used] if own else [],
             task.names,
             _with(task.lexicon, chain.from_iterable(own)),
         )
         for task, own in zip(tasks, trials, strict=True)
     ]
-    rankings = recogniser.recognise_each(contests, nbest, "Trying all variants")
+    rankings = recogniser.recognise_each(recognitions, nbest, "Trying all variants")
     return map(kind, tasks, trials, rankings)
 
 
