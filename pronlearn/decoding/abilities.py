@@ -169,7 +169,7 @@ class Recogniser(Decoder, Protocol):
     def recognise_each(
         self, recognitions: Sequence[Recognition], nbest: int, description: str
     ) -> list[list[Ranking]]:
-        """As `recognise` for each recognition, but a recording that is in several is scored once."""
+        """As `recognise` for each, but a recording that is in several is scored once."""
 
     def map(
         self, job: Job, utterances: Sequence[Any], items: Sequence[Any], description: str
