@@ -82,8 +82,8 @@ def by_first(rows: Sequence[Row]) -> dict[str, Row]:
 def main(args: argparse.Namespace) -> None:
     environment = jinja2.Environment(undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters["commas"] = lambda number: f"{int(number):,}"
-    template, runs = environment.from_string(read_text(args.tables)), Runs(args.exp)
     environment.filters["without_counts"] = lambda cell: re.sub(r", \d+/\d+$", "", cell)
+    template, runs = environment.from_string(read_text(args.tables)), Runs(args.exp)
     functions = runs.metrics, runs.rows, runs.found, rate, cells, column, by_first
     names = {each.__name__: each for each in functions}
 
