@@ -25,7 +25,7 @@ _WIDER = ((3, 1 / 10), (16, 1 / 3), (16, 2), (math.inf, math.inf))
 # The beam is this much wider where other words may come first. A name that starts after them
 # trails, for a while, the names that match those words by chance, and must not be pruned meanwhile.
 _AMONG_WORDS = 2
-_GARBAGE_GAIN = 2 * NAT  # by which a name must fit better, for unknown words to be there
+_GARBAGE_GAIN = 2 * NAT  # a name has unknown words around it if garbage adds this to its score
 _SMALL_GRAMMAR = 200  # sentences; searching it exactly costs next to nothing
 
 

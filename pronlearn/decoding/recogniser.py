@@ -87,9 +87,11 @@ class HmmRecogniser:
         recognitions: Sequence[Recognition],
         description: str,
     ) -> list[list[Ranking]]:
-        asked: dict[str, tuple[list[Utterance], list[int]]] = {}  # a recording, and its jobs
+        # By each recording's key: the recording, and the numbers of the jobs that it needs.
+        asked: dict[str, tuple[list[Utterance], list[int]]] = {}
         for number, recognition in enumerate(recognitions):
-            for key, each in {u.key: u for u in recognition.utterances if u.has_speech}.items():
+            distinct = {each.key: each for each in recognition.utterances if each.has_speech}
+            for key, each in distinct.items():
                 asked.setdefault(key, ([each], []))[1].append(number)
         job_key = fingerprint([(type(job).__name__, job.key) for job in jobs])
         answers = self._map(_InTurn(jobs), job_key, list(asked.values()), description)
@@ -165,5 +167,5 @@ class _InTurn:
     jobs: Sequence[RankSentences | RankEntries]
 
     def __call__(self, scorers: Sequence[HmmScorer], numbers: Sequence[int]) -> list[Ranking]:
-        # Copies share the frame scores, and keep apart a job that swaps them for its own.
+        # Each job gets a shallow copy, since one may replace the scorer's frame scores.
         return [self.jobs[number]([copy.copy(scorers[0])]) for number in numbers]

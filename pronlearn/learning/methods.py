@@ -13,7 +13,8 @@ from pronlearn.learning.own_method import learn_by_own_method
 from pronlearn.learning.paper.algorithm import learn_by_paper
 from pronlearn.learning.task import Learned, Task
 
-# The paper's is apart, as it takes several tasks at once. Each keeps the baseline in its entries.
+# Each keeps the baseline in the entries that it returns. The paper's method is not listed here,
+# because it takes several tasks at once.
 LEARNERS: dict[str, Callable[[Task, Settings], Learned]] = {
     "spelling": spelling_guesses,
     **dict.fromkeys(("pmm", "greedy", "margin"), learn_by_selection),

@@ -49,25 +49,29 @@ def nested_runs(
     learned = learn_from_each([size.task for size in sizes], setup.settings)
     lexicons = [own.applied_to(size.task.lexicon) for size, own in zip(sizes, learned, strict=True)]
     whole = sizes[0]
-    standing = [whole.task.lexicon, *([_with_truth(whole.task, truth)] if truth else [])]
-    recognitions = [*map(_Size.recognition, sizes, lexicons), *map(whole.recognition, standing)]
-    errors = _errors(setup, whole, recognitions, "Testing")
-    after, of_whole = errors[: len(sizes)], errors[len(sizes) :]
-    before, *ideal = (
-        _errors_at_each_size(setup, sizes, *pair) for pair in zip(standing, of_whole, strict=True)
-    )
+    fixed = [whole.task.lexicon]  # the lexicons that are the same at every size
+    if truth:
+        fixed.append(_with_truth(whole.task, truth))
+    # One pass tests all of these, so that each recording is scored once.
+    with_learned = list(map(_Size.recognition, sizes, lexicons))
+    with_fixed = [whole.recognition(lexicon) for lexicon in fixed]
+    errors = _errors(setup, whole, with_learned + with_fixed, "Testing")
+    after, of_fixed = errors[: len(sizes)], errors[len(sizes) :]
+    before = _errors_at_each_size(setup, sizes, fixed[0], of_fixed[0])
+    ideal = _errors_at_each_size(setup, sizes, fixed[1], of_fixed[1]) if truth else None
 
     runs = []
     for at, (task, tested) in enumerate(sizes):
         spoken = list(tested.values())
-        old, new, *true = ([each in own[at] for each in tested] for own in (before, after, *ideal))
+        old = [each in before[at] for each in tested]
+        new = [each in after[at] for each in tested]
         result = SizeResult(
             len(task.names.entries),
             _phase_1(task),
             Phase.of(spoken, old),
             compare(np.array(old), np.array(new), np.array(spoken)),
             lexicon_counts(task, learned[at])["variants_per_recorded_word"],
-            Phase.of(spoken, true[0]) if true else None,
+            Phase.of(spoken, [each in ideal[at] for each in tested]) if ideal else None,
         )
         runs.append(NestedRun(result, task, lexicons[at]))
     return runs
@@ -132,6 +136,7 @@ def _errors_at_each_size(
 ) -> list[_Errors]:
     recognitions = [size.recognition(lexicon, only=of_whole) for size in sizes[1:]]
     smaller = _errors(setup, sizes[0], recognitions, "Testing the errors among fewer names")
+    # What is right at one size stays right at the smaller ones.
     return list(accumulate(smaller, set.intersection, initial=of_whole))
 
 

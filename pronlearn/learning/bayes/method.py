@@ -226,7 +226,8 @@ def _entry_beliefs(
     """That people say each baseline pronunciation. Misfiled recordings leave it at its prior."""
     entries = list(task.lexicon[key])
     own_sounds = [task.sound_of(key, task.inventory.unstressed(phones)) for phones in entries]
-    roughly = set(map(loosely, own_sounds))  # a sound needs its stress, which is slow to find
+    # Finding a candidate's sound is slow, and only one that is loosely an entry can sound like it.
+    roughly = set(map(loosely, own_sounds))
     sounds = [
         task.sound_of(key, phones) if loosely(phones) in roughly else None
         for phones in word.heard.evidence.candidates

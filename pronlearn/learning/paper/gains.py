@@ -95,7 +95,11 @@ class GainTable:
 def gain_tables(
     tasks: Sequence[Task], trials: Sequence[Collection[Trial]]
 ) -> Iterator["GainTable | DecodedGains"]:
-    """One for each task and its trials. The tasks have one recogniser, and may share recordings."""
+    """One for each task and its trials. The tasks have one recogniser, and may share recordings.
+
+    A table's `with_all` has each recording's ranking with all the variants added at once. It is
+    empty if the task has no trials.
+    """
     recogniser = tasks[0].recogniser
     kind, nbest = (GainTable, _CONTENDERS) if recogniser.scores_as_it_decodes else (DecodedGains, 1)
     recognitions = [
