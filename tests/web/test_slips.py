@@ -197,7 +197,7 @@ def test_entries_that_differ_only_in_stress_are_vetoed_apart(page, browsed, site
     assert exported() == ["ˈpɔlin"]
     page.reload()
     press(page, re.compile("Accept Pauline as paw-LEEN"))
-    see(page, "Accepted")
+    see(page, "Accepted: Pauline as paw-LEEN")  # its twin's card says "Accepted" already
     assert len(exported()) == 2
 
 
@@ -210,7 +210,7 @@ def test_a_word_with_nothing_left_holds_up_no_decision(page, browsed, site):
     page.goto(f"{url}/review")
     see(page, "every pronunciation of 'laura' is vetoed")
     press(page, "Accept Laura as LEE")
-    see(page, "Accepted")
+    see(page, "Accepted: Laura as LEE")
     assert entries(site, "Laura") == {"L IY R AH"}
 
 
