@@ -87,7 +87,7 @@ extra_words:
            the]
   after: [please, thanks, thank you, uh, um]
   # A name after one of these is never sure enough to be dialled without a question.
-  not_asking: [this is, my name is, I'm, I am, "not", I don't want]
+  not_asking: [this is, it's, it is, my name is, I'm, I am, "not", I don't want]
 
 nbest: 5 # names a recording in nbest.tsv
 min_confidence: 0.5 # below it the answer is <no-match>

@@ -37,7 +37,13 @@ class ExtraWords:
 
     @property
     def key(self) -> object:
+        """Without `not_asking`, which changes only a call's confidence."""
         return self.before, self.after, self.within
+
+    @cached_property
+    def asking_only(self) -> "ExtraWords":
+        before = [phrase for phrase in self.before if phrase not in self.not_asking]
+        return ExtraWords(before, self.after, self.within)
 
     @cached_property
     def with_not_asking(self) -> "ExtraWords":

@@ -53,6 +53,10 @@ class Spotted(NamedTuple):
     margins: Margins | None  # None if the name is all that was said
 
 
+def _gains_by_garbage(outcome: Outcome, score_without: float) -> bool:
+    return bool(score_without <= outcome.scores[0] - _GARBAGE_GAIN)
+
+
 @dataclass(frozen=True)
 class RankEntries:
     """Other words may lie around the name, and each entry is given once."""
@@ -103,8 +107,8 @@ class RankEntries:
     def may_not_be_asked_for(self, scorer: HmmScorer, outcome: Outcome) -> bool:
         """Whether the best name stands among unknown words, or after one such as "not"."""
         assert self.extra_words
-        asking = self._among_only(self.extra_words, scorer, outcome)
-        if asking <= outcome.scores[0] - _GARBAGE_GAIN:
+        asking = self._among_only(self.extra_words.asking_only, scorer, outcome)
+        if _gains_by_garbage(outcome, asking):
             return True
         return self._among_only(self.extra_words.with_not_asking, scorer, outcome) > asking + 1
 
@@ -116,8 +120,7 @@ class RankEntries:
 
     def _needs_garbage(self, scorer: HmmScorer, outcome: Outcome) -> bool:
         assert self.extra_words
-        without = self._among_only(self.extra_words, scorer, outcome)
-        return bool(without <= outcome.scores[0] - _GARBAGE_GAIN)
+        return _gains_by_garbage(outcome, self._among_only(self.extra_words, scorer, outcome))
 
     def _without_parts_in_garbage(self, scorer: HmmScorer, outcome: Outcome) -> Outcome:
         """Else any stranger who shares a surname would be that surname, among other words."""

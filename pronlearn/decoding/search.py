@@ -232,15 +232,16 @@ def _merge_moves(
     moves: _Moves, count: int, floor: np.float32, slot: np.ndarray, made: _Tokens, trace: bool
 ) -> int:
     """A token for each state that a move above the floor reaches. Returns their count."""
-    kept, size = 0, 0
+    above, kept, size = moves.arc, 0, 0  # the arcs have served, so their room is used again
     for at in range(count):
-        moves.arc[np.uintp(kept)] = at  # the arcs have served
+        above[np.uintp(kept)] = at
         kept += moves.score[np.uintp(at)] >= floor
     for at in range(kept):
-        move = moves.arc[np.uintp(at)]
+        move = above[np.uintp(at)]
         target, score = moves.target[move], moves.score[move]
         made.score[np.uintp(size)] = -np.inf
         is_new = slot[target] < 0
+        # A free slot holds -1, so this is `size if is_new else slot[target]` without a branch.
         token = np.uintp(slot[target] + is_new * (size + 1))
         slot[target], made.state[token] = token, target
         if trace and score > made.score[token]:

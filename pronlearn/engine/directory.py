@@ -186,8 +186,7 @@ class Directory:
         if self.setup.recogniser.inventory != ARPABET:
             raise InputError("a lookup needs a model with the ARPAbet phones")
         extra = self.setup.settings.extra_words
-        asking = [*extra.before, *extra.after]
-        return Lookup(self.setup.lang.names, self.believed, entry_finder(self.setup), asking)
+        return Lookup(self.setup.lang.names, self.believed, entry_finder(self.setup), extra)
 
     @property
     def min_confidence(self) -> float:

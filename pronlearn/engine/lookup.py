@@ -14,6 +14,7 @@ from rapidfuzz.distance import Levenshtein
 
 from pronlearn.acoustic.interface import NAT
 from pronlearn.base.config import DATA_DIR
+from pronlearn.base.settings import ExtraWordSettings
 from pronlearn.correction.terms import letters_of
 from pronlearn.decoding.abilities import NO_SPEECH, Entry, Ranking
 from pronlearn.decoding.confidence import UNSURE
@@ -75,7 +76,8 @@ class Comparisons(NamedTuple):
         """Whether the best text has just that sound or spelling, and asks for nothing else."""
         first_text = self.stretches[: self.starts[1] if len(self.starts) > 1 else None]
         _, phones, spelled_letters = self.counts[: len(first_text), phrase, :3].T
-        return any(own.is_plain for own in compress(first_text, phones + spelled_letters == 0))
+        exact = compress(first_text, phones + spelled_letters == 0)
+        return any(own.is_plain and not own.follows_not_asking for own in exact)
 
 
 class Lookup:
@@ -86,9 +88,9 @@ class Lookup:
         names: Names,
         lexicon: Lexicon,
         entry_of: Callable[[str], Entry],
-        asking: Sequence[str],
+        extra: ExtraWordSettings,
     ) -> None:
-        self._names, self._stretches = names, Stretches(set(names.words), entry_of, asking)
+        self._names, self._stretches = names, Stretches(set(names.words), entry_of, extra)
         self._entries = np.array(names.entry_of)
         self._log_priors = np.log(names.weights) / 2 - math.log(len(names.entries))
         by_phrase = defaultdict(list)

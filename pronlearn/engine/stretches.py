@@ -1,10 +1,11 @@
 """The runs of words that may be a name, in another recogniser's text of a request."""
 
 import re
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
+from pronlearn.base.settings import ExtraWordSettings
 from pronlearn.correction.terms import letters_of
 from pronlearn.decoding.abilities import Entry
 from pronlearn.formats.transcripts.words import plain, tokens_of
@@ -33,17 +34,17 @@ class Stretch(NamedTuple):
     words: int = 0
     beside: int = 0  # the words next to it that speak against its being half a name
     is_plain: bool = True  # whether all its text's other words are those of asking for someone
+    follows_not_asking: bool = False  # as after "my name is"
 
 
 class Stretches:
-    """`asking` has the phrases that callers say around a name."""
-
     def __init__(
-        self, listed: Container[str], entry_of: Callable[[str], Entry], asking: Iterable[str]
+        self, listed: Container[str], entry_of: Callable[[str], Entry], extra: ExtraWordSettings
     ) -> None:
         self._listed, self._entry_of = listed, entry_of
-        phrases = (word for each in (*asking, _POLITE) for word in _words_of(each))
-        self._asking = set(phrases)
+        phrases = *extra.before, *extra.after, _POLITE
+        self._asking = {word for each in phrases for word in _words_of(each)}
+        self._not_asking = [_words_of(each) for each in extra.not_asking]
 
     def of(self, text: str) -> Iterator[Stretch]:
         """As said, or as spelled."""
@@ -65,7 +66,11 @@ class Stretches:
                     words=end - first,
                     beside=self._beside(words, first, end),
                     is_plain=self._asking.issuperset([*words[:first], *words[end:]]),
+                    follows_not_asking=self._ends_in_not_asking(words[:first]),
                 )
+
+    def _ends_in_not_asking(self, words: list[str]) -> bool:
+        return any(each and words[-len(each) :] == each for each in self._not_asking)
 
     def _is_only_asking(self, words: Sequence[str]) -> bool:
         """As "may I" is, also where a May is listed."""

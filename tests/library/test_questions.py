@@ -122,9 +122,17 @@ def test_a_sentence_is_no_name_and_only_a_plain_request_is_sure():
         assert staff.lookup(text).confidence > 0.9, text
 
 
-@pytest.mark.parametrize(
-    "said", ["not {}", "I don't want {}", "{}'s assistant", "this is {}", "hi, my name is {}"]
-)
+OWN_NAME = "this is {}", "hi, my name is {}", "it's {}", "hello, it is {}", "I'm {}"
+
+
+@pytest.mark.parametrize("said", OWN_NAME)
+def test_a_text_that_gives_the_callers_own_name_is_never_sure(staff, said):
+    answer = staff.lookup(said.format("Jemma Mitchell"))
+    assert answer.name == "Jemma Mitchell" and answer.confidence < 0.9
+    assert staff.lookup("I'm looking for Jemma Mitchell").confidence > 0.9
+
+
+@pytest.mark.parametrize("said", ["not {}", "I don't want {}", "{}'s assistant", *OWN_NAME])
 def test_a_name_among_unknown_words_is_never_sure(staff, spoken, said):
     assert staff.recognize(*spoken(said.format("Jemma Mitchell"))).confidence < 0.9
     assert staff.recognize(*spoken("can I speak to Jemma Mitchell please")).confidence > 0.9
