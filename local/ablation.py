@@ -3,10 +3,14 @@
 python local/ablation.py --grammar names.txt --data phase1 --out exp/ablation
 """
 
+import argparse
+import sys
+
 from pronlearn.base.settings import load_settings
 from pronlearn.cli.arguments import add_paths, inputs_of
 from pronlearn.cli.parser import Parser
 from pronlearn.research.compare import compare_methods
+from pronlearn.research.corpora.command import run_script
 
 # Verification would decode every fold again, and hide what another part fails to prevent.
 BASE = "method=margin", "margin.verify=false"
@@ -25,10 +29,7 @@ VARIATIONS = {
 }
 
 
-def main() -> None:
-    parser = Parser(description=__doc__)
-    add_paths(parser, "grammar data out", "lexicon model test bystanders")
-    args = parser.parse_args()
+def main(args: argparse.Namespace) -> None:
     methods = {
         name: load_settings(*args.settings, *BASE, *change) for name, change in VARIATIONS.items()
     }
@@ -36,4 +37,6 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    parser = Parser(description=__doc__)
+    add_paths(parser, "grammar data out", "lexicon model test bystanders")
+    sys.exit(run_script(parser, main))

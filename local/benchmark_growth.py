@@ -6,7 +6,9 @@ The task is a directory with names.txt, phase1 and phase2. The large grammar add
 of its words. The last run keeps the cache of the one before, and adds speakers from phase 2.
 """
 
+import argparse
 import random
+import sys
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,6 +18,7 @@ from measure import measure_python
 from pronlearn.cli.parser import Parser
 from pronlearn.evaluation.table import Table
 from pronlearn.formats.recordings import read_recordings, write_data_dir
+from pronlearn.research.corpora.command import run_script
 
 LARGE_GRAMMAR = 140_000
 
@@ -28,15 +31,7 @@ def enlarged(names: Sequence[str]) -> list[str]:
     return list(many)
 
 
-def main() -> None:
-    parser = Parser(description=__doc__)
-    parser.add_argument("settings", nargs="*", metavar="key=value")
-    parser.add_argument("--task", type=Path, required=True)
-    parser.add_argument(
-        "--recordings", type=int, help="in the first run; the whole is then ten times as many"
-    )
-    parser.add_argument("--cores", type=int, default=2)
-    args = parser.parse_args()
+def main(args: argparse.Namespace) -> None:
     names = (args.task / "names.txt").read_text().splitlines()
     whole, others = (read_recordings(args.task / each).recordings for each in ("phase1", "phase2"))
     if args.recordings:
@@ -64,4 +59,11 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    parser = Parser(description=__doc__)
+    parser.add_argument("settings", nargs="*", metavar="key=value")
+    parser.add_argument("--task", type=Path, required=True)
+    parser.add_argument(
+        "--recordings", type=int, help="in the first run; the whole is then ten times as many"
+    )
+    parser.add_argument("--cores", type=int, default=2)
+    sys.exit(run_script(parser, main))

@@ -3,7 +3,9 @@
 python local/benchmark_speed.py --grammar names.txt --lexicon lexicon.txt --data phase1 phase2
 """
 
+import argparse
 import re
+import sys
 import tempfile
 from pathlib import Path
 
@@ -13,16 +15,12 @@ from pronlearn.cli.parser import Parser
 from pronlearn.evaluation.table import Table
 from pronlearn.formats.audio import read_audio
 from pronlearn.formats.recordings import read_recordings, write_data_dir
+from pronlearn.research.corpora.command import run_script
 
 HERE = Path(__file__).parent
 
 
-def main() -> None:
-    parser = Parser(description=__doc__)
-    parser.add_argument("--grammar", type=Path, required=True)
-    parser.add_argument("--lexicon", type=Path, required=True)
-    parser.add_argument("--data", type=Path, required=True, nargs="+", help="pooled")
-    args = parser.parse_args()
+def main(args: argparse.Namespace) -> None:
     recordings = [each for path in args.data for each in read_recordings(path).recordings]
     audios = (read_audio(recording.audio) for recording in recordings)
     speech = sum(len(audio.samples) / audio.rate for audio in audios)
@@ -76,4 +74,8 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    parser = Parser(description=__doc__)
+    parser.add_argument("--grammar", type=Path, required=True)
+    parser.add_argument("--lexicon", type=Path, required=True)
+    parser.add_argument("--data", type=Path, required=True, nargs="+", help="pooled")
+    sys.exit(run_script(parser, main))

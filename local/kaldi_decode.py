@@ -3,6 +3,8 @@
 The graph and features are pronlearn's own, so only the likelihoods and the search differ.
 """
 
+import argparse
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -15,18 +17,13 @@ from pronlearn.cli.parser import Parser
 from pronlearn.decoding.kaldi_search import KaldiGraph
 from pronlearn.decoding.name_graph import compile_names
 from pronlearn.engine.corpus import hear_labelled
+from pronlearn.research.corpora.command import run_script
 from pronlearn.workflows.inputs import Inputs, read_inputs
 
 BEAM = 16.0
 
 
-def main() -> None:
-    parser = Parser(description=__doc__)
-    for flag in ("--grammar", "--data", "--lexicon"):
-        parser.add_argument(flag, type=Path, required=True)
-    parser.add_argument("--model", type=Path, default=Path("gmm"))
-    parser.add_argument("--max-active", type=int, default=7000, help="default: decode.sh's")
-    args = parser.parse_args()
+def main(args: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         inputs = Inputs(args.grammar, [args.data], args.lexicon, args.model)
         setup, data, *_ = read_inputs(inputs, load_settings("nj=1"), Path(scratch))
@@ -56,4 +53,9 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    parser = Parser(description=__doc__)
+    for flag in ("--grammar", "--data", "--lexicon"):
+        parser.add_argument(flag, type=Path, required=True)
+    parser.add_argument("--model", type=Path, default=Path("gmm"))
+    parser.add_argument("--max-active", type=int, default=7000, help="default: decode.sh's")
+    sys.exit(run_script(parser, main))

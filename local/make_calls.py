@@ -4,8 +4,10 @@ Each folder is a data directory: names alone, among listed words and among other
 who are not in the directory, with a word that is one sound off or another word altogether.
 """
 
+import argparse
 import random
 import subprocess
+import sys
 from itertools import cycle
 from pathlib import Path
 
@@ -14,6 +16,8 @@ from pronlearn.formats.audio import AudioSource
 from pronlearn.formats.recordings import Recording, write_data_dir
 from pronlearn.phonetics import census, cmudict
 from pronlearn.phonetics.phones import without_stress
+from pronlearn.research.corpora.command import run_script
+from pronlearn.research.corpora.task import claim
 
 CALLS = 200
 VOICES = ("slt", "rms", "awb")
@@ -46,10 +50,9 @@ def one_sound_off(words: list[str]) -> dict[str, list[str]]:
     }
 
 
-def main() -> None:
-    parser = Parser(description=__doc__)
-    parser.add_argument("--out", type=Path, required=True, metavar="DIR")
-    out, rng = parser.parse_args().out, random.Random(0)
+def main(args: argparse.Namespace) -> None:
+    out, rng = args.out, random.Random(0)
+    claim(out, "SYNTHETIC", "Spoken by flite.")
     pools = [
         [word for word in sorted(pool, key=lambda w: -pool[w])[:2000] if cmudict.look_up(word)]
         for pool in (census.given_names(), census.surnames())
@@ -76,8 +79,9 @@ def main() -> None:
             recordings.append(Recording(f"{kind}-{number}", AudioSource(path.absolute()), text))
         write_data_dir(out / kind, recordings)
     (out / "names.txt").write_text("".join(f"{' '.join(name)}\n" for name in names))
-    (out / "SYNTHETIC").write_text("Spoken by flite.\n")
 
 
 if __name__ == "__main__":
-    main()
+    parser = Parser(description=__doc__)
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR")
+    sys.exit(run_script(parser, main))

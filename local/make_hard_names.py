@@ -57,7 +57,8 @@ def beside_easy_words() -> tuple[list[str], dict[str, Pronunciation]]:
 
 def build(args: argparse.Namespace) -> None:
     names, said = from_many_origins() if args.origins else beside_easy_words()
-    claim(args.out, "SYNTHETIC", f"Synthetic speech by flite's voices {', '.join(args.voices)}.")
+    voices = ", ".join(args.voices)
+    claim(args.out, "SYNTHETIC", "Synthetic speech by flite's voices ", f"{voices}.")
     (args.out / "audio").mkdir(exist_ok=True)
     recordings = []
     for voice in args.voices:

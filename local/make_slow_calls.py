@@ -4,8 +4,10 @@ The speech is stretched by sox. The noise is synthetic: hum, hiss, a knock or a 
 word, and a distant voice from another of the recordings.
 """
 
+import argparse
 import io
 import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +18,7 @@ from scipy.signal import fftconvolve, lfilter
 from pronlearn.cli.parser import Parser
 from pronlearn.formats.audio import AudioSource, read_audio, resampled
 from pronlearn.formats.recordings import Recording, read_recordings, write_data_dir
+from pronlearn.research.corpora.command import run_script
 from pronlearn.research.corpora.task import write_flac
 
 RATE = 16000
@@ -54,13 +57,7 @@ def at_home(speech: np.ndarray, other: np.ndarray, rng: np.random.Generator) -> 
     )
 
 
-def main() -> None:
-    parser = Parser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, metavar="DIR")
-    parser.add_argument(
-        "--out", type=Path, required=True, metavar="DIR", help="a new data directory"
-    )
-    args = parser.parse_args()
+def main(args: argparse.Namespace) -> None:
     recordings, rng, made = read_recordings(args.data).recordings, np.random.default_rng(0), []
     (args.out / "audio").mkdir(parents=True)
     for number, recording in enumerate(recordings):
@@ -73,4 +70,9 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    parser = Parser(description=__doc__)
+    parser.add_argument("--data", type=Path, required=True, metavar="DIR")
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help="a new data directory"
+    )
+    sys.exit(run_script(parser, main))

@@ -5,6 +5,8 @@
 Each test error goes to the earliest cause that any word of its name has.
 """
 
+import argparse
+import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from itertools import chain
@@ -19,6 +21,7 @@ from pronlearn.learning.paper.algorithm import candidate_generator, determine, e
 from pronlearn.phonetics.candidates import Lattice
 from pronlearn.phonetics.phones import VOID, Pronunciation
 from pronlearn.phonetics.sameness import loosely
+from pronlearn.research.corpora.command import run_script
 from pronlearn.teaching.held_out import Evaluator
 from pronlearn.teaching.tasks import make_task
 from pronlearn.workflows.inputs import read_inputs
@@ -40,10 +43,7 @@ def is_within(phones: Pronunciation, lattice: Lattice) -> bool:
     return len(phones) in matched
 
 
-def main() -> None:
-    parser = Parser(description=__doc__)
-    add_paths(parser, "grammar data test out", "lexicon model")
-    args = parser.parse_args()
+def main(args: argparse.Namespace) -> None:
     settings = load_settings("method=paper", *args.settings)
     materials = read_inputs(inputs_of(args), settings, args.out)
     setup = materials.setup
@@ -83,4 +83,6 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    parser = Parser(description=__doc__)
+    add_paths(parser, "grammar data test out", "lexicon model")
+    sys.exit(run_script(parser, main))

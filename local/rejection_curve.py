@@ -8,6 +8,7 @@ running speech of --speech, clips of one and two seconds are cut.
 
 import argparse
 import csv
+import sys
 import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
@@ -22,6 +23,7 @@ from pronlearn.cli.parser import Parser
 from pronlearn.evaluation.table import Table
 from pronlearn.formats.grammar import read_grammar
 from pronlearn.formats.recordings import read_recordings, write_data_dir
+from pronlearn.research.corpora.command import run_script
 
 THRESHOLDS = (0, 0.25, 0.4, 0.5, 0.6, 0.75, 0.9)
 BANDS = (0, 0.25, 0.5, 0.75, 0.9, 1.001)  # of confidence
@@ -74,15 +76,7 @@ def cut_clips(speech: Path, scratch: Path) -> list[Path]:
     return list(folders.values())
 
 
-def main() -> None:
-    parser = Parser(description=__doc__)
-    parser.add_argument("settings", nargs="*", metavar="key=value")
-    parser.add_argument("--grammar", type=Path, required=True)
-    for flag in ("--data", "--strangers"):
-        parser.add_argument(flag, type=Path, nargs="+", default=[])
-    for flag in ("--speech", "--lexicon", "--model"):
-        parser.add_argument(flag, type=Path)
-    args = parser.parse_args()
+def main(args: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         clips = cut_clips(args.speech, Path(scratch)) if args.speech else []
         heard = {data: best_names(args, data) for data in (*args.data, *args.strangers, *clips)}
@@ -103,4 +97,11 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    parser = Parser(description=__doc__)
+    parser.add_argument("settings", nargs="*", metavar="key=value")
+    parser.add_argument("--grammar", type=Path, required=True)
+    for flag in ("--data", "--strangers"):
+        parser.add_argument(flag, type=Path, nargs="+", default=[])
+    for flag in ("--speech", "--lexicon", "--model"):
+        parser.add_argument(flag, type=Path)
+    sys.exit(run_script(parser, main))

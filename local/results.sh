@@ -9,9 +9,9 @@
 # the end, and its tables stay as they are. Each part has a log in exp/log.
 set -uo pipefail
 
-PARTS=(real_names places other_recognisers no_match synthetic_calls words second_opinion phones
-  hard_names transcripts spelling lookup questions ways delay weeks untranscribed thresholds methods
-  models paper_errors full_scale speed growth)
+PARTS=(recipe real_names places other_recognisers no_match synthetic_calls words second_opinion phones
+  hard_names transcripts spelling lookup questions ways delay weeks untranscribed thresholds
+  probabilities methods models paper_errors full_scale speed growth)
 
 here=$(CDPATH='' cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 other=${OTHER_DATA:-../shared/data}
@@ -22,6 +22,9 @@ on_librinames=(--grammar "$librinames/names-13875.txt" --lexicon "$librinames/le
 on_accented=(--grammar "$accented/names-1000.txt" --lexicon "$accented/lexicon.txt")
 
 script() { python "$here/$1.py" "${@:2}"; }
+
+# Each part ends with this, so that one that fails writes nothing from an earlier run's files.
+tables() { script write_results "$@" >&3; }
 
 # printed NAME SCRIPT [ARGUMENT ...]: keeps what the script prints, if it succeeds.
 printed() {
@@ -39,6 +42,8 @@ scored() {
   printed "$1" score_truth --run "exp/truths/$1" --truth "$2/truth.txt"
 }
 
+recipe() { tables new_callers paper_tables sweeps; }
+
 real_names() {
   local whisper=(--second-opinion whisper) names=(--grammar "$stations/names.txt")
   local test=("${names[@]}" --data "$stations/phase2")
@@ -51,6 +56,7 @@ real_names() {
   script vary_task --task $stations --phase phase2 --landline --out data/stations_landline
   best_names names/landline "${names[@]}" --data data/stations_landline/phase2
   best_names names/landline_whisper "${names[@]}" --data data/stations_landline/phase2 "${whisper[@]}"
+  tables real_names landline
 }
 
 places() {
@@ -58,6 +64,7 @@ places() {
   local asked=(--grammar "$calls/names.txt" --data "$calls/places" --strangers "$calls/others")
   printed real_calls rejection_curve "${asked[@]}"
   printed real_calls_plain rejection_curve alternatives.allowed=false "${asked[@]}"
+  tables places
 }
 
 other_recognisers() {
@@ -70,12 +77,14 @@ other_recognisers() {
     printed "kaldi_$lexicon" kaldi_decode "${test[@]}"
     printed "sphinx_$lexicon" sphinx_decode "${test[@]}"
   done
+  tables other_recognisers
 }
 
 no_match() {
   local asked=(--grammar "$stations/three-quarters.txt" --data "$stations/phase2" --strangers data/words/phase2)
   printed no_match rejection_curve "${asked[@]}"
   printed no_match_learned rejection_curve "${asked[@]}" --lexicon exp/stations
+  tables no_match
 }
 
 synthetic_calls() {
@@ -84,6 +93,7 @@ synthetic_calls() {
   printed synthetic_calls rejection_curve --grammar $calls/names.txt \
     --data $calls/{alone,listed_words,other_words} --strangers $calls/one_{sound,word}_off \
     --speech "$other/LibriSpeech/train-clean-5"
+  tables synthetic_calls
 }
 
 words() {
@@ -93,6 +103,7 @@ words() {
   script vary_task --task data/words --out data/few_wrong --right 90
   for task in words one_call one_each few_wrong; do scored $task data/$task; done
   scored places "$other/spoken-places"
+  tables words
 }
 
 second_opinion() { # after words
@@ -102,6 +113,7 @@ second_opinion() { # after words
     scored one_call_$model data/one_call --second-opinion $model
     scored places_$model "$other/spoken-places" --second-opinion $model
   done
+  tables second_opinion
 }
 
 phones() { # after words
@@ -110,6 +122,7 @@ phones() { # after words
     printed phones_$model measure_phones --model $model \
       --data "$other/spoken-places/phase1" data/{one_call,words}/phase1
   done
+  tables phones
 }
 
 hard_names() {
@@ -125,33 +138,46 @@ hard_names() {
   best_names origins/day_one "${origins[@]}"
   best_names origins/whisper "${origins[@]}" --second-opinion whisper
   best_names origins/truth "${origins[@]}" --lexicon data/origins/truth.txt
+  tables hard_names origins
 }
 
 # In place of our extracts, fit_correction.py takes the public repositories: see the page.
 transcripts() {
   printed correction fit_correction --meetings "$other/earnings-calls" --prompted \
     --benchmark "$other/libri-transcripts" --audio "$other/libri-transcripts"
+  tables meetings audiobooks unsaid_lists
 }
 
-spelling() { printed spelling measure_spelling --out data/spelling; }
+spelling() {
+  printed spelling measure_spelling --out data/spelling
+  tables spelling
+}
 
-lookup() { printed lookup fit_lookup --data "$other/written-names"; }
+lookup() {
+  printed lookup fit_lookup --data "$other/written-names"
+  tables lookup
+}
 
 questions() {
   printed questions measure_questions --turns "$other"/real-calls/{answers,others,places} \
     --spelled "$other"/spelled-names/{surnames,first-names} --names "$librinames/names-13875.txt"
+  tables questions
 }
 
 ways() {
   printed ways measure_ways
   printed ways_wide measure_ways --wide-band
+  tables ways
 }
 
 delay() {
   printed delay benchmark_live --grammar $stations/names.txt --data $stations/phase2 --at-once 100 --repeats 2
 }
 
-weeks() { script simulate_weeks --out exp/weeks --seed 1; }
+weeks() {
+  script simulate_weeks --out exp/weeks --seed 1
+  tables weeks
+}
 
 # from_calls NAME TASK NAMES [FLAG OF make_call_log.py ...]
 from_calls() {
@@ -168,13 +194,18 @@ untranscribed() {
   from_calls wrong "$wrong" names-5000.txt
   from_calls strangers "$wrong" names-5000.txt --strangers "$librinames/phase1"
   from_calls hints "$wrong" names-5000.txt --destinations --wrong 40
+  tables untranscribed
 }
 
 thresholds() {
+  rm -rf exp/thresholds/runs # so that this sweep is the first
   pronlearn experiment -m method=bayes bayes.min_probability=0.9,0.5,0.2,0.05 "${on_wrong[@]}" \
     --data "$wrong/phase1" --test "$wrong/phase2" --out exp/thresholds
   printed wrong_entries score_truth --run exp/thresholds/runs/1/1 --truth "$wrong/truth.txt"
+  tables thresholds
 }
+
+probabilities() { tables probabilities; } # after words and thresholds
 
 methods() {
   pronlearn compare "${on_wrong[@]}" --data "$wrong/phase1" --test "$wrong/phase2" --out exp/truth
@@ -182,6 +213,7 @@ methods() {
   local data=(--data "$librinames/phase1" --test "$librinames/phase2" --bystanders "$librinames/bystanders")
   pronlearn compare "${on_librinames[@]}" "${data[@]}" --out exp/compare
   pronlearn learn "${on_librinames[@]}" "${data[@]}" --out exp/librinames
+  tables methods_truth methods_errors librinames
 }
 
 models() {
@@ -191,17 +223,20 @@ models() {
       --data "$librinames/phase2" --data "$librinames/bystanders"
     best_names models/accented_$model --model $model "${on_accented[@]}" --data "$accented/phase2"
   done
+  tables models
 }
 
 paper_errors() {
   printed paper_errors paper_errors --model gmm --grammar data/words/names.txt \
     --lexicon data/words/lexicon.txt --data data/words/phase1 --test data/words/phase2 --out exp/paper_errors
+  tables paper_errors
 }
 
 # The default method, beside the paper's of stage 25.
 full_scale() {
   pronlearn tables 'sizes=[]' --grammar data/synthetic/names.txt \
     --data data/synthetic/phase1 --test data/synthetic/phase2 --out exp/synthetic_default
+  tables full_scale full_scale_methods
 }
 
 speed() {
@@ -209,9 +244,13 @@ speed() {
   printed speed_network benchmark_calls "${test[@]}" --sphinx
   printed speed_second benchmark_calls "${test[@]}" --second-opinion whisper --whisper openai/whisper-base
   printed speed_whisper benchmark_calls "${test[@]}" --model whisper
+  tables speed
 }
 
-growth() { printed growth benchmark_growth --task data/synthetic; }
+growth() {
+  printed growth benchmark_growth --task data/synthetic
+  tables growth
+}
 
 for part in "$@"; do
   [[ " ${PARTS[*]} " == *" $part "* ]] || { echo "results.sh: the parts are ${PARTS[*]}" >&2 && exit 2; }
@@ -222,9 +261,8 @@ failed=()
 for part in "$@"; do
   echo "$part"
   # Not in a condition, where bash would go on past a failure.
-  (set -e; "$part") >"exp/log/results_$part.log" 2>&1
+  (set -e; "$part") 3>&1 >"exp/log/results_$part.log" 2>&1
   status=$?
   ((status == 0)) || failed+=("exp/log/results_$part.log")
 done
-script write_results
 ((${#failed[@]} == 0)) || { echo "These failed: ${failed[*]}" >&2 && exit 1; }

@@ -6,7 +6,9 @@ The defaults were fitted on the first half of each task: every other word, alpha
 is near if it is one to three phones from the truth, and far if it is more.
 """
 
+import argparse
 import csv
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -17,6 +19,7 @@ from pronlearn.formats.lexicon import read_lexicon
 from pronlearn.phonetics.normalise import keyed, word_key
 from pronlearn.phonetics.phones import Lexicon
 from pronlearn.phonetics.sameness import loosely
+from pronlearn.research.corpora.command import run_script
 
 BANDS = ((0.0, 0.5), (0.5, 0.7), (0.7, 0.9), (0.9, 1.01))
 HEADER = ("Words", "Near mended", "Far mended", "True", "Left alone", "Additions 3 phones off")
@@ -43,17 +46,14 @@ def cells(truth: Lexicon, baseline: Lexicon, learned: Lexicon, words: Sequence[s
     ]
 
 
-def main() -> None:
-    parser = Parser(description=__doc__)
-    parser.add_argument("--run", type=Path, required=True, metavar="DIR")
-    parser.add_argument("--truth", type=Path, required=True, metavar="FILE")
-    args = parser.parse_args()
+def main(args: argparse.Namespace) -> None:
     paths = args.truth, args.run / "baseline.txt", args.run / "lexicon.txt"
     truth, baseline, learned = (keyed(read_lexicon(path)) for path in paths)
     words = sorted(truth.keys() & baseline.keys())
     parts = {"all": words, "first half": words[::2], "second half": words[1::2]}
     rows = [[name, *cells(truth, baseline, learned, own)] for name, own in parts.items()]
-    print(Table("halves", "In per cent, with 95% intervals.", HEADER, rows).markdown())
+    caption = "All the truth's words, recorded or not. In per cent, with 95% intervals."
+    print(Table("halves", caption, HEADER, rows).markdown())
 
     others = baseline.keys() - truth.keys()
     added = sum(len(learned[word].keys() - baseline[word].keys()) for word in others)
@@ -80,4 +80,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    parser = Parser(description=__doc__)
+    parser.add_argument("--run", type=Path, required=True, metavar="DIR")
+    parser.add_argument("--truth", type=Path, required=True, metavar="FILE")
+    sys.exit(run_script(parser, main))

@@ -26,7 +26,7 @@ def build(args: argparse.Namespace) -> None:
     ]
     filling = read_text(args.fill).lower().splitlines() if args.fill else []
     names = list(dict.fromkeys([*spelled.values(), *filling]))[: max(len(filling), len(spelled))]
-    claim(args.out, "SPELLED", f"The real spellings of {args.task.name}.")
+    claim(args.out, "SPELLED", "The real spellings of ", f"{args.task.name}.")
     write_data_dir(args.out / "all", recordings)
     write_text(args.out / NAMES, "".join(f"{name}\n" for name in names))
     print(f"{args.out}: {len(names):,} names, {len(recordings):,} recordings")

@@ -6,6 +6,8 @@ With --baseline, a second lexicon is decoded too, and the two are compared. It a
 words that --lexicon lacks, as a truth.txt does.
 """
 
+import argparse
+import sys
 import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -21,6 +23,7 @@ from pronlearn.formats.grammar import read_grammar
 from pronlearn.formats.lexicon import read_lexicon, write_lexicon
 from pronlearn.formats.recordings import Recording, read_recordings
 from pronlearn.phonetics.phones import Lexicon
+from pronlearn.research.corpora.command import run_script
 
 RATE = 16000
 # Its default beams lose many names in a grammar this large.
@@ -70,12 +73,7 @@ def mistakes(
     return np.array(wrong)
 
 
-def main() -> None:
-    parser = Parser(description=__doc__)
-    for flag in ("--grammar", "--data", "--lexicon"):
-        parser.add_argument(flag, type=Path, required=True)
-    parser.add_argument("--baseline", type=Path)
-    args = parser.parse_args()
+def main(args: argparse.Namespace) -> None:
     names = [sentence.text for sentence in read_grammar(args.grammar).sentences]
     recordings = read_recordings(args.data).recordings
     after = mistakes(names, [path for path in (args.baseline, args.lexicon) if path], recordings)
@@ -92,4 +90,8 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    parser = Parser(description=__doc__)
+    for flag in ("--grammar", "--data", "--lexicon"):
+        parser.add_argument(flag, type=Path, required=True)
+    parser.add_argument("--baseline", type=Path)
+    sys.exit(run_script(parser, main))

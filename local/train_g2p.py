@@ -1,5 +1,6 @@
 """Train the spelling-to-sound model on CMUdict, and print its accuracy on held-out words."""
 
+import argparse
 import sys
 from pathlib import Path
 
@@ -8,18 +9,10 @@ from scipy.stats import binomtest
 from pronlearn.cli.parser import Parser
 from pronlearn.phonetics.g2p.accuracy import count_right, split_cmudict
 from pronlearn.phonetics.g2p.model import FILE_NAME, load, train
+from pronlearn.research.corpora.command import run_script
 
 
-def main() -> None:
-    parser = Parser(description=__doc__)
-    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help=f"for {FILE_NAME}")
-    parser.add_argument(
-        "--development",
-        action="store_true",
-        help="for tuning: hold out the development words too, and score those, not the test words",
-    )
-    args = parser.parse_args()
-
+def main(args: argparse.Namespace) -> None:
     split = split_cmudict()
     if args.development:
         words, held_out, label = split.training, split.development, "development"
@@ -43,4 +36,11 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    parser = Parser(description=__doc__)
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help=f"for {FILE_NAME}")
+    parser.add_argument(
+        "--development",
+        action="store_true",
+        help="for tuning: hold out the development words too, and score those, not the test words",
+    )
+    sys.exit(run_script(parser, main))

@@ -61,7 +61,7 @@ def build(args: argparse.Namespace) -> None:
     recordings = read_recordings(task / args.phase).recordings
     recordings = one_of_each(recordings, rng) if args.one_each else recordings
     recordings = misfiled(recordings, args.misfiled / 100, rng)
-    claim(out, "VARIED", f"Varied from {task.name}, seed {args.seed}.")
+    claim(out, "VARIED", "Varied from ", f"{task.name}, seed {args.seed}.")
     (out / "audio").mkdir(exist_ok=True)
     if args.right or (task / "truth.txt").exists():
         lexicon, truth = read_lexicon(task / "lexicon.txt"), read_lexicon(task / "truth.txt")

@@ -24,7 +24,9 @@ cd "$root"
 stamp=$venv/.installed-${extra:-base}
 # An environment holds absolute paths, so a moved checkout needs installing again.
 wanted="$root $(cksum <pyproject.toml)"
-if [[ -x $venv/bin/python && -f $stamp && $(<"$stamp") == "$wanted" ]]; then
+# `pip install .` leaves a copy, which would not see changes to conf/ or the code.
+copies=("$venv"/lib/python*/site-packages/pronlearn/__init__.py)
+if [[ -x $venv/bin/python && -f $stamp && $(<"$stamp") == "$wanted" && ! -e ${copies[0]} ]]; then
   exit 0
 fi
 

@@ -1,10 +1,14 @@
 # The stages of `run.sh --real-names`: public recordings, and the shipped models.
 # shellcheck shell=bash disable=SC2154
 
+# The source $1 if it is a folder, so that a change in it counts. Else the builder, as a stand-in.
+local_source() { [[ -d $1 ]] && echo "$1" || echo "$root/local/make_public_task.py"; }
+
 # Fetch the stations that ScotRail's announcer says twice.
 #   python local/make_public_task.py stations --out data/stations
 if stage 21; then
-  step "" --writes "$data/stations/names.txt" --run "$python" "$root/local/make_public_task.py" \
+  step "" --reads "$(local_source "$stations_from")" --writes "$data/stations/names.txt" \
+    --run "$python" "$root/local/make_public_task.py" \
     stations --out "$data/stations" ${stations_from:+"--source=$stations_from"}
 fi
 
@@ -13,10 +17,12 @@ fi
 #   python local/make_public_task.py words --out data/words
 #   python local/make_public_task.py calls --out data/real_calls
 if stage 22; then
-  step "" --reads "$root/local/commons_words.tsv" --writes "$data/words/names.txt" \
+  step "" --reads "$root/local/commons_words.tsv" "$(local_source "$words_from")" \
+    --writes "$data/words/names.txt" \
     --run "$python" "$root/local/make_public_task.py" \
     words --out "$data/words" ${words_from:+"--source=$words_from"}
-  step _calls --reads "$root/local/getgoing_cuts.tsv" --writes "$data/real_calls/names.txt" \
+  step _calls --reads "$root/local/getgoing_cuts.tsv" "$(local_source "$calls_from")" \
+    --writes "$data/real_calls/names.txt" \
     --run "$python" "$root/local/make_public_task.py" \
     calls --out "$data/real_calls" ${calls_from:+"--source=$calls_from"}
 fi

@@ -9,8 +9,8 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import suppress
+from concurrent.futures import CancelledError, ProcessPoolExecutor
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
@@ -74,7 +74,7 @@ class Executor:
             client = distributed.Client(self.dask, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"no Dask scheduler answers at {self.dask}: {error}") from None
-        with client:
+        with client, self._scheduler_loss_explained():
             # A task, not scattered data: the scheduler can redo it for a worker that replaces
             # a dead one. The wrapper keeps Dask from walking through what it holds.
             shared = client.submit(_Sealed(job).open, pure=False)
@@ -84,6 +84,16 @@ class Executor:
                 max(sum(client.nthreads().values()), 2),
                 partial(self._from_dask, client),
             )
+
+    @contextmanager
+    def _scheduler_loss_explained(self) -> Iterator[None]:
+        from distributed.comm import CommClosedError
+
+        try:
+            yield
+        except (CancelledError, CommClosedError):
+            cause = f"the Dask scheduler at {self.dask} was lost"
+            raise InputError(cause, remedy="Run the same command again to resume.") from None
 
     def _from_dask(self, client: Any, future: Any) -> Any:
         """An adaptive cluster starts workers once it has work, so there is some patience."""

@@ -55,9 +55,17 @@ def keeping_edits(folder: Path, names: Collection[str]) -> Iterator[set[str]]:
 
 def record_as_written(folder: Path, names: Iterable[str]) -> None:
     """These files, as they are now, hold nothing of a person's."""
+    _update_record(folder, {name: digest_at(folder / name) for name in names})
+
+
+def disown(folder: Path, name: str) -> None:
+    """From now on the file is kept as a person's is."""
+    _update_record(folder, {name: None})
+
+
+def _update_record(folder: Path, digests: dict[str, str | None]) -> None:
     record = _read_record(folder)
-    digests = record | {name: digest_at(folder / name) for name in names}
-    if (files := {name: digest for name, digest in digests.items() if digest}) != record:
+    if (files := {name: own for name, own in (record | digests).items() if own}) != record:
         with suppress(OSError):  # that costs only a needless copy
             text = json.dumps({"version": _VERSION, "files": files})
             write_text(folder / RECORD_FILE, f"{text}\n")

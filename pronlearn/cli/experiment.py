@@ -26,6 +26,8 @@ from pronlearn.research.sweep import run_once
 from pronlearn.research.sweep_summary import summarise_runs
 from pronlearn.workflows.inputs import Inputs
 
+_MOST_CHECKED = 200  # runs, at a tenth of a second each
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-m", "--multirun", action="store_true", help="sweep key=a,b,c")
@@ -42,13 +44,23 @@ def run(args: argparse.Namespace) -> None:
     check_keys(Settings, ours)
     if any(each.startswith(("hydra.run.dir", "hydra.sweep.")) for each in args.settings):
         raise InputError("Hydra's output directories are not settings here", remedy="Use --out.")
+    _check_each_run(ours, can_test=bool(args.test or not args.data))
     out = args.out.absolute()
     inputs = _absolute(_inputs(args, out))
     runs = _new_directory(out / "runs")
 
+    failures: list[InputError] = []
+
     @hydra.main(str(CONF_DIR), "experiment", version_base="1.3")
     def app(config: Any) -> float | None:
-        return run_once(inputs, config, out / "cache")
+        # Hydra starts every run, also after a failure that will cost the sweep its table.
+        if failures:
+            raise failures[0]
+        try:
+            return run_once(inputs, config, out / "cache")
+        except InputError as error:
+            failures.append(error)
+            raise
 
     try:
         with _hydra_environment(
@@ -63,6 +75,28 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(cause.rstrip("."), remedy=remedy) from None
     print(summarise_runs(runs, out).markdown())
     print(f"Runs: {runs}\nTable and plot: {args.out / 'sweep.md'}, {args.out / 'sweep.png'}")
+
+
+def _check_each_run(overrides: list[str], can_test: bool) -> None:
+    """Before the first run, so that a slip in the last value costs nothing."""
+    from hydra.core.override_parser.overrides_parser import OverridesParser
+    from hydra.errors import HydraException
+
+    try:
+        parsed = OverridesParser.create().parse_overrides(list(map(as_hydra_reads, overrides)))
+    except HydraException:
+        return  # Hydra says why at once
+    choices = [
+        [f"{each.get_key_element()}={value}" for value in each.sweep_string_iterator()]
+        if each.is_sweep_override()
+        else [str(each.input_line)]
+        for each in parsed
+        if not each.is_interval_sweep()  # an optimiser draws from it
+    ]
+    for run in itertools.islice(itertools.product(*choices), _MOST_CHECKED):
+        if load_settings(*run).folds == 0 and not can_test:
+            remedy = "Give --test, or folds=2 or more."
+            raise InputError("a run with folds=0 would measure nothing", remedy=remedy)
 
 
 def _inputs(args: argparse.Namespace, out: Path) -> Inputs:

@@ -182,8 +182,9 @@ def recovery_table(truth: Lexicon, baseline: Lexicon, learned: Lexicon, speech: 
         share = 100 * found / len(missing) if missing else None
         interval = wilson_interval(found, len(missing)) if missing else None
         rows.append([label, len(missing), found, with_interval(share, interval)])
+    caption = f"The recorded words' true pronunciations that are learned phone for phone, {speech}."
     header = ["True pronunciation", "Not in the baseline", "Learned exactly", "Share (%)"]
-    return Table("recovery", f"Recovery of the true pronunciations, {speech}.", header, rows)
+    return Table("recovery", caption, header, rows)
 
 
 def _of_which(total: int, count: int) -> Figures:

@@ -17,7 +17,7 @@ from pronlearn.research.nested import nested_runs
 from pronlearn.research.paper_tables import SizeResult
 from pronlearn.teaching.held_out import Evaluator
 from pronlearn.workflows.inputs import Inputs, read_inputs
-from pronlearn.workflows.outputs import write_metrics, write_problems
+from pronlearn.workflows.outputs import settings_of, write_metrics, write_problems
 
 _TABLES = ("databases", "results", "cost", "truth", "recovery", "paine_phones", "paine_candidates")
 
@@ -53,12 +53,15 @@ def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
         rows = [[size, *each.cells()] for size, each in scored.items()]
         caption = f"Against the truth (%, with 95% intervals): method={settings.method}, {speech}."
         tables.append(Table("truth", caption, ["G", *HEADER], rows))
-        tables.append(paper_tables.recovery_table(truth, task.lexicon, lexicon, speech))
+        recorded = {word: truth[word] for word in task.recorded_words if word in truth}
+        tables.append(paper_tables.recovery_table(recorded, task.lexicon, lexicon, speech))
     everything = tables + (
         paper_tables.paine_tables(generator) if task.inventory == ARPABET else []
     )
     for table in everything:
         table.write(out)
+    for name in set(_TABLES) - {table.name for table in everything}:  # an earlier task's
+        write_outputs(out, {f"{name}.{suffix}": None for suffix in ("md", "csv", "tex")})
     plots.plot_ner(results, f"method={settings.method}, {speech}", out / "ner")
     plots.plot_confusion(task.confusion, out / "confusion")
     figures = ["![NER by grammar size](ner.png)\n", "![The confusion matrix](confusion.png)\n"]
@@ -66,7 +69,6 @@ def write_tables(inputs: Inputs, settings: Settings, out: Path) -> list[Table]:
     write_outputs(out, {"tables.md": page})
     write_problems(out, materials.warnings)
     sizes = [asdict(each) | {"truth": truth and scored[each.size].as_json()} for each in results]
-    write_metrics(
-        out, {"method": settings.method, "synthetic": evaluator.synthetic, "sizes": sizes}
-    )
+    summary = {"method": settings.method, "synthetic": evaluator.synthetic}
+    write_metrics(out, summary | {"sizes": sizes, "settings": settings_of(settings)})
     return tables

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from pronlearn.acoustic.interface import Costly
@@ -36,8 +35,6 @@ from pronlearn.workflows.calls import (
 from pronlearn.workflows.findings import (
     Found,
 )
-
-_MACHINE_SETTINGS = ("nj", "dask", "cache_dir")  # they never change a result
 
 
 class LearnOutput(NamedTuple):
@@ -119,7 +116,7 @@ def metrics_of(
             for source, shares in sorted(learned.shares.items())
         },
         "work": learned.counts,
-        "settings": {k: v for k, v in asdict(setup.settings).items() if k not in _MACHINE_SETTINGS},
+        "settings": outputs.settings_of(setup.settings),
     }
 
 

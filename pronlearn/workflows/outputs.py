@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from pronlearn.base.errors import Problem
-from pronlearn.base.written import write_outputs
+from pronlearn.base.settings import Settings
+from pronlearn.base.written import disown, write_outputs
 from pronlearn.evaluation.report import Doubt
 from pronlearn.formats.spreadsheet import delimited
 from pronlearn.teaching.review import Collision
@@ -25,9 +27,21 @@ def metrics_text(metrics: Mapping[str, Any]) -> str:
     return json.dumps(as_stored(metrics), indent=2, ensure_ascii=False) + "\n"
 
 
+def settings_of(settings: Settings) -> dict[str, Any]:
+    """Those that can change a result."""
+    return {k: v for k, v in asdict(settings).items() if k not in ("nj", "dask", "cache_dir")}
+
+
 def write_metrics(out: Path, metrics: Mapping[str, Any]) -> dict[str, Any]:
-    write_outputs(out, {"metrics.json": metrics_text(metrics)})
+    replace_metrics(out, metrics_text(metrics))
     return as_stored(metrics)
+
+
+def replace_metrics(out: Path, text: str | None) -> None:
+    """For any command but `learn`, whose own figures are copied first."""
+    if (path := out / "metrics.json").is_file() and b'"changes_sha256"' in path.read_bytes():
+        disown(out, path.name)
+    write_outputs(out, {path.name: text})
 
 
 def problems_text(problems: Sequence[Problem]) -> str | None:

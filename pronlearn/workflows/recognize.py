@@ -19,7 +19,7 @@ from pronlearn.formats.grammar.sentences import labelled
 from pronlearn.formats.spreadsheet import delimited
 from pronlearn.workflows.inputs import Inputs, read_inputs
 from pronlearn.workflows.models import require_close_listeners
-from pronlearn.workflows.outputs import write_metrics, write_problems
+from pronlearn.workflows.outputs import replace_metrics, write_metrics, write_problems
 
 NO_MATCH = "<no-match>"
 _OUTPUTS = ("hyp.txt", "nbest.tsv", "metrics.json", "problems.txt")
@@ -68,7 +68,7 @@ def recognize(inputs: Inputs, settings: Settings, out: Path) -> dict[str, Any]:
     }
     if any(utterance.recording.text for utterance in corpus.utterances):
         return write_metrics(out, metrics)
-    write_outputs(out, {"metrics.json": None})  # an earlier run's would pass for this one's
+    replace_metrics(out, None)  # an earlier run's would pass for this one's
     return metrics
 
 

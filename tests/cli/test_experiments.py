@@ -1,4 +1,5 @@
 import csv
+import shutil
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -116,12 +117,41 @@ def test_a_sweep_ends_with_one_table_and_plot(pronlearn, small_task, tmp_path, l
     assert (out / "runs/1/1/lexicon.txt").read_text() == (tmp_path / "one/lexicon.txt").read_text()
 
 
-@pytest.mark.parametrize("arguments", [("-m", "K9=1,2"), ("-m", "K1=0,1"), ("K1=1,2",)])
+@pytest.mark.parametrize(
+    "arguments", [("-m", "K9=1,2"), ("-m", "K1=1,0"), ("-m", "r0=2,abc"), ("K1=1,2",)]
+)
 def test_a_bad_sweep_gets_a_message(small_task, tmp_path, arguments):
     done = experiment(*arguments, *two_phases(small_task, tmp_path))
     assert (
         done.returncode == 2 and arguments[-1][:2] in done.stderr and "Traceback" not in done.stderr
     )
+    assert not list(tmp_path.glob("runs/*/*/metrics.json"))
+
+
+def test_a_sweep_in_which_a_run_would_measure_nothing_is_refused(small_task, tmp_path):
+    done = experiment("-m", "folds=2,0", *flags(small_task, tmp_path))
+    assert done.returncode == 2 and "folds=0 would measure nothing" in done.stderr
+
+
+def test_tables_keep_a_runs_figures_and_no_earlier_tasks_tables(pronlearn, small_task, tmp_path):
+    files = two_phases(small_task, out := tmp_path / "out")
+    assert pronlearn("learn", *files)[0] == 0
+    learned = (out / "metrics.json").read_text()
+    assert pronlearn("tables", *files, "sizes=[]")[0] == 0
+    assert (out / "metrics.edited-1.json").read_text() == learned
+
+    shutil.copytree(small_task, other := tmp_path / "other")
+    with (other / "truth.txt").open("a") as truth, (other / "names.txt").open("a") as names:
+        truth.write("zebra 1.0 K AE T\n")
+        names.write("Zebra\n")
+    recovery = table(out / "recovery.csv")
+    assert pronlearn("tables", *two_phases(other, out), "sizes=[]")[0] == 0
+    missing = "Not in the baseline"  # nobody says "zebra"
+    assert table(out / "recovery.csv")[0][missing] == recovery[0][missing]
+
+    (other / "truth.txt").unlink()
+    assert pronlearn("tables", *two_phases(other, out), "sizes=[]")[0] == 0
+    assert not [*out.glob("truth.*"), *out.glob("recovery.*"), *out.glob("*.edited-2.*")]
 
 
 @pytest.mark.parametrize(("runs", "each"), [(-1, 1), (2, 4), (16, 1), (None, 0)])

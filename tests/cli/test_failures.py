@@ -130,3 +130,14 @@ def test_a_dask_scheduler_without_workers_gets_a_message(monkeypatch, caplog):
     with distributed.LocalCluster(**how) as cluster, pytest.raises(InputError, match="dask worker"):
         list(executor.Executor(dask=cluster.scheduler_address).map(abs, [1], ""))
     assert "has no workers" in caplog.text
+
+
+def test_a_sweep_that_loses_its_scheduler_stops_with_a_message(small_task, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    how = {"n_workers": 0, "host": "127.0.0.1", "dashboard_address": None, "scheduler_port": 0}
+    with distributed.LocalCluster(**how) as cluster:
+        settings = "-m", "r0=2,3,4", f"dask={cluster.scheduler_address}"
+        run = start("pronlearn", "experiment", *flags(small_task, tmp_path), *settings)
+        wait_for(lambda: cluster.scheduler.tasks)
+    messages = run.communicate(timeout=DEADLINE)[1]
+    assert run.returncode == 2 and "was lost" in messages and "Traceback" not in messages

@@ -135,3 +135,19 @@ def test_nothing_is_asked_of_wikimedia_without_a_contact(tmp_path, monkeypatch):
     monkeypatch.setattr("urllib.request.urlopen", pytest.fail)
     with pytest.raises(InputError, match="--contact"):
         PublicSource(COMMONS).file("a.ogg", tmp_path)
+
+
+@pytest.mark.parametrize("line", ["My recordings", "Real speech from Wikimedia Commons, credited"])
+def test_a_builder_takes_over_no_folder_of_another_kind(tmp_path, line):
+    (tmp_path / "SOURCE").write_text(line)
+    (tmp_path / "names.txt").write_text("Ann Lee")
+    with pytest.raises(InputError, match="holds other files"):
+        make_stations_task(PublicSource(str(tmp_path)), tmp_path, 3)
+    assert [(tmp_path / name).read_text() for name in ("SOURCE", "names.txt")] == [line, "Ann Lee"]
+
+
+def test_a_mistyped_source_or_list_is_named(tmp_path):
+    with pytest.raises(InputError, match="no such folder"):
+        PublicSource(str(tmp_path / "nope"))
+    with pytest.raises(InputError, match=r"cuts\.tsv:1: expected the columns word"):
+        make_words_task(LOCAL / "getgoing_cuts.tsv", PublicSource(str(tmp_path)), tmp_path, 9, 0)

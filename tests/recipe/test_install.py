@@ -48,6 +48,13 @@ def test_installs_once_and_again_when_the_project_changes(checkout, no_uv, insta
     assert run(checkout, "install.sh", NO_UV=no_uv).stdout == f"{installer} installs .\n"
 
 
+def test_a_copy_that_pip_left_gives_way_to_the_checkout(checkout):
+    run(checkout, "install.sh")
+    (copy := checkout / ".venv/lib/python3.11/site-packages/pronlearn").mkdir(parents=True)
+    (copy / "__init__.py").touch()
+    assert run(checkout, "install.sh").stdout == "uv installs .\n"
+
+
 def test_a_failed_install_is_tried_again(checkout):
     assert run(checkout, "install.sh", BROKEN="1").returncode == 1
     assert run(checkout, "install.sh").stdout == "uv installs .\n"

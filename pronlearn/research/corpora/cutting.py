@@ -55,7 +55,9 @@ def write_cut_task(
     telephone: bool,
 ) -> None:
     band = " through an 8 kHz mu-law channel" if telephone else ""
-    claim(out, LABEL, f"Real speech{band}, cut from sentences by forced alignment, seed {seed}.")
+    claim(
+        out, LABEL, f"Real speech{band}, cut from sentences by forced alignment", f", seed {seed}."
+    )
     for stale in ("audio", *parts):
         shutil.rmtree(out / stale, ignore_errors=True)
     (out / "audio").mkdir()

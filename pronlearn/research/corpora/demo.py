@@ -58,9 +58,8 @@ def make_demo_task(out: Path, executor: Executor) -> None:
     rng = random.Random(0)
     phases = {phase: [_session(phase, v, said, rng) for v in own] for phase, own in _VOICES.items()}
     script = Script([*said, *others[: _NAMES - len(said)]], phases)
-    speak_script(
-        out, script, "Synthetic speech by espeak-ng, for the demo.", espeak.speak, executor
-    )
+    claim(out, "SYNTHETIC", "Synthetic speech by espeak-ng, for the demo.")
+    speak_script(out, script, espeak.speak, executor)
     write_lexicon(out / "lexicon.txt", guesses, "kaldi")
 
 

@@ -22,7 +22,7 @@ from pronlearn.phonetics.phones import Pronunciation
 from pronlearn.phonetics.sameness import phones_apart
 from pronlearn.research.corpora.cutting import LABEL, plain_lexicon
 from pronlearn.research.corpora.download import MissingError
-from pronlearn.research.corpora.source import PublicSource
+from pronlearn.research.corpora.source import PublicSource, listed_rows
 from pronlearn.research.corpora.task import claim, filled_up, write_flac, write_task
 from pronlearn.research.corpora.wrong_entries import (
     meaningless_spellings,
@@ -34,6 +34,7 @@ SCOTRAIL = "https://raw.githubusercontent.com/matteason/scotrail-announcements-j
 COMMONS = "https://commons.wikimedia.org/wiki/Special:FilePath"
 
 _TRANSCRIPTS = "announcements-by-content/_announcements-transcripts.tsv"
+_WORD_COLUMNS = ["word", "phase", "speaker", "licence", "file"]
 _STATION = re.compile(r"[A-Z][a-z]+( [A-Z][a-z]+){0,2}")
 _RATE, _MARGIN_SECONDS, _QUIET = 16000, 0.15, 0.01  # the last is a share of the peak
 _MOST_MISSING = 0.05
@@ -74,10 +75,9 @@ def make_words_task(
     listed: Path, source: PublicSource, out: Path, size: int, seed: int
 ) -> dict[str, int]:
     """A third of the entries are right, a third near, and a third far. Spellings mean nothing."""
-    claim(
-        out, LABEL, f"Real speech from Wikimedia Commons, credited in {listed.name}; seed {seed}."
-    )
-    rows = [line.split("\t") for line in read_text(listed).splitlines()[1:]]
+    rows = listed_rows(listed, _WORD_COLUMNS)
+    details = f", credited in {listed.name}; seed {seed}."
+    claim(out, LABEL, "Real speech from Wikimedia Commons", details)
     pronouncer, words = Pronouncer(), sorted({row[0] for row in rows})
     random.Random(seed).shuffle(words)
     lexicon = plain_lexicon(words, pronouncer)

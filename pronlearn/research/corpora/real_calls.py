@@ -8,20 +8,22 @@ import numpy as np
 from pronlearn.base.console import track
 from pronlearn.formats.audio import AudioSource, read_audio, resampled
 from pronlearn.formats.recordings import Recording
-from pronlearn.formats.text import read_text
 from pronlearn.research.corpora.cutting import LABEL
-from pronlearn.research.corpora.source import PublicSource
+from pronlearn.research.corpora.source import PublicSource, listed_rows
 from pronlearn.research.corpora.task import claim, filled_up, write_flac, write_task
 
 GETGOING = "https://raw.githubusercontent.com/DialRC/GetGoingData/HEAD"
 
+_COLUMNS = ["call", "start", "end", "caller", "kind", "text"]
 _RATE, _PLACES, _NO_TEXT = 8000, "places", "-"
 
 
 def make_calls_task(cuts: Path, source: PublicSource, out: Path, size: int) -> dict[str, int]:
     """Callers with an odd number ask for places in phase 1, and the others in phase 2."""
-    claim(out, LABEL, f"Real calls to Carnegie Mellon University's GetGoing, cut by {cuts.name}.")
-    rows = [line.split("\t") for line in read_text(cuts).splitlines()[1:]]
+    rows = listed_rows(cuts, _COLUMNS)
+    claim(
+        out, LABEL, "Real calls to Carnegie Mellon University's GetGoing", f", cut by {cuts.name}."
+    )
     (out / "audio").mkdir(exist_ok=True)
     parts = defaultdict(list)
     for number, row in enumerate(track(rows, "Cutting the calls", len(rows))):

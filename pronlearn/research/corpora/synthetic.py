@@ -40,18 +40,16 @@ def make_synthetic_task(
     """Write the task into `out`. Speakers whose recordings are already there are not redone."""
     script = write_script(design)
     first, second = (", ".join(phase.voices) for phase in design.phases)
-    description = (
-        f"Synthetic speech: {design.names} US Census names, pronounced by espeak-ng's rules for "
+    details = (
+        f"{design.names} US Census names, pronounced by espeak-ng's rules for "
         f"English and other languages, spoken by {synthesiser_name} (voices {first} in phase 1; "
         f"{second} in phase 2), seed {design.seed}."
     )
-    speak_script(out, script, description, speak, executor)
+    claim(out, LABEL, "Synthetic speech: ", details)
+    speak_script(out, script, speak, executor)
 
 
-def speak_script(
-    out: Path, script: Script, description: str, speak: Synthesiser, executor: Executor
-) -> None:
-    claim(out, LABEL, description)
+def speak_script(out: Path, script: Script, speak: Synthesiser, executor: Executor) -> None:
     sessions = [session for own in script.phases.values() for session in own]
     wanted = {speaker.name for speaker, _ in sessions}
     for folder in (out / "audio").glob("p[12]s[0-9]*"):

@@ -22,12 +22,13 @@ def write_flac(path: Path, samples: np.ndarray, rate: int) -> None:
     path.write_bytes(flac.getvalue())
 
 
-def claim(out: Path, label: str, description: str) -> None:
-    """Start a task in `out`, marked by the one-line file `label`, unless that harms other files."""
-    if out.is_dir() and not (out / label).is_file() and any(out.glob("[!.]*")):
+def claim(out: Path, label: str, kind: str, details: str = "") -> None:
+    """Start a task in `out`, marked by the one-line file `label`. It replaces only its own kind."""
+    is_own = (out / label).is_file() and (out / label).read_bytes().startswith(kind.encode())
+    if not is_own and any(out.glob("[!.]*")):
         raise InputError("this folder holds other files", out, remedy="Name a new or empty one.")
     (out / NAMES).unlink(missing_ok=True)
-    write_text(out / label, description + "\n")
+    write_text(out / label, f"{kind}{details}\n")
 
 
 def filled_up(names: Sequence[str], size: int, taken: Container[str]) -> list[str]:
