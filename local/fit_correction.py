@@ -5,7 +5,7 @@
 --meetings is a folder with Earnings-21's transcripts; docs/results.md says which. --benchmark is
 any folder with the files of Le et al. 2021, from facebookresearch/fbai-speech on GitHub:
 test-clean.biasing_100.tsv, test-clean.b1.rnnt_baseline.tsv, and their rare words.
-It needs the extra `benchmark`, and 8 GB of memory. Whisper's transcripts of the audio are kept in --work.
+It needs the extra `benchmark`, and 8 GB of memory. Whisper's transcripts are kept in --work.
 """
 
 import argparse
