@@ -56,7 +56,7 @@ class Runs:
             with suppress(NotRunError, ValueError, KeyError):
                 used = flattened(self.metrics(run)["settings"])
                 usual = flattened(as_stored(settings_of(load_settings(*own))))
-                if changed := [key for key in used if used[key] != usual.get(key, used[key])]:
+                if changed := [key for key in used if key in usual and used[key] != usual[key]]:
                     cause = f"this run has {changed[0]}={used[changed[0]]}, and not the default"
                     remedy = "Run the recipe again without settings."
                     raise InputError(cause, self._folder / run, remedy=remedy)

@@ -1,7 +1,8 @@
 # The stages of `run.sh --real-names`: public recordings, and the shipped models.
 # shellcheck shell=bash disable=SC2154
 
-# The source $1 if it is a folder, so that a change in it counts. Else the builder, as a stand-in.
+# What a step reads: the source $1 if that is a folder, so that a change in it redoes the step.
+# An address cannot be checked for changes, so then it is the builder's own script.
 local_source() { [[ -d $1 ]] && echo "$1" || echo "$root/local/make_public_task.py"; }
 
 # Fetch the stations that ScotRail's announcer says twice.

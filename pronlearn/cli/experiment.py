@@ -44,7 +44,8 @@ def run(args: argparse.Namespace) -> None:
     check_keys(Settings, ours)
     if any(each.startswith(("hydra.run.dir", "hydra.sweep.")) for each in args.settings):
         raise InputError("Hydra's output directories are not settings here", remedy="Use --out.")
-    _check_each_run(ours, can_test=bool(args.test or not args.data))
+    is_demo = not args.data  # the demo's task has a test set
+    _check_each_run(ours, can_test=bool(args.test) or is_demo)
     out = args.out.absolute()
     inputs = _absolute(_inputs(args, out))
     runs = _new_directory(out / "runs")

@@ -38,7 +38,7 @@ def write_metrics(out: Path, metrics: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def replace_metrics(out: Path, text: str | None) -> None:
-    """For any command but `learn`, whose own figures are copied first."""
+    """Keeps a copy of a metrics.json that `learn` wrote. Only that one has `changes_sha256`."""
     if (path := out / "metrics.json").is_file() and b'"changes_sha256"' in path.read_bytes():
         disown(out, path.name)
     write_outputs(out, {path.name: text})

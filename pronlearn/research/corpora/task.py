@@ -23,7 +23,10 @@ def write_flac(path: Path, samples: np.ndarray, rate: int) -> None:
 
 
 def claim(out: Path, label: str, kind: str, details: str = "") -> None:
-    """Start a task in `out`, marked by the one-line file `label`. It replaces only its own kind."""
+    """Start a task in `out`, marked by the one-line file `label`, which says `kind` and `details`.
+
+    A folder that holds files is taken over only if its line already starts with `kind`.
+    """
     is_own = (out / label).is_file() and (out / label).read_bytes().startswith(kind.encode())
     if not is_own and any(out.glob("[!.]*")):
         raise InputError("this folder holds other files", out, remedy="Name a new or empty one.")
